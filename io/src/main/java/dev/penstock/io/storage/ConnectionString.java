@@ -26,7 +26,7 @@ final class ConnectionString {
       var emulator =
           com.azure.storage.common.implementation.connectionstring.StorageConnectionString.create(
               text, new com.azure.core.util.logging.ClientLogger(ConnectionString.class));
-      parts.put("AccountName", emulator.getAccountName());
+      parts.put("AccountName", emulator.getStorageAuthSettings().getAccount().getName());
       parts.put("AccountKey", emulator.getStorageAuthSettings().getAccount().getAccessKey());
       parts.put("BlobEndpoint", emulator.getBlobEndpoint().getPrimaryUri());
     }

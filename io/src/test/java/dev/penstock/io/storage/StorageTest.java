@@ -6,6 +6,7 @@ import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.nullValue;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.InvalidJobException;
@@ -175,5 +176,13 @@ class StorageTest {
                 PenstockException.class, () -> place.store().read(listed, 0, new byte[3], 0, 3))
             .getMessage(),
         containsString("changed while it was being read"));
+  }
+
+  @Test
+  void theEmulatorsShortConnectionStringNamesItsAccount() {
+    Account account = ConnectionString.parse("UseDevelopmentStorage=true");
+    assertEquals(
+        "devstoreaccount1 KEY http://127.0.0.1:10000/devstoreaccount1",
+        account.name() + " " + account.method() + " " + account.get("endpoint").orElseThrow());
   }
 }
