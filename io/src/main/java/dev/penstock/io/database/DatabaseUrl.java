@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Secrets;
+import dev.penstock.io.database.h2.JournaledPath;
 import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -21,6 +22,7 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
   private static final String H2_SETTINGS =
       ";MODE=MSSQLServer;DATABASE_TO_UPPER=FALSE;CASE_INSENSITIVE_IDENTIFIERS=TRUE;NON_KEYWORDS=YEAR,MONTH,DAY,HOUR,MINUTE,SECOND,VALUE;TIME"
           + " ZONE=UTC;LOCK_TIMEOUT=60000";
+  private static final String EMBEDDED = "jdbc:h2:" + JournaledPath.SCHEME + ":";
   private static final Pattern TOKEN =
       Pattern.compile("(?i);\\s*accessToken\\s*=\\s*\\{?([^;}]*)}?");
 
@@ -34,12 +36,14 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
   public static DatabaseUrl parse(String text) {
     String url = Secrets.keepWithin(text.strip());
     if (url.matches("embedded:[^;]+")) {
-      // With "retry", an interrupted thread does not close the file under all the others.
+      // With a write delay, H2 writes on threads of its own, and a checkpoint may not wait for
+      // them.
       return new DatabaseUrl(
-          "jdbc:h2:retry:"
-              + Path.of(url.substring("embedded:".length())).toAbsolutePath().normalize()
+          "jdbc:h2:"
+              + JournaledPath.nameOf(
+                  Path.of(url.substring("embedded:".length())).toAbsolutePath().normalize())
               + H2_SETTINGS
-              + ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0",
+              + ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0;WRITE_DELAY=0",
           Map.of());
     } else if (url.startsWith("jdbc:h2:tcp://")) {
       String missing =
@@ -72,7 +76,7 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
   }
 
   public boolean isEmbedded() {
-    return jdbc.startsWith("jdbc:h2:retry:");
+    return jdbc.startsWith(EMBEDDED);
   }
 
   /** Whether connecting would create it. */
@@ -81,7 +85,7 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
   }
 
   private String place() {
-    return jdbc.replaceFirst("^jdbc:(h2:retry:|h2:tcp://|sqlserver://)", "")
+    return jdbc.replaceFirst("^(" + EMBEDDED + "|jdbc:h2:tcp://|jdbc:sqlserver://)", "")
         .replaceFirst("(?s)[;?].*", "")
         .replaceFirst("(?s)^[^/]*@", "");
   }

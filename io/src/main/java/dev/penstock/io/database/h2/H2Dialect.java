@@ -194,7 +194,7 @@ public final class H2Dialect implements Dialect {
 
   @Override
   public void flush(Session session) throws SQLException {
-    session.execute("CHECKPOINT SYNC");
+    JournaledFile.checkpoint(() -> session.execute("CHECKPOINT SYNC"));
   }
 
   @Override
