@@ -30,7 +30,8 @@ final class Benchmarks {
           "public",
           "tpch",
           "watch",
-          "memory");
+          "memory",
+          "kills");
 
   private final int runs;
 
@@ -123,6 +124,7 @@ final class Benchmarks {
       }
       case "watch" -> new Watching(race).measure();
       case "memory" -> memory();
+      case "kills" -> new Kills(race).measure();
       default -> tpch(race, Integer.parseInt(name.substring("tpch-".length())));
     }
   }
