@@ -105,7 +105,12 @@ final class JavaValues {
   }
 
   static void write(UnsafeWriter out, int index, DataType type, @Nullable Object value) {
-    if (value == null) {
+    if (value == null
+        && type instanceof DecimalType decimal
+        && decimal.precision() > Decimal.MAX_LONG_DIGITS()) {
+      // A wide one keeps its room. Keys are compared by their bytes, so these must be Spark's.
+      out.write(index, (Decimal) null, decimal.precision(), decimal.scale());
+    } else if (value == null) {
       writeNull(out, index, type);
     } else if (value instanceof String text) {
       out.write(index, text.getBytes(UTF_8));
