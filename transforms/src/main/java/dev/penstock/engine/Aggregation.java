@@ -167,7 +167,11 @@ record Aggregation(
         }
       }
       initialize = compile(initial, List.of());
-      update = compile(updates, Seqs.concat(bufferFields(), merging ? partialFields() : input));
+      update =
+          Expressions.sharingSubexpressions(
+              calls,
+              () ->
+                  compile(updates, Seqs.concat(bufferFields(), merging ? partialFields() : input)));
       evaluate = compile(merging ? finals : List.of(), bufferFields());
     }
 

@@ -22,6 +22,8 @@ record Evaluation(String step, String timeZone, boolean ansi) implements Seriali
               SQLConf fresh = new SQLConf();
               fresh.setConfString("spark.sql.session.timeZone", timeZone);
               fresh.setConfString("spark.sql.ansi.enabled", String.valueOf(ansi));
+              // See Expressions.sharingSubexpressions.
+              fresh.setConfString(Expressions.SUBEXPRESSION_ELIMINATION, "false");
               // With a correlated subquery above it, this rule loses the ORDER BY of a LIMIT.
               fresh.setConfString(
                   "spark.sql.optimizer.excludedRules",

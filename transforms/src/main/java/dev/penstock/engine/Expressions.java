@@ -1,9 +1,11 @@
 package dev.penstock.engine;
 
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
@@ -11,11 +13,13 @@ import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal$;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeFloatingNumbers$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -24,7 +28,23 @@ import scala.collection.Seq;
 
 /** Small operations on Catalyst's expression trees. */
 final class Expressions {
+  static final String SUBEXPRESSION_ELIMINATION = "spark.sql.subexpressionElimination.enabled";
+
   private Expressions() {}
+
+  /**
+   * Compiles code that computes a repeated subexpression once. Spark computes it before all else,
+   * even where an AND or an OR guards it, so nothing is shared if the user's expressions have one.
+   */
+  static <T> T sharingSubexpressions(List<? extends Expression> written, Supplier<T> compile) {
+    if (written.stream()
+        .anyMatch(tree -> tree.exists(node -> node instanceof And || node instanceof Or))) {
+      return compile.get();
+    }
+    SQLConf conf = SQLConf.get().clone();
+    conf.setConfString(SUBEXPRESSION_ELIMINATION, "true");
+    return SQLConf.withExistingConf(conf, compile::get);
+  }
 
   /** Rewrites a tree from its leaves up. */
   static Expression rewrite(Expression tree, UnaryOperator<Expression> rule) {

@@ -60,7 +60,12 @@ final class Mapping extends DoFn<RowBatch, RowBatch> {
             compiled =
                 new Compiled(
                     Predicate.create(condition),
-                    projections.stream().map(Expressions::projection).toList(),
+                    projections.stream()
+                        .map(
+                            fields ->
+                                Expressions.sharingSubexpressions(
+                                    fields, () -> Expressions.projection(fields)))
+                        .toList(),
                     new BatchBuilder());
             compiled.condition().initialize(0);
           }

@@ -16,6 +16,7 @@ import org.apache.spark.sql.catalyst.expressions.Rand;
 import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
 import org.apache.spark.sql.catalyst.expressions.aggregate.First;
 import org.apache.spark.sql.catalyst.optimizer.RewriteDistinctAggregates$;
@@ -44,18 +45,7 @@ final class Rewrites {
       return RewriteDistinctAggregates$.MODULE$.rewrite(
           (Aggregate)
               rewrite(
-                  plan,
-                  node ->
-                      node instanceof AggregateExpression call
-                              && call.isDistinct()
-                              && call.filter().isEmpty()
-                          ? call.copy(
-                              call.aggregateFunction(),
-                              call.mode(),
-                              true,
-                              Option.apply(Literal.TrueLiteral()),
-                              call.resultId())
-                          : node));
+                  plan, node -> node instanceof AggregateExpression call ? filtered(call) : node));
     } else if (plan instanceof Sample sample && !sample.withReplacement()) {
       return new Filter(
           new LessThan(
@@ -64,6 +54,26 @@ final class Rewrites {
           sample.child());
     }
     return plan;
+  }
+
+  /**
+   * The rewrite computes every call's arguments for every row, so a call's filter must guard them.
+   */
+  private static Expression filtered(AggregateExpression call) {
+    Expression filter = call.filter().isEmpty() ? Literal.TrueLiteral() : call.filter().get();
+    Expression guarded =
+        call.aggregateFunction()
+            .mapChildren(
+                argument ->
+                    call.filter().isEmpty() || argument.foldable()
+                        ? argument
+                        : new If(filter, argument, Literal.create(null, argument.dataType())));
+    return call.copy(
+        (AggregateFunction) guarded,
+        call.mode(),
+        call.isDistinct(),
+        call.isDistinct() ? Option.apply(filter) : call.filter(),
+        call.resultId());
   }
 
   static boolean hasSubquery(LogicalPlan plan) {
