@@ -8,11 +8,13 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.transforms.Create;
@@ -26,6 +28,7 @@ import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
@@ -76,34 +79,49 @@ final class Planner {
     return withSchema(lower(plan), schema);
   }
 
-  /** The plan is a sort whose first terms are the keys; see {@link Query#firstByKey}. */
-  PCollection<RowBatch> lowerFirstByKey(LogicalPlan plan, int keyCount, StructType schema) {
-    return withSchema(firstByKey(plan, keyCount), schema);
-  }
-
-  private PCollection<RowBatch> firstByKey(LogicalPlan plan, int keyCount) {
-    if (plan instanceof Project project) {
-      return map(
-          plan,
-          firstByKey(project.child(), keyCount),
-          project.child(),
-          null,
-          List.of(Seqs.list(project.projectList())));
+  /**
+   * The plan is an analysed sort whose first terms are the keys; see {@link Query#firstByKey}. Only
+   * the terms are optimised, as columns, since the optimiser would drop the constant ones of a
+   * sort.
+   */
+  PCollection<RowBatch> lowerFirstByKey(
+      LogicalPlan analyzed, int keyCount, UnaryOperator<LogicalPlan> optimizer) {
+    LogicalPlan node = analyzed;
+    while (!(node instanceof Sort sort)) {
+      node = node.children().head();
     }
-    if (!(plan instanceof Sort sort) || sort.order().size() < keyCount) {
+    if (Seqs.<SortOrder>list(sort.order()).stream().allMatch(term -> term.child().foldable())) {
       throw new InvalidJobException(
           "a key is the same for every row. Name fields as keys.", "keys");
     }
-    List<SortOrder> terms = Seqs.list(sort.order());
-    List<Attribute> fields = output(sort);
-    PCollection<RowBatch> rows = lower(sort.child());
+    List<NamedExpression> columns = Seqs.list(analyzed.output());
+    List<SortOrder> terms = new ArrayList<>();
+    for (SortOrder term : Seqs.<SortOrder>list(sort.order())) {
+      if (term.child() instanceof Attribute field && analyzed.outputSet().contains(field)) {
+        terms.add(term);
+      } else {
+        NamedExpression column = Expressions.alias(term.child(), "term");
+        columns.add(column);
+        terms.add((SortOrder) term.mapChildren(unused -> column.toAttribute()));
+      }
+    }
+    LogicalPlan widened = new Project(Seqs.of(columns), sort.child());
+    PCollection<RowBatch> rows = lower(optimizer.apply(widened));
+    List<Attribute> fields = output(widened);
     Grouping.Logic logic =
         FirstRows.logic(
             terms.subList(0, keyCount).stream().map(SortOrder::child).toList(),
             terms.subList(keyCount, terms.size()),
             fields);
-    return apply(
-        rows, new Grouping(evaluation, logic, Expressions.schemaOf(fields), shards(bytes(rows))));
+    PCollection<RowBatch> firsts =
+        apply(
+            rows,
+            new Grouping(evaluation, logic, Expressions.schemaOf(fields), shards(bytes(rows))));
+    return withSchema(
+        fields.size() == analyzed.output().size()
+            ? firsts
+            : map(analyzed, firsts, widened, null, List.of(output(analyzed))),
+        analyzed.schema());
   }
 
   private PCollection<RowBatch> withSchema(PCollection<RowBatch> rows, StructType schema) {

@@ -128,7 +128,7 @@ public final class Query {
               catalyst.analyze(new Sort(Seqs.of(terms), false, relation), parameters);
           return new Planner(input.getPipeline(), evaluation)
               .lowerFirstByKey(
-                  catalyst.optimize(analyzed, input.getPipeline()), keys.size(), analyzed.schema());
+                  analyzed, keys.size(), plan -> catalyst.optimize(plan, input.getPipeline()));
         });
   }
 
