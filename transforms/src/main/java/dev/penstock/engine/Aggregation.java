@@ -21,8 +21,12 @@ import org.apache.spark.sql.catalyst.expressions.SpecificInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.CollectList;
 import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
+import org.apache.spark.sql.catalyst.expressions.aggregate.First;
 import org.apache.spark.sql.catalyst.expressions.aggregate.ImperativeAggregate;
+import org.apache.spark.sql.catalyst.expressions.aggregate.Last;
+import org.apache.spark.sql.catalyst.expressions.aggregate.MaxMinBy;
 import org.apache.spark.sql.catalyst.expressions.aggregate.NoOp$;
 import org.apache.spark.sql.catalyst.expressions.aggregate.TypedImperativeAggregate;
 import org.apache.spark.sql.catalyst.planning.PhysicalAggregation;
@@ -54,6 +58,18 @@ record Aggregation(
   @Override
   public boolean isGlobal() {
     return keys.isEmpty();
+  }
+
+  @Override
+  public boolean isOrdered() {
+    return calls.stream()
+        .map(AggregateExpression::aggregateFunction)
+        .anyMatch(
+            function ->
+                function instanceof First
+                    || function instanceof Last
+                    || function instanceof CollectList
+                    || function instanceof MaxMinBy);
   }
 
   @Override

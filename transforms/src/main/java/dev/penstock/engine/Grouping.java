@@ -39,6 +39,14 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
 
     /** Whether there is a result even when there are no rows. */
     boolean isGlobal();
+
+    /**
+     * Whether the result depends on the order of the rows, which must then be that of their
+     * positions.
+     */
+    default boolean isOrdered() {
+      return false;
+    }
   }
 
   /** The groups that are in memory. */
@@ -103,6 +111,11 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
     private transient long rowsHeld;
     private transient long rowsToPass;
 
+    // The position of the first batch whose rows are held, and how many have followed it.
+    private transient long origin;
+    private transient int sequence;
+    private transient int batchesHeld;
+
     Partial(Evaluation evaluation, Logic logic, StructType schema, int shards) {
       this.evaluation = evaluation;
       this.logic = logic;
@@ -116,10 +129,20 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
       passed = new ShardedRows(shards);
       rowsHeld = 0;
       rowsToPass = 0;
+      batchesHeld = 0;
     }
 
     @ProcessElement
     public void add(@Element RowBatch batch, OutputReceiver<KV<Integer, RowBatch>> out) {
+      if (batchesHeld > 0
+          && logic.isOrdered()
+          && (batch.origin() != origin || batch.sequence() != sequence + batchesHeld)) {
+        drain().forEach(out::output);
+      }
+      if (batchesHeld++ == 0) {
+        origin = batch.origin();
+        sequence = batch.sequence();
+      }
       if (rowsToPass > 0) {
         rowsToPass -= batch.rowCount();
         evaluation.run(
@@ -136,7 +159,6 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
       if (groups.byteCount() + passed.byteCount() > PARTIAL_BYTES) {
         // Where nearly every row is a group of its own, looking for its like is wasted for a while.
         rowsToPass += groups.size() > 0.9 * (double) rowsHeld ? 16 * rowsHeld : 0;
-        rowsHeld = 0;
         drain().forEach(out::output);
       }
     }
@@ -152,7 +174,9 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
 
     private List<KV<Integer, RowBatch>> drain() {
       evaluation.run(() -> groups.drain(passed::addByKey));
-      return passed.take(0, 0);
+      rowsHeld = 0;
+      batchesHeld = 0;
+      return passed.take(origin, sequence);
     }
   }
 
@@ -175,7 +199,8 @@ final class Grouping extends PTransform<PCollection<RowBatch>, PCollection<RowBa
     public void reduce(
         @Element KV<Integer, Iterable<RowBatch>> shard, OutputReceiver<RowBatch> out) {
       StructType schema = logic.partialSchema();
-      for (RowBatch batch : shard.getValue()) {
+      for (RowBatch batch :
+          logic.isOrdered() ? Sorting.byPosition(shard.getValue()) : shard.getValue()) {
         evaluation.run(() -> addAll(batch.cursor(schema), groups));
       }
       ShardOutput result = new ShardOutput(shard.getKey());

@@ -58,11 +58,14 @@ final class Sorting extends PTransform<PCollection<RowBatch>, PCollection<RowBat
     }
   }
 
+  static List<RowBatch> byPosition(Iterable<RowBatch> batches) {
+    return StreamSupport.stream(batches.spliterator(), false).sorted(RowBatch.BY_POSITION).toList();
+  }
+
   /** Views of the batches' rows, in the order of their positions. */
   static List<UnsafeRow> rowsOf(Iterable<RowBatch> batches, StructType schema) {
     List<UnsafeRow> rows = new ArrayList<>();
-    for (RowBatch batch :
-        StreamSupport.stream(batches.spliterator(), false).sorted(RowBatch.BY_POSITION).toList()) {
+    for (RowBatch batch : byPosition(batches)) {
       for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
         UnsafeRow view = new UnsafeRow(cursor.row().numFields());
         view.pointTo(
