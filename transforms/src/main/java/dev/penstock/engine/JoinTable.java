@@ -70,8 +70,11 @@ final class JoinTable {
     }
   }
 
-  private int firstMatch(UnsafeRow key) {
-    int number = key.anyNull() ? -1 : keys.find(key);
+  private int numberOf(UnsafeRow key) {
+    return key.anyNull() ? -1 : keys.find(key);
+  }
+
+  private int firstOf(int number) {
     return number < 0 ? -1 : firsts[number];
   }
 
@@ -83,15 +86,26 @@ final class JoinTable {
       UnsafeRow key = probeKey.apply(row);
       boolean found =
           rule.kind() == Kind.NOT_IN && !rows.isEmpty() && (holdsNullKey || key.anyNull());
-      for (int i = firstMatch(key); i >= 0 && (pairs || holdsLeft || !found); i = nexts[i]) {
+      int number = numberOf(key);
+      int previous = -1;
+      for (int i = firstOf(number); i >= 0 && (pairs || holdsLeft || !found); i = nexts[i]) {
         InternalRow both =
             holdsLeft ? joined.apply(rows.get(i), row) : joined.apply(row, rows.get(i));
-        if (!hasResidual || residual.eval(both)) {
+        boolean matches = !hasResidual || residual.eval(both);
+        if (matches) {
           found = true;
           matched.set(i);
           if (pairs) {
             out.accept(result.apply(both));
           }
+        }
+        // One match settles a left row that makes no pairs, so it leaves its chain.
+        if (!matches || pairs || !holdsLeft) {
+          previous = i;
+        } else if (previous < 0) {
+          firsts[number] = nexts[i];
+        } else {
+          nexts[previous] = nexts[i];
         }
       }
       decide(row, !holdsLeft, found, out);
@@ -103,7 +117,10 @@ final class JoinTable {
    */
   void witness(RowBatch batch) {
     for (RowCursor cursor = batch.cursor(rule.side(!holdsLeft).schema()); cursor.next(); ) {
-      for (int i = firstMatch(probeKey.apply(cursor.row())); i >= 0; i = nexts[i]) {
+      // There is no residual, so the rows of a key are matched all together or not at all.
+      for (int i = firstOf(numberOf(probeKey.apply(cursor.row())));
+          i >= 0 && !matched.get(i);
+          i = nexts[i]) {
         matched.set(i);
       }
     }
