@@ -1,6 +1,7 @@
 package dev.penstock.engine;
 
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -62,6 +63,17 @@ final class Expressions {
                         node instanceof SubqueryExpression subquery
                             ? subquery.withNewPlan(rewrite(subquery.plan(), rule))
                             : rule.apply(node)));
+  }
+
+  /** Rewrites the expressions of this node alone. */
+  static LogicalPlan rewriteNode(LogicalPlan plan, UnaryOperator<Expression> rule) {
+    return plan.mapExpressions(tree -> rewrite(tree, rule));
+  }
+
+  /** Looks at the expressions of this node alone. */
+  static boolean contains(LogicalPlan plan, Predicate<Expression> test) {
+    return Seqs.<Expression>list(plan.expressions()).stream()
+        .anyMatch(tree -> tree.exists(test::test));
   }
 
   static Expression literal(Object value) {

@@ -143,7 +143,7 @@ final class Planner {
           : map(plan, input, plan, null, List.of(output(plan)));
     } else if (plan instanceof Project project) {
       List<List<?>> fields = List.of(Seqs.list(project.projectList()));
-      return project.child() instanceof Filter filter && !Rewrites.hasSubquery(filter)
+      return project.child() instanceof Filter filter && !Subqueries.within(filter)
           ? map(plan, source(filter.child()), filter.child(), filter, fields)
           : map(plan, source(project.child()), project.child(), null, fields);
     } else if (plan instanceof Filter filter) {
@@ -302,7 +302,7 @@ final class Planner {
   private PCollection<RowBatch> slice(LogicalPlan plan, int offset, int count) {
     LogicalPlan limited = plan instanceof LocalLimit limit ? limit.child() : plan;
     return apply(
-        limited instanceof Sort sort && !Rewrites.hasSubquery(sort)
+        limited instanceof Sort sort && !Subqueries.within(sort)
             ? sort(sort, (long) offset + count)
             : lower(limited),
         new Slicing(offset, count));
