@@ -11,7 +11,6 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Generator;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
-import org.apache.spark.sql.catalyst.expressions.Nondeterministic;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
 
@@ -40,14 +39,6 @@ final class Generation extends DoFn<RowBatch, RowBatch> {
   @Setup
   public void compile() {
     projection = evaluation.configured(() -> Expressions.projection(result));
-    Expressions.rewrite(
-        generator,
-        node -> {
-          if (node instanceof Nondeterministic random) {
-            random.initialize(0);
-          }
-          return node;
-        });
   }
 
   @ProcessElement

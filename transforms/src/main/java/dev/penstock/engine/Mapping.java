@@ -106,7 +106,10 @@ final class Mapping extends DoFn<RowBatch, RowBatch> {
                 node ->
                     node instanceof ExpressionWithRandomSeed drawn
                         ? drawn.withNewSeed(
-                            ((Number) drawn.seedExpression().eval(InternalRow.empty())).longValue()
+                            (drawn.seedExpression().eval(InternalRow.empty())
+                                        instanceof Number given
+                                    ? given.longValue()
+                                    : 0)
                                 ^ position)
                         : node);
     BasePredicate predicate = Predicate.createInterpreted(seed.apply(condition));

@@ -3,17 +3,21 @@ package dev.penstock.engine;
 import dev.penstock.InvalidJobException;
 import java.util.List;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Generator;
 import org.apache.spark.sql.catalyst.expressions.If;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.Nondeterministic;
 import org.apache.spark.sql.catalyst.expressions.Rand;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
 import org.apache.spark.sql.catalyst.optimizer.RewriteDistinctAggregates$;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
+import org.apache.spark.sql.catalyst.plans.logical.Expand;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Sample;
@@ -25,10 +29,15 @@ final class Rewrites {
 
   /** Looks at this node alone. The planner comes to those below it in their turn. */
   static LogicalPlan simplify(LogicalPlan plan) {
-    if (plan instanceof Aggregate aggregate && resultsHave(aggregate, SubqueryExpression.class)) {
+    if (plan instanceof Aggregate aggregate
+        && (resultsHave(aggregate, SubqueryExpression.class)
+            || resultsHave(aggregate, Nondeterministic.class))) {
       return simplify(split(aggregate));
     } else if (Subqueries.within(plan)) {
       return simplify(Subqueries.asJoins(plan));
+    } else if (!(plan instanceof Project || plan instanceof Filter || plan instanceof Expand)
+        && Expressions.contains(plan, Nondeterministic.class::isInstance)) {
+      return drawBefore(plan);
     } else if (plan instanceof Aggregate
         && Expressions.contains(
             plan, node -> node instanceof AggregateExpression call && call.isDistinct())) {
@@ -83,6 +92,35 @@ final class Rewrites {
             aggregate.groupingExpressions(),
             Seqs.of(Seqs.concat(parts.keys(), calls)),
             aggregate.child()));
+  }
+
+  /**
+   * Only a {@link Mapping} gives each batch a seed of its own, so random values are drawn in one.
+   */
+  private static LogicalPlan drawBefore(LogicalPlan plan) {
+    if (!(plan instanceof Generate generate)) {
+      throw unsupported("A random function in this place");
+    }
+    List<NamedExpression> columns = Seqs.list(generate.child().output());
+    Expression generator =
+        ((Expression) generate.generator())
+            .mapChildren(
+                argument -> {
+                  if (argument.deterministic()) {
+                    return argument;
+                  }
+                  columns.add(Expressions.alias(argument, "drawn"));
+                  return columns.get(columns.size() - 1).toAttribute();
+                });
+    return new Project(
+        Seqs.of(Seqs.<NamedExpression>list(plan.output())),
+        new Generate(
+            (Generator) generator,
+            Seqs.of(List.of()),
+            generate.outer(),
+            generate.qualifier(),
+            generate.generatorOutput(),
+            new Project(Seqs.of(columns), generate.child())));
   }
 
   private static boolean resultsHave(Aggregate aggregate, Class<?> kind) {
