@@ -7,6 +7,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BindReferences;
 import org.apache.spark.sql.catalyst.expressions.BoundReference;
@@ -15,6 +16,7 @@ import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal$;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.Or;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -74,6 +76,11 @@ final class Expressions {
   static boolean contains(LogicalPlan plan, Predicate<Expression> test) {
     return Seqs.<Expression>list(plan.expressions()).stream()
         .anyMatch(tree -> tree.exists(test::test));
+  }
+
+  static SortOrder ascending(Expression key) {
+    return new SortOrder(
+        key, Ascending$.MODULE$, Ascending$.MODULE$.defaultNullOrdering(), Seqs.of(List.of()));
   }
 
   static Expression literal(Object value) {

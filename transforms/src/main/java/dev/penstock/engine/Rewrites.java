@@ -38,6 +38,8 @@ final class Rewrites {
     } else if (!(plan instanceof Project || plan instanceof Filter || plan instanceof Expand)
         && Expressions.contains(plan, Nondeterministic.class::isInstance)) {
       return drawBefore(plan);
+    } else if (plan instanceof Aggregate aggregate && SessionWindows.keyOf(aggregate).isPresent()) {
+      return simplify(SessionWindows.merge(aggregate, SessionWindows.keyOf(aggregate).get()));
     } else if (plan instanceof Aggregate
         && Expressions.contains(
             plan, node -> node instanceof AggregateExpression call && call.isDistinct())) {

@@ -10,7 +10,6 @@ import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.BaseOrdering;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -78,16 +77,7 @@ final class Windowing extends PTransform<PCollection<RowBatch>, PCollection<RowB
               Seqs.<DataType>of(calls.stream().map(Expression::dataType).toList()));
       pairs.forEach(pair -> frames.add(pair._2().apply(values)));
       result = spark.createResultProjection(Seqs.of(calls));
-      List<SortOrder> keys =
-          partition.stream()
-              .map(
-                  key ->
-                      new SortOrder(
-                          key,
-                          Ascending$.MODULE$,
-                          Ascending$.MODULE$.defaultNullOrdering(),
-                          Seqs.of(List.of())))
-              .toList();
+      List<SortOrder> keys = partition.stream().map(Expressions::ascending).toList();
       byPartition = RowOrdering.create(Seqs.of(keys), Seqs.of(fields));
       byAll = RowOrdering.create(Seqs.of(Seqs.concat(keys, order)), Seqs.of(fields));
     }
