@@ -5,6 +5,7 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.RowCursor;
+import dev.penstock.rows.RowWriter;
 import dev.penstock.transforms.Sql;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -42,6 +43,8 @@ final class Oracle {
           .config("spark.ui.enabled", false)
           .config("spark.sql.shuffle.partitions", 1)
           .config("spark.sql.adaptive.enabled", false)
+          // Otherwise Spark runs some expressions before their guards; see docs/sql.md.
+          .config("spark.sql.subexpressionElimination.enabled", false)
           // With this rule, Spark 3.5.10 itself gives wrong rows; see docs/sql.md.
           .config(
               "spark.sql.optimizer.excludedRules",
@@ -66,7 +69,13 @@ final class Oracle {
     Dataset<Row> local = SPARK.createDataFrame(rows.collectAsList(), rows.schema().asNullable());
     // From an RDD, so that Spark runs its operators rather than fold the query into constants.
     SPARK.createDataFrame(local.rdd(), local.schema()).cache().createOrReplaceTempView(name);
-    tables.put(name, new Table(local.schema(), batches(local, rowsPerBatch)));
+    tables.put(
+        name,
+        new Table(
+            local.schema(),
+            batches(local, rowsPerBatch).stream()
+                .map(batch -> asRead(batch, local.schema()))
+                .toList()));
     return this;
   }
 
@@ -84,6 +93,16 @@ final class Oracle {
     return batches;
   }
 
+  /** The same rows from the writer that every reader uses, rather than from Spark's. */
+  private static RowBatch asRead(RowBatch batch, StructType schema) {
+    RowWriter writer = new RowWriter(schema);
+    BatchBuilder rows = new BatchBuilder();
+    for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
+      writer.addTo(rows, cursor.values());
+    }
+    return rows.takeInPlaceOf(batch);
+  }
+
   /** A query that fails on Spark must fail here too. */
   List<String> differences(List<String> queries, boolean ansi, String zone) {
     SPARK.conf().set("spark.sql.ansi.enabled", ansi);
@@ -91,12 +110,7 @@ final class Oracle {
     List<String> differences = new ArrayList<>();
     for (String query : queries) {
       boolean ordered = query.matches("(?is).*ORDER\\s+BY[^()]*");
-      String expected =
-          outcome(
-              () -> {
-                Dataset<Row> result = SPARK.sql(query);
-                return text(result.schema(), batches(result, Integer.MAX_VALUE), ordered);
-              });
+      String expected = spark(query, ordered);
       String actual = outcome(() -> penstock(query, ansi, zone, ordered));
       if (expected.startsWith("invalid")
           || !(expected.equals(actual)
@@ -110,6 +124,25 @@ final class Oracle {
       }
     }
     return differences;
+  }
+
+  /** Spark 3.5.10 cannot broadcast by a key that holds a subquery, but can shuffle by one. */
+  private static String spark(String query, boolean ordered) {
+    Supplier<String> answer =
+        () -> {
+          Dataset<Row> result = SPARK.sql(query);
+          return text(result.schema(), batches(result, Integer.MAX_VALUE), ordered);
+        };
+    String first = outcome(answer);
+    if (!first.endsWith("has not finished")) {
+      return first;
+    }
+    SPARK.conf().set("spark.sql.autoBroadcastJoinThreshold", -1);
+    try {
+      return outcome(answer);
+    } finally {
+      SPARK.conf().unset("spark.sql.autoBroadcastJoinThreshold");
+    }
   }
 
   private static String outcome(Supplier<String> work) {

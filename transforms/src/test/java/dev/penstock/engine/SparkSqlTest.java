@@ -81,4 +81,50 @@ class SparkSqlTest {
                 "UTC"),
         is(empty()));
   }
+
+  /** What Spark does only in its physical plans, and so Catalyst's logical ones do not show. */
+  @Test
+  void whatSparksPlannerAddsGivesSparksAnswers() {
+    Oracle oracle =
+        edges()
+            .table(
+                "sales",
+                Oracle.SPARK.sql(
+                    """
+                    SELECT * FROM VALUES ('a', TIMESTAMP'2024-01-01 10:00:00', 10, 5), ('a', TIMESTAMP'2024-01-01 10:01:00', 7, 0),
+                      ('a', TIMESTAMP'2024-01-01 10:06:00', 1, 1), ('a', TIMESTAMP'2024-01-01 10:11:01', 1, 1), ('b', NULL, 1, 1),
+                      (NULL, TIMESTAMP'2024-01-01 10:09:00', 1, 1) AS v(u, t, total, qty)
+                    """));
+    assertThat(
+        oracle.differences(
+            """
+            SELECT count(DISTINCT v) AS c FROM (SELECT uuid() AS v, count(*) AS c FROM big GROUP BY id)
+            SELECT count(DISTINCT v) AS c FROM (SELECT explode(transform(sequence(0, 2), e -> concat(id * 0, uuid()))) AS v FROM big)
+            SELECT count(DISTINCT v) AS c FROM (SELECT rand(NULL) AS v FROM big)
+            SELECT u, session_window, count(*) AS c FROM sales GROUP BY u, session_window(t, '5 minutes')
+            SELECT session_window.end, count(DISTINCT u) AS c, (SELECT count(*) FROM few) AS f FROM sales GROUP BY session_window(CAST(t AS TIMESTAMP_NTZ), '5 minutes')
+            SELECT u FROM sales WHERE qty <> 0 AND total / qty BETWEEN 1 AND 3
+            SELECT a.u FROM sales a LEFT JOIN sales b ON a.u = b.u AND a.qty <> 0 AND b.total / a.qty BETWEEN 1 AND 3
+            SELECT count(DISTINCT u) AS c, sum(total / qty) FILTER (WHERE qty <> 0) AS s FROM sales
+            SELECT count(DISTINCT u) AS c, percentile(total / qty, 0.5) FILTER (WHERE qty <> 0) AS s FROM sales
+            SELECT t, sum(qty) <> 0 AND sum(total) / sum(qty) BETWEEN 1 AND 3 AS fair FROM sales GROUP BY t
+            SELECT r FROM big UNION SELECT struct(r.s, r.w, r.d) FROM big
+            SELECT size(collect_set(v)) AS c FROM (SELECT get(l, 0) AS v FROM big UNION ALL SELECT struct(get(l, 0).w, get(l, 0).s) FROM big)
+            SELECT k, first(id) AS f, last(id) AS l, collect_list(id) AS c FROM (SELECT * FROM big ORDER BY n DESC, id) GROUP BY k
+            SELECT collect_list(id) AS c FROM (SELECT * FROM big ORDER BY -id)
+            SELECT a.id, b.id AS other FROM big a FULL JOIN mid b ON a.id = b.id + (SELECT max(id) FROM few)
+            SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.id = b.id AND a.k IN (SELECT k FROM few)
+            SELECT a.id, b.id AS other FROM mid a FULL JOIN big b ON a.id = b.id AND b.k NOT IN (SELECT k FROM mid WHERE k > 1)
+            SELECT a.id, b.id AS other FROM mid a FULL JOIN big b ON a.id = b.id AND b.k NOT IN (SELECT nullif(id, 0) FROM few)
+            SELECT a.id, b.id AS other FROM mid a JOIN big b ON a.s = b.s AND a.id + b.id IN (SELECT id * 3 FROM mid)
+            SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.s = b.s AND a.id + b.id NOT IN (SELECT id * 3 FROM mid)
+            SELECT a.id FROM mid a LEFT ANTI JOIN big b ON a.id = b.id AND (a.k, a.s) IN (SELECT k, s FROM big WHERE id > 40)
+            SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.id = b.id AND EXISTS (SELECT 1 FROM few)
+            """
+                .lines()
+                .toList(),
+            true,
+            "UTC"),
+        is(empty()));
+  }
 }

@@ -23,6 +23,7 @@ import org.apache.beam.sdk.values.TypeDescriptors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TransformsTest {
   private static final Schema PEOPLE =
@@ -70,6 +71,31 @@ class TransformsTest {
         "Ada,72",
         "Ada,72",
         "Cy,102");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "'acme';City",
+        "City;1 + 1;NULL",
+        "upper(City);City;current_date()",
+        "(SELECT 1);City"
+      })
+  void constantsAmongTheKeysOfADeduplicateChangeNothing(String keys) {
+    expect(
+        people.apply(Deduplicate.byKeys(keys.split(";")).withOrderBy("'x'", "-Age DESC")),
+        "Name,City,Age",
+        "Bo,Oslo,7",
+        "Cy,Rome,51",
+        "Di,null,null");
+  }
+
+  @Test
+  void aConstantKeyAloneKeepsTheFirstOfAllRows() {
+    expect(
+        people.apply(Deduplicate.byKeys("'acme'").withOrderBy("Age DESC")),
+        "Name,City,Age",
+        "Cy,Rome,51");
   }
 
   @Test
