@@ -1,5 +1,6 @@
 package dev.penstock.services;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.io.database.SqlType;
@@ -44,11 +45,13 @@ public final class StandIn {
 
   private final String kind;
   private final String database;
+  private final boolean unicode;
   private final Connection h2;
   private final List<String> transactionLocks = new ArrayList<>();
   private boolean doomed;
 
-  private StandIn(String kind, String database) throws SQLException {
+  private StandIn(String kind, String database, boolean unicode) throws SQLException {
+    this.unicode = unicode;
     this.kind = kind;
     this.database = database;
     h2 =
@@ -80,9 +83,16 @@ public final class StandIn {
     return URL.matcher(url).matches();
   }
 
-  static synchronized Connection connect(String url) throws SQLException {
+  static synchronized Connection connect(String url, Properties properties) throws SQLException {
     MatchResult parts = URL.matcher(url).results().findFirst().orElseThrow();
-    return Wire.proxy(Connection.class, new StandIn(parts.group(1), parts.group(2))::onConnection);
+    // As in the driver, a property wins over the URL.
+    boolean unicode =
+        Boolean.parseBoolean(
+            properties.getProperty(
+                "sendStringParametersAsUnicode",
+                String.valueOf(!url.matches("(?i).*;sendStringParametersAsUnicode=false.*"))));
+    return Wire.proxy(
+        Connection.class, new StandIn(parts.group(1), parts.group(2), unicode)::onConnection);
   }
 
   private boolean isSynapse() {
@@ -119,6 +129,11 @@ public final class StandIn {
     return Wire.proxy(
         type,
         (self, method, arguments) -> {
+          if (!unicode
+              && method.getName().matches("setString|setObject")
+              && arguments[1] instanceof String text) {
+            arguments[1] = new String(text.getBytes(ISO_8859_1), ISO_8859_1);
+          }
           if (!method.getName().startsWith("execute")) {
             return Wire.invoke(method, real, arguments);
           }

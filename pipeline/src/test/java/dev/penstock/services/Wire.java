@@ -97,7 +97,7 @@ public final class Wire implements Driver {
     listener.hear("connect", properties.toString(), false);
     Connection real =
         StandIn.serves(url)
-            ? StandIn.connect(url)
+            ? StandIn.connect(url, properties)
             : DRIVERS.stream()
                 .filter(
                     driver ->

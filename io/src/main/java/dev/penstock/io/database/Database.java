@@ -30,6 +30,9 @@ public final class Database implements Serializable, AutoCloseable {
   private static final int H2_FILE_IN_USE = 90020;
   private static final Duration LONGEST_WAIT_FOR_FILE = Duration.ofMinutes(30);
 
+  // They win over the URL, where other values would turn a file's name in the ledger into "??".
+  private static final Map<String, String> EXACT_VALUES =
+      Map.of("sendStringParametersAsUnicode", "true", "useBulkCopyForBatchInsert", "false");
   private static final String THIS_PROCESS = UUID.randomUUID().toString();
   private static final Map<Thread, Statement> LAST_SENT =
       Collections.synchronizedMap(new WeakHashMap<>());
@@ -152,6 +155,7 @@ public final class Database implements Serializable, AutoCloseable {
     } else {
       // On a cluster, DriverManager does not look for drivers in a job's own jar.
       com.microsoft.sqlserver.jdbc.SQLServerDriver.isRegistered();
+      properties.putAll(EXACT_VALUES);
       properties.putAll(settings);
     }
     Connection connection = connectWhenFree(properties);

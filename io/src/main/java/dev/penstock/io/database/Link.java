@@ -30,13 +30,7 @@ final class Link {
       Collections.synchronizedMap(
           new ReferenceMap<>(ReferenceStrength.HARD, ReferenceStrength.WEAK));
   private static final Map<String, String> BULK_MODE =
-      Map.of(
-          "useBulkCopyForBatchInsert",
-          "true",
-          "bulkCopyForBatchInsertKeepNulls",
-          "true",
-          "sendStringParametersAsUnicode",
-          "true");
+      Map.of("useBulkCopyForBatchInsert", "true", "bulkCopyForBatchInsertKeepNulls", "true");
 
   private final Provider provider;
 
