@@ -2,7 +2,6 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
-import dev.penstock.Wording;
 import dev.penstock.io.database.Staging.Staged;
 import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Retries;
@@ -144,41 +143,9 @@ public final class Sink implements AutoCloseable {
                   List.copyOf(stagings.keySet()), dialect.references(session), problems);
           return true;
         });
-    stagings.forEach((destination, staging) -> noteUnused(destination, staging, pass));
+    stagings.forEach(
+        (destination, staging) -> TableNotes.ofUnusedKeys(destination, staging, pass::note));
     return problems;
-  }
-
-  private void noteUnused(Destination destination, Staging staging, Pass pass) {
-    WriteSpec spec = destination.spec();
-    if (spec.tempDir() != null && staging instanceof JdbcStaging) {
-      pass.note(
-          "temp_dir was not used for table "
-              + destination.table()
-              + ": only Synapse loads through files.");
-    }
-    if (database.url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
-      pass.note(
-          "table_options and data_pool mean nothing to "
-              + database.url()
-              + ", so table "
-              + destination.table()
-              + " is a plain table.");
-    }
-    spec.columnTypes.forEach(
-        (name, type) ->
-            destination.fitting().columns().stream()
-                .filter(
-                    column -> column.name().equalsIgnoreCase(name) && !column.type().equals(type))
-                .forEach(
-                    column ->
-                        pass.note(
-                            "table "
-                                + destination.table()
-                                + ", column "
-                                + name
-                                + " stays "
-                                + column.type()
-                                + ": column_types is only for a new table.")));
   }
 
   /** What the login lacks for the planned writes. */
@@ -317,27 +284,7 @@ public final class Sink implements AutoCloseable {
       return Optional.empty();
     }
     patient = true;
-    staged.forEach(
-        (destination, rows) -> {
-          rows.notes().forEach(notes);
-          List<Column> columns = destination.fitting().columns();
-          for (int i = 0; i < columns.size(); i++) {
-            int position = i;
-            long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
-            if (count > 0) {
-              notes.accept(
-                  "table "
-                      + destination.table()
-                      + ", column "
-                      + columns.get(i).name()
-                      + ": "
-                      + Wording.count(count, "value")
-                      + " rounded to fit "
-                      + columns.get(i).type()
-                      + ".");
-            }
-          }
-        });
+    staged.forEach((destination, rows) -> TableNotes.ofStaging(destination, rows, notes));
     return Optional.of(
         staged.entrySet().stream()
             .map(
