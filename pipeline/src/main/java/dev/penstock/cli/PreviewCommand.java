@@ -23,6 +23,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.apache.beam.sdk.PipelineResult;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -131,7 +132,7 @@ final class PreviewCommand extends PipelineCommand {
                       (each, rows) -> {
                         if (each.equals(last)) {
                           taps.add(
-                              new Tap(
+                              Tap.last(
                                   wanted == Long.MAX_VALUE
                                       ? rows
                                       : rows.apply("Preview limit", Limit.to((int) wanted)),
@@ -141,11 +142,12 @@ final class PreviewCommand extends PipelineCommand {
                         return rows;
                       }));
       RunRecord run = Progress.run(console(), loader, new Loader.Limits());
+      PipelineResult result = run.pipeline().orElseThrow();
       print(
           taps.getLast().schema(),
           loader.zone(),
           most,
-          taps.getLast().rows(run.pipeline().orElseThrow())::forEach);
+          taps.getLast().requireHeard(result).rows(result)::forEach);
       tell(run.notes(), run.files());
     }
   }

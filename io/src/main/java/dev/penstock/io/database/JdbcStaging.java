@@ -44,6 +44,8 @@ final class JdbcStaging implements Staging {
       Column.list("penstock_attempt bigint, penstock_closing nvarchar(100)");
   private static final List<Column> CHOSEN =
       List.of(Column.of("penstock_attempt", SqlType.parse("bigint"), false, 0));
+  // In a closing row, it says that there is an account of rounded values.
+  private static final String ROUNDED = "~";
   private static final int DEFAULT_ROWS = 20_000;
   private static final int DEFAULT_VALUES = 400_000;
   private static final int PARCEL_BYTES = 4 << 20;
@@ -63,7 +65,7 @@ final class JdbcStaging implements Staging {
 
   private record Rounding(String parcel, List<Long> counts) implements Serializable {}
 
-  private record Attempt(long id, String parcel, long rows) {}
+  private record Attempt(long id, String parcel, long rows, boolean rounded) {}
 
   JdbcStaging(Destination destination, Pass pass) {
     this.destination = destination;
@@ -88,7 +90,7 @@ final class JdbcStaging implements Staging {
   }
 
   @Override
-  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards) {
+  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
     Fitting fitting = destination.fitting();
     WriteSpec spec = destination.spec();
     int batchSize =
@@ -101,7 +103,7 @@ final class JdbcStaging implements Staging {
         // JdbcIO sends one element more than its batch size, so a batch is two parcels.
         .apply(
             name + " parcels",
-            ParDo.of(new Cut(fitting.schema(), Math.max(1, batchSize / 2), cuttings)))
+            ParDo.of(new Cut(fitting.schema(), Math.max(1, batchSize / 2), cuttings, total)))
         .setCoder(SerializableCoder.of(Parcel.class))
         .apply(
             name,
@@ -133,8 +135,9 @@ final class JdbcStaging implements Staging {
                   ? Optional.of(
                       new Attempt(
                           row.getLong(1),
-                          closing.substring(0, closing.indexOf('=')),
-                          row.getLong(3)))
+                          closing.substring(0, closing.indexOf('=')).replace(ROUNDED, ""),
+                          row.getLong(3),
+                          closing.contains(ROUNDED)))
                   : Optional.<Attempt>empty();
             })
         .forEach(found -> found.ifPresent(attempt -> whole.putIfAbsent(attempt.parcel(), attempt)));
@@ -176,8 +179,15 @@ final class JdbcStaging implements Staging {
             + ")",
         chosen.stream().mapToLong(Attempt::rows).sum(),
         chosen.stream()
-            .map(attempt -> rounded.get(attempt.parcel()))
-            .filter(Objects::nonNull)
+            .filter(Attempt::rounded)
+            .map(
+                attempt ->
+                    Optional.ofNullable(rounded.get(attempt.parcel()))
+                        .orElseThrow(
+                            () ->
+                                Mailbox.lost(
+                                    "the number of values rounded for table "
+                                        + destination.table())))
             .toList(),
         result == null ? List.of() : notes.read(result));
   }
@@ -186,15 +196,20 @@ final class JdbcStaging implements Staging {
     private final StructType schema;
     private final int rowsPerParcel;
     private final Mailbox<Cutting> mailbox;
+    private final RowTotal total;
 
-    private Cut(StructType schema, int rowsPerParcel, Mailbox<Cutting> mailbox) {
+    private Cut(StructType schema, int rowsPerParcel, Mailbox<Cutting> mailbox, RowTotal total) {
       this.schema = schema;
       this.rowsPerParcel = rowsPerParcel;
       this.mailbox = mailbox;
+      this.total = total;
     }
 
     @ProcessElement
     public void cut(@Element KV<Long, Iterable<RowBatch>> shard, OutputReceiver<Parcel> out) {
+      if (total.takes(shard)) {
+        return;
+      }
       String id = UUID.randomUUID().toString();
       BatchBuilder rows = new BatchBuilder();
       int parcels = 0;
@@ -242,8 +257,11 @@ final class JdbcStaging implements Staging {
                   statement.setNull(i + 1, types[i]);
                 }
                 statement.setLong(width + 1, attempt);
-                statement.setString(width + 2, parcel.name() + "=" + parcel.rows().rowCount());
-                if (fitters.stream().anyMatch(fitter -> fitter.rounded() > 0)) {
+                boolean rounded = fitters.stream().anyMatch(fitter -> fitter.rounded() > 0);
+                statement.setString(
+                    width + 2,
+                    parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
+                if (rounded) {
                   roundings.post(
                       new Rounding(parcel.name(), fitters.stream().map(Fitter::rounded).toList()));
                 }

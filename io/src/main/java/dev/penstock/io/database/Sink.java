@@ -209,7 +209,7 @@ public final class Sink implements AutoCloseable {
     stagings.forEach(
         (destination, staging) -> {
           everStaged.add(staging);
-          staging.write(destination.target().shards());
+          staging.write(destination.target().shards(), destination.target().total());
         });
     database.call(
         "creating staging tables",
@@ -259,6 +259,12 @@ public final class Sink implements AutoCloseable {
         session -> {
           for (Map.Entry<Destination, Staging> each : stagings.entrySet()) {
             Staged rows = each.getValue().collect(session, result);
+            if (result != null) {
+              each.getKey()
+                  .target()
+                  .total()
+                  .requireEqual(rows.rows(), each.getKey().table(), result);
+            }
             each.getKey().checkKeys(session, rows.condition());
             staged.put(each.getKey(), rows);
           }

@@ -26,7 +26,8 @@ public interface Staging {
   /** The staging table, and any other that it needs. */
   List<Table> tables();
 
-  void write(PCollection<KV<Long, Iterable<RowBatch>>> shards);
+  /** Stages each shard that the total does not take. */
+  void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total);
 
   /** Chooses one attempt for each shard. It may be called again. There is no result offline. */
   Staged collect(Session session, @Nullable PipelineResult result) throws SQLException;

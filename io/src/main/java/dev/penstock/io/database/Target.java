@@ -8,7 +8,10 @@ import org.apache.beam.sdk.values.PCollection;
 /** A write, as a member of its run: its rows, and the same rows grouped into shards. */
 @Internal
 public record Target(
-    WriteSpec spec, PCollection<RowBatch> rows, PCollection<KV<Long, Iterable<RowBatch>>> shards) {
+    WriteSpec spec,
+    PCollection<RowBatch> rows,
+    PCollection<KV<Long, Iterable<RowBatch>>> shards,
+    RowTotal total) {
   public boolean overwrites() {
     return spec.mode == WriteToSqlServer.Mode.OVERWRITE;
   }

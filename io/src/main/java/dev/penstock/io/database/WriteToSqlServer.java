@@ -16,13 +16,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.coders.KvCoder;
-import org.apache.beam.sdk.coders.VarLongCoder;
-import org.apache.beam.sdk.transforms.DoFn;
-import org.apache.beam.sdk.transforms.GroupByKey;
 import org.apache.beam.sdk.transforms.PTransform;
-import org.apache.beam.sdk.transforms.ParDo;
-import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PDone;
 
@@ -192,12 +186,12 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
               + " it.",
           "temp_dir");
     }
-    // By origin: a row that is computed again falls in the same shard.
-    PCollection<KV<Long, Iterable<RowBatch>>> shards =
-        rows.apply("Origins", ParDo.of(new KeyByOrigin()))
-            .setCoder(KvCoder.of(VarLongCoder.of(), coder))
-            .apply("Shards", GroupByKey.create());
-    pass.join(new Target(spec.with(next -> next.tempDir = folder), rows, shards));
+    pass.join(
+        new Target(
+            spec.with(next -> next.tempDir = folder),
+            rows,
+            RowTotal.shardsOf(rows),
+            new RowTotal(pass.mailbox(Long.class))));
     return PDone.in(rows.getPipeline());
   }
 
@@ -236,14 +230,5 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
                   name);
             });
     spec.actions().forEach(action -> action.requireTransactional(true));
-  }
-
-  static final class KeyByOrigin extends DoFn<RowBatch, KV<Long, RowBatch>> {
-    @ProcessElement
-    public void key(@Element RowBatch batch, OutputReceiver<KV<Long, RowBatch>> out) {
-      if (batch.rowCount() > 0) {
-        out.output(KV.of(batch.origin(), batch));
-      }
-    }
   }
 }

@@ -6,6 +6,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.files.RangeAccount.Outcome;
 import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Reject;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
@@ -126,7 +127,10 @@ final class Ranges {
       StoredFile file = ranges.get(0).file();
       List<RangeAccount> own =
           ranges.stream()
-              .map(range -> requireNonNull(accounts.get(range.index()), "a range gave no account"))
+              .map(
+                  range ->
+                      Optional.ofNullable(accounts.get(range.index()))
+                          .orElseThrow(() -> Mailbox.lost("the account of " + file.name())))
               .toList();
       Optional<FileAccount> joined = join(file, own, reading.maxRejects() - rejected, surprising);
       joined.ifPresent(files::add);

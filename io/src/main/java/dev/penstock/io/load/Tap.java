@@ -17,9 +17,12 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.PCollection;
+import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +60,31 @@ public final class Tap {
     schema = coder.schema();
     mailbox = Pass.of(rows.getPipeline()).orElseThrow().mailbox(Seen.class);
     output = rows.apply(name, ParDo.of(new Count(schema, mailbox, kept))).setCoder(coder);
+  }
+
+  /** A tap for rows that go nowhere else. It always sees a batch, so silence shows lost metrics. */
+  public static Tap last(PCollection<RowBatch> rows, String name, long kept) {
+    RowBatchCoder coder = RowBatchCoder.of(rows);
+    PCollection<RowBatch> empty =
+        rows.getPipeline()
+            .apply(
+                name + " probe",
+                Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0, null)).withCoder(coder));
+    return new Tap(
+        PCollectionList.of(rows)
+            .and(empty)
+            .apply(name + " probed", Flatten.pCollections())
+            .setCoder(coder),
+        name,
+        kept);
+  }
+
+  /** Refuses a result in which a tap from {@link #last} has seen nothing. */
+  public Tap requireHeard(PipelineResult result) {
+    if (stretches(result).isEmpty()) {
+      throw Mailbox.lost("the result");
+    }
+    return this;
   }
 
   public PCollection<RowBatch> output() {

@@ -1,5 +1,6 @@
 package dev.penstock.io.run;
 
+import dev.penstock.PenstockException;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Base64;
@@ -40,7 +41,15 @@ public record Mailbox<T extends Serializable>(String address, Class<T> type)
     }
   }
 
-  /** All that was posted in full. */
+  /** The failure for a record that must have been posted. */
+  public static PenstockException lost(String what) {
+    return new PenstockException(
+        what
+            + " was lost on its way through Beam's metrics. Run again, and leave out any option"
+            + " that switches them off, such as the experiment disableStringSetMetrics.");
+  }
+
+  /** All that was posted in full. A reader must have a way to tell that a record is missing. */
   public List<T> read(PipelineResult result) {
     Map<String, @Nullable String[]> posts = new TreeMap<>();
     MetricsFilter filter =

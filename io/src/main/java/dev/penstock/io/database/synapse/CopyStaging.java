@@ -8,6 +8,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.database.Destination;
 import dev.penstock.io.database.Fitter;
 import dev.penstock.io.database.Fitting;
+import dev.penstock.io.database.RowTotal;
 import dev.penstock.io.database.Session;
 import dev.penstock.io.database.Staging;
 import dev.penstock.io.database.TableName;
@@ -62,7 +63,7 @@ final class CopyStaging implements Staging {
   }
 
   @Override
-  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards) {
+  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
     shards.apply(
         destination.staging().name(),
         ParDo.of(
@@ -70,7 +71,8 @@ final class CopyStaging implements Staging {
                 destination.fitting(),
                 store,
                 folder.child(destination.staging().name()),
-                mailbox)));
+                mailbox,
+                total)));
   }
 
   @Override
@@ -160,16 +162,22 @@ final class CopyStaging implements Staging {
     private final BlobStore store;
     private final String folder;
     private final Mailbox<Written> mailbox;
+    private final RowTotal total;
 
-    private WriteShard(Fitting fitting, BlobStore store, String folder, Mailbox<Written> mailbox) {
+    private WriteShard(
+        Fitting fitting, BlobStore store, String folder, Mailbox<Written> mailbox, RowTotal total) {
       this.fitting = fitting;
       this.store = store;
       this.folder = folder;
       this.mailbox = mailbox;
+      this.total = total;
     }
 
     @ProcessElement
     public void write(@Element KV<Long, Iterable<RowBatch>> shard) throws IOException {
+      if (total.takes(shard)) {
+        return;
+      }
       List<Fitter> fitters = fitting.fitters();
       ParquetFile file =
           new ParquetFile(
