@@ -273,6 +273,25 @@ public final class Destination {
     }
   }
 
+  /** Refuses to go on unless staging still holds the rows that were chosen there. */
+  void requireStaged(Session session, Staging.Staged rows) throws SQLException {
+    long found =
+        session.number(
+            "SELECT SUM(CAST(1 AS bigint)) FROM "
+                + dialect.quote(staging)
+                + " AS s WHERE "
+                + rows.condition());
+    if (found != rows.rows() && !session.isOffline()) {
+      throw new PenstockException(
+          Wording.count(rows.rows(), "row")
+              + " had been staged for table "
+              + table
+              + ", but the publish found "
+              + found
+              + ". Check that nothing else changes the penstock_stage tables, and run again.");
+    }
+  }
+
   /** The statements that bring the staged rows into the table. */
   List<String> moves(String staged) {
     List<Integer> all = IntStream.range(0, fitting.columns().size()).boxed().toList();

@@ -121,6 +121,9 @@ public interface Dialect extends Serializable {
   /** Starts the publishing transaction, once any earlier one on these names has ended. */
   void begin(Session session, TableName runTable, List<String> names) throws SQLException;
 
+  /** Has the server report how many rows each statement changes, whatever an action has set. */
+  default void reportCounts(Session session) throws SQLException {}
+
   /** Makes a commit outlast the death of this process. */
   default void flush(Session session) throws SQLException {}
 

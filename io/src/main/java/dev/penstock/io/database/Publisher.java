@@ -3,8 +3,10 @@ package dev.penstock.io.database;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
+import dev.penstock.Wording;
 import dev.penstock.io.database.Staging.Staged;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,6 +31,7 @@ final class Publisher {
   private final Database.Work<Boolean> stillNew;
   private final Map<String, TableName> created = new LinkedHashMap<>();
   private final Set<TableName> droppable = new LinkedHashSet<>();
+  private final List<String> notes = new ArrayList<>();
   private boolean inDoubt;
   private String doing = "publishing";
 
@@ -47,6 +50,10 @@ final class Publisher {
     database = catalog.database();
     dialect = catalog.dialect();
     ledger = new Ledger(catalog);
+  }
+
+  List<String> notes() {
+    return notes;
   }
 
   boolean created(Destination destination) {
@@ -252,6 +259,8 @@ final class Publisher {
     for (Destination destination :
         dialect.hasTransactions() ? List.<Destination>of() : parentsFirst) {
       ledger.requireNotCutOff(session, destination.table());
+      // With no rollback to come, this must be known before any table changes.
+      destination.requireStaged(session, requireNonNull(staged.get(destination)));
     }
     ledger.recordRun(session, run, Ledger.PUBLISHING, "");
     for (Map.Entry<Destination, Staged> each : staged.entrySet()) {
@@ -265,7 +274,9 @@ final class Publisher {
   }
 
   private void change(Session session) throws SQLException {
+    notes.clear();
     act(session, "pre_actions", spec -> spec.preActions);
+    dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {
       TableName table = parentsFirst.get(i).table();
       if (parentsFirst.get(i).target().overwrites()) {
@@ -276,12 +287,34 @@ final class Publisher {
     }
     for (Destination destination : parentsFirst) {
       doing = "loading table " + destination.table();
-      for (String statement :
-          destination.moves(requireNonNull(staged.get(destination)).condition())) {
-        session.execute(statement);
-      }
+      move(session, destination, requireNonNull(staged.get(destination)));
     }
     act(session, "post_actions", spec -> spec.postActions);
+  }
+
+  /**
+   * An INSERT's own count settles whether all rows were moved. Where it does not, the staged rows
+   * are counted: those that are there afterwards were there to be moved.
+   */
+  private void move(Session session, Destination destination, Staged rows) throws SQLException {
+    long moved = -1;
+    for (String statement : destination.moves(rows.condition())) {
+      moved = session.update(statement);
+    }
+    boolean merges = destination.spec().mode == WriteToSqlServer.Mode.MERGE;
+    if (merges || moved != rows.rows()) {
+      destination.requireStaged(session, rows);
+    }
+    if (!merges && moved >= 0 && moved < rows.rows()) {
+      notes.add(
+          "Warning: table "
+              + destination.table()
+              + " took "
+              + moved
+              + " of its "
+              + Wording.count(rows.rows(), "row")
+              + ". An index with IGNORE_DUP_KEY, or a trigger, dealt with the others.");
+    }
   }
 
   private void act(Session session, String key, Function<WriteSpec, List<String>> actions)

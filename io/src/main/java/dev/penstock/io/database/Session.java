@@ -56,28 +56,40 @@ public final class Session implements AutoCloseable {
 
   /** Runs statements to their end, since a later one's error only shows once its turn is read. */
   public long run(String sql, List<?> values, Receiver receiver) throws SQLException {
+    return send(sql, values, receiver).stream().mapToLong(Long::longValue).sum();
+  }
+
+  /**
+   * The rows that one statement changed, or -1 if the server is silent. Its triggers report first.
+   */
+  long update(String sql) throws SQLException {
+    List<Long> counts = send(sql, List.of(), rows -> {});
+    return counts.isEmpty() ? -1 : counts.get(counts.size() - 1);
+  }
+
+  private List<Long> send(String sql, List<?> values, Receiver receiver) throws SQLException {
     script.accept(sql);
+    List<Long> counts = new ArrayList<>();
     if (connection == null) {
-      return 0;
+      return counts;
     }
     // Unprepared, a SET stays in force, and a question mark is no marker.
     try (Statement statement =
         values.isEmpty() ? connection.createStatement() : connection.prepareStatement(sql)) {
       database.sending(statement);
-      long changed = 0;
       boolean rows =
           values.isEmpty()
               ? statement.execute(sql)
               : bind((PreparedStatement) statement, values).execute();
-      for (long count = 0; count >= 0; rows = count >= 0 && statement.getMoreResults()) {
+      for (; ; rows = statement.getMoreResults()) {
         if (rows) {
           receiver.take(statement.getResultSet());
+        } else if (statement.getLargeUpdateCount() >= 0) {
+          counts.add(statement.getLargeUpdateCount());
         } else {
-          count = statement.getLargeUpdateCount();
-          changed += Math.max(0, count);
+          return counts;
         }
       }
-      return changed;
     }
   }
 

@@ -290,6 +290,7 @@ public final class Sink implements AutoCloseable {
       return Optional.empty();
     }
     patient = true;
+    publisher.notes().forEach(notes);
     staged.forEach((destination, rows) -> TableNotes.ofStaging(destination, rows, notes));
     return Optional.of(
         staged.entrySet().stream()

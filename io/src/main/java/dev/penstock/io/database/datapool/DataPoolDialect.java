@@ -2,6 +2,7 @@ package dev.penstock.io.database.datapool;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.io.database.Column;
+import dev.penstock.io.database.Session;
 import dev.penstock.io.database.TableName;
 import dev.penstock.io.database.sqlserver.SqlServerDialect;
 import java.util.List;
@@ -59,6 +60,10 @@ public final class DataPoolDialect extends SqlServerDialect {
         ? super.drop(table)
         : "DROP EXTERNAL TABLE " + quote(table);
   }
+
+  /** A pool may give no counts. The staged rows are then counted instead. */
+  @Override
+  public void reportCounts(Session session) {}
 
   @Override
   public boolean definesInTransactions() {

@@ -195,6 +195,11 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
+  public void reportCounts(Session session) throws SQLException {
+    session.execute("SET NOCOUNT OFF");
+  }
+
+  @Override
   public String schemaQuery() {
     return "SELECT COUNT(SCHEMA_ID(?))";
   }

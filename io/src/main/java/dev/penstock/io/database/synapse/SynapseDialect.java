@@ -71,6 +71,10 @@ public final class SynapseDialect extends SqlServerDialect {
     session.execute("UPDATE " + quote(runTable) + " SET status = status WHERE run_id = ?", "");
   }
 
+  /** A pool may give no counts. The staged rows are then counted instead. */
+  @Override
+  public void reportCounts(Session session) {}
+
   @Override
   public Staging staging(Destination destination, Pass pass) {
     Place folder = destination.spec().tempDir();
