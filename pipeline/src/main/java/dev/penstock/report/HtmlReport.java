@@ -172,12 +172,7 @@ public final class HtmlReport {
                 tag(
                     "h2",
                     Html.text(table.table() + " "),
-                    tag(
-                        "small",
-                        Wording.count(table.rows(), "row")
-                            + ", "
-                            + table.mode()
-                            + (table.created() ? ", new table" : ""))),
+                    tag("small", Wording.count(table.rows(), "row") + ", " + table.effect())),
                 Html.table(headings, i -> fields[i].dataType() instanceof NumericType, first),
                 more(table.rows() - FIRST_ROWS, "row")),
             charts(rows)));

@@ -50,6 +50,7 @@ public final class JsonReport {
               .put("mode", table.mode())
               .put("created", table.created())
               .put("rows", table.rows())
+              .put("rows_replaced", table.replaced() < 0 ? null : (Long) table.replaced())
               .putArray("columns");
       table
           .columns()

@@ -100,8 +100,7 @@ public record Report(
                           - number(table.rows()).length())
               + number(table.rows())
               + (table.rows() == 1 ? " row   " : " rows  ")
-              + table.mode()
-              + (table.created() ? ", new table" : ""));
+              + table.effect());
     }
     lines.add("Published run " + run.id() + " in " + time(took) + ".");
     return lines;

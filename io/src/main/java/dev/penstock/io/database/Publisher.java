@@ -7,6 +7,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.database.Staging.Staged;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -31,6 +32,7 @@ final class Publisher {
   private final Database.Work<Boolean> stillNew;
   private final Map<String, TableName> created = new LinkedHashMap<>();
   private final Set<TableName> droppable = new LinkedHashSet<>();
+  private final Map<Destination, Long> replaced = new HashMap<>();
   private final List<String> notes = new ArrayList<>();
   private boolean inDoubt;
   private String doing = "publishing";
@@ -54,6 +56,10 @@ final class Publisher {
 
   List<String> notes() {
     return notes;
+  }
+
+  long replaced(Destination destination) {
+    return replaced.getOrDefault(destination, -1L);
   }
 
   boolean created(Destination destination) {
@@ -268,6 +274,9 @@ final class Publisher {
           dialect.hasTransactions()
               ? -1
               : session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(each.getKey().table()));
+      if (each.getKey().target().overwrites()) {
+        replaced.put(each.getKey(), before); // A pool is emptied by TRUNCATE, which gives no count.
+      }
       ledger.recordTable(session, run, each.getKey(), each.getValue().rows(), before);
     }
     ledger.recordRejects(session, run);
@@ -281,7 +290,10 @@ final class Publisher {
       TableName table = parentsFirst.get(i).table();
       if (parentsFirst.get(i).target().overwrites()) {
         doing = "emptying table " + table;
-        session.execute(dialect.empty(table));
+        long deleted = session.update(dialect.empty(table));
+        if (dialect.hasTransactions()) {
+          replaced.put(parentsFirst.get(i), deleted);
+        }
         ledger.supersede(session, table, run.id());
       }
     }

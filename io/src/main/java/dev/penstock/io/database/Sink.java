@@ -190,15 +190,17 @@ public final class Sink implements AutoCloseable {
 
   /** The tables as they are planned, before any row is counted. */
   public List<TableResult> planned() {
-    return stagings.keySet().stream().map(each -> result(each, !each.exists(), 0)).toList();
+    return stagings.keySet().stream().map(each -> result(each, !each.exists(), 0, -1)).toList();
   }
 
-  private static TableResult result(Destination destination, boolean created, long rows) {
+  private static TableResult result(
+      Destination destination, boolean created, long rows, long replaced) {
     return new TableResult(
         destination.table().toString(),
         destination.spec().mode.name().toLowerCase(Locale.ROOT),
         created,
         rows,
+        replaced,
         destination.fitting().columns());
   }
 
@@ -296,7 +298,11 @@ public final class Sink implements AutoCloseable {
         staged.entrySet().stream()
             .map(
                 each ->
-                    result(each.getKey(), publisher.created(each.getKey()), each.getValue().rows()))
+                    result(
+                        each.getKey(),
+                        publisher.created(each.getKey()),
+                        each.getValue().rows(),
+                        publisher.replaced(each.getKey())))
             .toList());
   }
 
