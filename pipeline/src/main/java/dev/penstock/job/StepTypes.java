@@ -290,6 +290,10 @@ final class StepTypes {
                 "The fields by which merge matches rows.",
                 WriteToSqlServer::withKeys),
             Key.number(
+                "min_rows",
+                "A run with fewer rows for the table fails, and publishes nothing.",
+                WriteToSqlServer::withMinRows),
+            Key.number(
                 "batch_size",
                 "The most rows in one batch to staging. The default is 20,000, and fewer for wide"
                     + " rows.",

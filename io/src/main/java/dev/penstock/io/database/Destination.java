@@ -225,6 +225,19 @@ public final class Destination {
         spec().tableOptions);
   }
 
+  void checkCount(long rows) {
+    if (rows < spec().minRows) {
+      throw new PenstockException(
+          "table "
+              + table
+              + " was to get "
+              + Wording.count(rows, "row")
+              + ", but its min_rows is "
+              + spec().minRows
+              + ". Check that the input is whole, or lower min_rows.");
+    }
+  }
+
   /** Refuses a merge in which a key is NULL, or stands twice as the database compares them. */
   void checkKeys(Session session, String staged) throws SQLException {
     if (keys.isEmpty()) {

@@ -266,6 +266,7 @@ public final class Sink implements AutoCloseable {
                   .target()
                   .total()
                   .requireEqual(rows.rows(), each.getKey().table(), result);
+              each.getKey().checkCount(rows.rows());
             }
             each.getKey().checkKeys(session, rows.condition());
             staged.put(each.getKey(), rows);

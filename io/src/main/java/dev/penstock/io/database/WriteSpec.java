@@ -18,6 +18,7 @@ public final class WriteSpec implements Cloneable {
   List<String> keys = List.of();
   int batchSize;
   int maxConnections;
+  long minRows;
   Map<String, SqlType> columnTypes = Map.of();
   String tableOptions = "";
   List<String> preActions = List.of();

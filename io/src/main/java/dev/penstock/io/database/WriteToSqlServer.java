@@ -91,6 +91,14 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     return with(next -> next.maxConnections = positive("max_connections", count));
   }
 
+  /** Fails the run, with nothing published, if it has fewer rows than this for the table. */
+  public WriteToSqlServer withMinRows(long rows) {
+    if (rows < 0) {
+      throw new InvalidJobException("min_rows is " + rows + ", but must be 0 or more.", "min_rows");
+    }
+    return with(next -> next.minRows = rows);
+  }
+
   private static int positive(String key, int value) {
     if (value < 1) {
       throw new InvalidJobException(key + " is " + value + ", but must be 1 or more.", key);

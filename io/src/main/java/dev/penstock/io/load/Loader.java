@@ -5,6 +5,7 @@ import static java.util.function.Predicate.not;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
+import dev.penstock.Wording;
 import dev.penstock.io.database.CommitStateUnknownException;
 import dev.penstock.io.database.Database;
 import dev.penstock.io.database.RunFacts;
@@ -17,6 +18,7 @@ import dev.penstock.io.run.FileAccount;
 import dev.penstock.io.run.Meter;
 import dev.penstock.io.run.NothingNew;
 import dev.penstock.io.run.OutageException;
+import dev.penstock.io.run.Reject;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
@@ -208,6 +210,11 @@ public final class Loader {
     record.files = accounts.get().values().stream().flatMap(List::stream).toList();
     if (open != null) {
       record.enter(Phase.PUBLISHING);
+      for (Target target : due) {
+        for (Source source : target.overwrites() ? built.lineage().of(target) : Set.<Source>of()) {
+          requireAnyAccepted(target, accounts.get().getOrDefault(source, List.of()));
+        }
+      }
       RunFacts facts =
           new RunFacts(
               record.id(),
@@ -244,6 +251,24 @@ public final class Loader {
     }
     built.pass().notes().forEach(record::note);
     return true;
+  }
+
+  /**
+   * Files that hold only bad records are a fault of the feed, not a snapshot with nothing in it.
+   */
+  private static void requireAnyAccepted(Target overwritten, List<FileAccount> files) {
+    List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
+    if (!rejects.isEmpty() && files.stream().allMatch(file -> file.accepted() == 0)) {
+      throw new PenstockException(
+          "table "
+              + overwritten.table()
+              + " was not overwritten, since "
+              + (rejects.size() == 1
+                  ? "the only record of its reader was"
+                  : "all " + Wording.count(rejects.size(), "record") + " of its reader were")
+              + " rejected. Correct the files or the reader's keys.\n"
+              + rejects.get(0).describe());
+    }
   }
 
   private static void refuse(InvalidJobException mistake) {
