@@ -12,6 +12,7 @@ import java.sql.SQLException;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -29,21 +30,42 @@ public final class Destination {
   private final Database database;
   private final Dialect dialect;
   private final TableName table;
+  private final BaseTables bases;
   private final TableName staging;
   private final Fitting fitting;
   private final List<Integer> keys;
   private final List<String> problems = new ArrayList<>();
   private final boolean exists;
 
-  /** With no existing columns, the table is to be made. */
+  /** Looks at the table, which is to be made if it is missing. */
   Destination(
-      Target target, Catalog catalog, TableName staging, List<Column> existing, ZoneId zone) {
+      Target target,
+      TableName table,
+      Catalog catalog,
+      TableName staging,
+      Session session,
+      ZoneId zone)
+      throws SQLException {
     this.target = target;
     this.staging = staging;
     database = catalog.database();
     dialect = catalog.dialect();
-    table = target.table().in(catalog.defaultSchema());
+    this.table = table;
+    List<Column> existing = dialect.describe(session, table);
     exists = !existing.isEmpty();
+    bases =
+        exists
+            ? BaseTables.of(session, dialect, table)
+            : new BaseTables(Set.of(table), true, false);
+    if (!bases.includes(table)
+        && dialect.view(session, table).filter(view -> !view.writable()).isPresent()) {
+      problems.add(
+          "view "
+              + table
+              + " cannot be written through in "
+              + database.url()
+              + ". Write to its table.");
+    }
     StructType schema = RowBatchCoder.of(target.rows()).schema();
     keys =
         spec().keys.stream()
@@ -157,6 +179,10 @@ public final class Destination {
 
   public Fitting fitting() {
     return fitting;
+  }
+
+  BaseTables bases() {
+    return bases;
   }
 
   Target target() {

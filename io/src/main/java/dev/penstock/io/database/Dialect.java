@@ -6,6 +6,7 @@ import dev.penstock.io.run.Pass;
 import java.io.Serializable;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,12 @@ import org.jspecify.annotations.Nullable;
 public interface Dialect extends Serializable {
   /** A foreign key. It cascades if deleting a parent's row changes the child. */
   record Reference(TableName child, TableName parent, boolean cascades) {}
+
+  /** What a synonym stands for. It is remote if that is in another database. */
+  record Synonym(TableName table, boolean remote) {}
+
+  /** A view. Its definition is empty if it is encrypted, or hidden from the login. */
+  record View(String definition, boolean writable) {}
 
   String quote(String identifier);
 
@@ -41,6 +48,12 @@ public interface Dialect extends Serializable {
   List<Column> describe(Session session, TableName table) throws SQLException;
 
   List<Reference> references(Session session) throws SQLException;
+
+  /** Empty if the name is no synonym. */
+  Optional<Synonym> synonym(Session session, TableName name) throws SQLException;
+
+  /** Empty if the name is no view. */
+  Optional<View> view(Session session, TableName name) throws SQLException;
 
   /**
    * What the login lacks of these permissions on a table, or of those to create one if it is null.

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Moves the staged rows into all of a run's tables in one transaction, and learns whether it did.
@@ -127,7 +128,11 @@ final class Publisher {
 
   private static List<String> lockNames(List<Destination> destinations) {
     return destinations.stream()
-        .map(destination -> destination.table().key())
+        .flatMap(
+            destination ->
+                Stream.concat(
+                    Stream.of(destination.table()), destination.bases().tables().stream()))
+        .map(TableName::key)
         .distinct()
         .sorted()
         .toList();

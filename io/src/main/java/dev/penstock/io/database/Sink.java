@@ -8,6 +8,7 @@ import dev.penstock.io.run.Retries;
 import java.sql.SQLException;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -33,6 +34,7 @@ public final class Sink implements AutoCloseable {
   private final Map<Destination, Staging> stagings = new LinkedHashMap<>();
   private final List<Staging> everStaged = new ArrayList<>();
   private final Catalog catalog;
+  private final Map<TableName, Dialect.Synonym> synonyms = new HashMap<>();
   // It keeps the embedded database open between the run's other connections.
   private final @Nullable Session anchor;
   private @Nullable Lease lease;
@@ -65,6 +67,11 @@ public final class Sink implements AutoCloseable {
                 Catalog read =
                     Catalog.read(database, session, targets.stream().map(Target::spec).toList());
                 new Ledger(read).checkFormat(session);
+                for (Target target : targets) {
+                  read.dialect()
+                      .synonym(session, target.table().in(read.defaultSchema()))
+                      .ifPresent(found -> synonyms.put(target.table(), found));
+                }
                 return read;
               });
     } catch (RuntimeException e) {
@@ -73,13 +80,19 @@ public final class Sink implements AutoCloseable {
     }
   }
 
+  /** A synonym's table takes its place everywhere, in the ledger too. */
+  private TableName tableOf(Target target) {
+    Dialect.Synonym synonym = synonyms.get(target.table());
+    return synonym != null ? synonym.table() : target.table().in(catalog.defaultSchema());
+  }
+
   /** The files that a table has had. One that is missing has had none. */
   public Ledger.Had had(Target target, Ledger.Had known) {
     return database.call("reading penstock_files", session -> had(session, target, known));
   }
 
   private Ledger.Had had(Session session, Target target, Ledger.Had known) throws SQLException {
-    TableName table = target.table().in(catalog.defaultSchema());
+    TableName table = tableOf(target);
     Ledger ledger = new Ledger(catalog);
     return (lease == null && !ledger.exists())
             || catalog.dialect().describe(session, table).isEmpty()
@@ -93,8 +106,18 @@ public final class Sink implements AutoCloseable {
     List<InvalidJobException> mistakes = new ArrayList<>();
     Set<String> seen = new HashSet<>();
     for (Target target : targets) {
-      TableName table = target.table().in(catalog.defaultSchema());
-      if (!seen.add(table.key())) {
+      TableName table = tableOf(target);
+      Dialect.Synonym synonym = synonyms.get(target.table());
+      if (synonym != null && synonym.remote()) {
+        mistakes.add(
+            new InvalidJobException(
+                target.table()
+                    + " is a synonym for a table in another database, whose columns and foreign"
+                    + " keys cannot be seen from here. Name that database in the url, and write to "
+                    + table
+                    + ".",
+                target.table().name()));
+      } else if (!seen.add(table.key())) {
         mistakes.add(
             new InvalidJobException(
                 "two steps write to table "
@@ -124,15 +147,16 @@ public final class Sink implements AutoCloseable {
           problems.clear();
           stagings.clear();
           for (Target target : targets) {
-            TableName table = target.table().in(catalog.defaultSchema());
+            TableName table = tableOf(target);
 
             Destination destination =
                 new Destination(
                     target,
+                    table,
                     catalog,
                     new TableName(
                         catalog.home(), Lease.stagingName(runId, String.valueOf(++stagingTables))),
-                    dialect.describe(session, table),
+                    session,
                     zone);
             problems.addAll(destination.problems());
             stagings.put(destination, dialect.staging(destination, pass));

@@ -1,10 +1,8 @@
 package dev.penstock.io.database;
 
-import static java.util.stream.Collectors.toSet;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 
 /** Orders a run's tables by their foreign keys. */
 final class TableOrder {
@@ -13,41 +11,57 @@ final class TableOrder {
   /** Tables that refer to each other in a circle keep the job's order. */
   static List<Destination> parentsFirst(
       List<Destination> destinations, List<Dialect.Reference> references, List<String> problems) {
-    Set<String> overwritten =
-        destinations.stream()
-            .filter(each -> each.target().overwrites())
-            .map(each -> each.table().key())
-            .collect(toSet());
+    List<Destination> overwritten =
+        destinations.stream().filter(each -> each.target().overwrites()).toList();
     for (Dialect.Reference reference : references) {
       if (reference.cascades()
-          && overwritten.contains(reference.parent().key())
-          && !overwritten.contains(reference.child().key())) {
-        problems.add(
-            "overwriting table "
-                + reference.parent()
-                + " would change table "
-                + reference.child()
-                + ", whose foreign key cascades. Overwrite both, or use mode merge.");
+          && overwritten.stream()
+              .noneMatch(
+                  each -> each.bases().whole() && each.bases().includes(reference.child()))) {
+        overwritten.stream()
+            .filter(each -> each.bases().hidden() || each.bases().includes(reference.parent()))
+            .forEach(each -> problems.add(cascade(each, reference)));
       }
     }
     List<Destination> waiting = new ArrayList<>(destinations);
     List<Destination> ordered = new ArrayList<>();
     while (!waiting.isEmpty()) {
-      Set<String> keys = waiting.stream().map(each -> each.table().key()).collect(toSet());
-      Set<String> blocked =
-          references.stream()
-              .filter(
-                  each -> keys.contains(each.parent().key()) && !each.parent().equals(each.child()))
-              .map(each -> each.child().key())
-              .collect(toSet());
       Destination next =
           waiting.stream()
-              .filter(each -> !blocked.contains(each.table().key()))
+              .filter(
+                  child -> waiting.stream().noneMatch(parent -> refers(child, parent, references)))
               .findFirst()
               .orElse(waiting.get(0));
       waiting.remove(next);
       ordered.add(next);
     }
     return ordered;
+  }
+
+  private static boolean refers(
+      Destination child, Destination parent, List<Dialect.Reference> references) {
+    return references.stream()
+        .anyMatch(
+            each ->
+                !each.parent().equals(each.child())
+                    && child.bases().includes(each.child())
+                    && parent.bases().includes(each.parent()));
+  }
+
+  private static String cascade(Destination overwritten, Dialect.Reference reference) {
+    BaseTables bases = overwritten.bases();
+    if (!bases.includes(reference.parent())) {
+      return "the definition of view "
+          + overwritten.table()
+          + " cannot be read, so overwriting it might change table "
+          + reference.child()
+          + ", whose foreign key cascades. Overwrite the view's table instead, or use mode merge.";
+    }
+    return "overwriting table "
+        + reference.parent()
+        + (bases.includes(overwritten.table()) ? "" : " through view " + overwritten.table())
+        + " would change table "
+        + reference.child()
+        + ", whose foreign key cascades. Overwrite both whole, or use mode merge.";
   }
 }

@@ -7,7 +7,9 @@ import dev.penstock.io.database.TableName;
 import dev.penstock.io.database.sqlserver.SqlServerDialect;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
 
 /** External tables in a data pool. Staging and the record of runs stay on the master. */
 @Internal
@@ -52,6 +54,17 @@ public final class DataPoolDialect extends SqlServerDialect {
   @Override
   public String empty(TableName table) {
     return "TRUNCATE TABLE " + quote(table);
+  }
+
+  /** A write to a pool names its external table outright. */
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) {
+    return Optional.empty();
   }
 
   @Override

@@ -12,7 +12,9 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
 import org.jspecify.annotations.Nullable;
 
 /** H2, made to stand in for SQL Server. A column's comment keeps the type that it was given. */
@@ -137,6 +139,33 @@ public final class H2Dialect implements Dialect {
                 new TableName(row.getString(1), row.getString(2)),
                 new TableName(row.getString(3), row.getString(4)),
                 !row.getString(5).matches("RESTRICT|NO ACTION")));
+  }
+
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
+                + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
+            row -> new Synonym(new TableName(row.getString(1), row.getString(2)), false),
+            name.schema(),
+            name.name())
+        .stream()
+        .findFirst();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT VIEW_DEFINITION, IS_TRIGGER_INSERTABLE_INTO FROM INFORMATION_SCHEMA.VIEWS WHERE"
+                + " UPPER(TABLE_SCHEMA) = UPPER(?) AND UPPER(TABLE_NAME) = UPPER(?)",
+            row ->
+                new View(requireNonNullElse(row.getString(1), ""), row.getString(2).equals("YES")),
+            name.schema(),
+            name.name())
+        .stream()
+        .findFirst();
   }
 
   @Override

@@ -12,7 +12,9 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
 import org.jspecify.annotations.Nullable;
 
 /** T-SQL as SQL Server has it. The other members of the family state how they differ. */
@@ -32,6 +34,10 @@ public class SqlServerDialect implements Dialect {
 
   private static String bracketed(String identifier) {
     return "[" + identifier.replace("]", "]]") + "]";
+  }
+
+  private static String bracketed(TableName table) {
+    return bracketed(table.schema()) + "." + bracketed(table.name());
   }
 
   protected static String literal(String text) {
@@ -76,7 +82,7 @@ public class SqlServerDialect implements Dialect {
             + id
             + " ORDER BY c.column_id",
         SqlServerDialect::column,
-        bracketed(table.schema()) + "." + bracketed(table.name()));
+        bracketed(table));
   }
 
   private static Column column(ResultSet row) throws SQLException {
@@ -118,6 +124,39 @@ public class SqlServerDialect implements Dialect {
                 new TableName(String.valueOf(row.getString(1)), String.valueOf(row.getString(2))),
                 new TableName(String.valueOf(row.getString(3)), String.valueOf(row.getString(4))),
                 row.getInt(5) != 0));
+  }
+
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT PARSENAME(base_object_name, 2), PARSENAME(base_object_name, 1),"
+                + " PARSENAME(base_object_name, 3), PARSENAME(base_object_name, 4), DB_NAME(),"
+                + " SCHEMA_NAME() FROM sys.synonyms WHERE object_id = OBJECT_ID(?)",
+            row ->
+                new Synonym(
+                    new TableName(
+                        requireNonNullElse(row.getString(1), row.getString(6)), row.getString(2)),
+                    row.getString(4) != null
+                        || (row.getString(3) != null
+                            && !row.getString(3).equalsIgnoreCase(row.getString(5)))),
+            bracketed(name))
+        .stream()
+        .findFirst();
+  }
+
+  /** Rows can be changed through an inline function as through a view. */
+  @Override
+  public Optional<View> view(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT OBJECT_DEFINITION(id) FROM (SELECT COALESCE(OBJECT_ID(?, 'V'), OBJECT_ID(?,"
+                + " 'IF')) AS id) AS v WHERE id IS NOT NULL",
+            row -> new View(requireNonNullElse(row.getString(1), ""), true),
+            bracketed(name),
+            bracketed(name))
+        .stream()
+        .findFirst();
   }
 
   @Override

@@ -10,7 +10,9 @@ import dev.penstock.io.run.Pass;
 import dev.penstock.io.storage.Place;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
 
 /** A dedicated SQL pool: no keys, no named locks, and nothing but DML inside a transaction. */
 @Internal
@@ -39,6 +41,17 @@ public final class SynapseDialect extends SqlServerDialect {
         columns,
         List.of(),
         options.isEmpty() ? "CLUSTERED COLUMNSTORE INDEX, DISTRIBUTION = ROUND_ROBIN" : options);
+  }
+
+  /** A dedicated pool has no synonyms, and no foreign key for a view to hide. */
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) {
+    return Optional.empty();
   }
 
   @Override
