@@ -44,7 +44,7 @@ final class Oracle {
           .config("spark.sql.shuffle.partitions", 1)
           .config("spark.sql.adaptive.enabled", false)
           // Otherwise Spark runs some expressions before their guards; see docs/sql.md.
-          .config("spark.sql.subexpressionElimination.enabled", false)
+          .config(Expressions.SUBEXPRESSION_ELIMINATION, false)
           // With this rule, Spark 3.5.10 itself gives wrong rows; see docs/sql.md.
           .config(
               "spark.sql.optimizer.excludedRules",
@@ -107,6 +107,8 @@ final class Oracle {
   List<String> differences(List<String> queries, boolean ansi, String zone) {
     SPARK.conf().set("spark.sql.ansi.enabled", ansi);
     SPARK.conf().set("spark.sql.session.timeZone", zone);
+    // A plan that is executed by hand does not pass the session's settings to its tasks.
+    SPARK.sparkContext().setLocalProperty(Expressions.SUBEXPRESSION_ELIMINATION, "false");
     List<String> differences = new ArrayList<>();
     for (String query : queries) {
       boolean ordered = query.matches("(?is).*ORDER\\s+BY[^()]*");

@@ -27,15 +27,14 @@ class SparkSqlTest {
     int count = Integer.getInteger("penstock.queries", 40);
     QueryGenerator generator = new QueryGenerator(Long.getLong("penstock.seed", 7));
     Oracle oracle = edges();
-    assertThat(
-        oracle.differences(Stream.generate(generator::next).limit(count / 2).toList(), true, "UTC"),
-        is(empty()));
-    assertThat(
+    List<String> differences =
+        oracle.differences(Stream.generate(generator::next).limit(count / 2).toList(), true, "UTC");
+    differences.addAll(
         oracle.differences(
             Stream.generate(generator::next).limit(count - count / 2).toList(),
             false,
-            "Europe/Berlin"),
-        is(empty()));
+            "Europe/Berlin"));
+    assertThat(differences, is(empty()));
   }
 
   @Test
