@@ -25,6 +25,8 @@ final class Arguments {
 
   private final Map<String, Value> values = new LinkedHashMap<>();
   private final Map<String, Object> typed = new LinkedHashMap<>();
+  // Those that are empty though their default is not, as an unset shell variable would make them.
+  private final Set<String> emptied = new HashSet<>();
   private final Set<String> secrets = new HashSet<>();
 
   /** What was given wins over the environment, and that over a default. */
@@ -70,6 +72,10 @@ final class Arguments {
         }
         typed.put(name, parameter.typed(value));
         values.put(name, value);
+        if (value.text(name).isBlank()
+            && (parameter.fallback() == null || !parameter.fallback().text(name).isBlank())) {
+          emptied.add(name);
+        }
       } catch (Mistake e) {
         mistakes.add(e);
       }
@@ -122,6 +128,22 @@ final class Arguments {
         null,
         null,
         base);
+  }
+
+  /** Refuses an empty value where it would silently name another database, folder or table. */
+  void refuseEmpty(Value value, String key) {
+    for (String name : emptied) {
+      refuse(
+          value,
+          Pattern.compile("\\{\\{\\s*(" + name + ")\\s*}}"),
+          unused ->
+              "parameter "
+                  + name
+                  + " is empty, which would change what "
+                  + key
+                  + " names. Give it a value, or declare it with default: \"\" if it may be"
+                  + " empty.");
+    }
   }
 
   /** Refuses the ways in which notebooks and templates paste a value into SQL. */

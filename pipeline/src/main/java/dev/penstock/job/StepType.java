@@ -29,6 +29,8 @@ record StepType<T extends PTransform<?, ?>>(
       Value value = given.get(key.name());
       if (value != null && key.shape().isSql()) {
         arguments.refuseInSql(value);
+      } else if (value != null && List.of("url", "path", "table").contains(key.name())) {
+        arguments.refuseEmpty(value, key.name());
       }
       Value filled = value == null ? null : arguments.fill(value);
       // A blank value sets nothing, so that a parameter can leave a key out.

@@ -133,7 +133,8 @@ public final class HtmlReport {
                     .truncatedTo(ChronoUnit.SECONDS)
                     .toString()
                     .replace('T', ' ')
-                    .replace("Z", " UTC")),
+                    .replace("Z", " UTC")
+                + run.database().map(url -> ", into " + url).orElse("")),
         report.failure().isEmpty() ? Html.NOTHING : tag("pre class=\"failure\"", report.failure()),
         tag(
             "dl",

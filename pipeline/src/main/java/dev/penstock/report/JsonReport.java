@@ -24,6 +24,7 @@ public final class JsonReport {
             .put("version", VERSION)
             .put("run_id", run.id())
             .put("job", Secrets.mask(run.job()))
+            .put("database", run.database().map(url -> Secrets.mask(url.toString())).orElse(null))
             .put("status", report.status())
             .put("exit_status", report.exitStatus())
             .put("error", report.failure().isEmpty() ? null : Secrets.mask(report.failure()))

@@ -180,6 +180,7 @@ public final class Loader {
     Sink open = null;
     if (!built.targets().isEmpty()) {
       record.enter(Phase.CONNECTING);
+      record.database = built.targets().get(0).url();
       List<String> attempted = record.attempted;
       record.attempted = List.of(); // No file is to blame if the database will not open.
       open =
@@ -241,7 +242,7 @@ public final class Loader {
         return false;
       }
       record.tables = tables.get();
-      record.database = due.get(0).url();
+
       record.written = built.targets().stream().map(due::contains).toList();
       built.targets().stream()
           .filter(not(due::contains))

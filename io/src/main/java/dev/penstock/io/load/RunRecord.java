@@ -127,7 +127,7 @@ public final class RunRecord {
     return tables;
   }
 
-  /** Where the tables were published. */
+  /** Where the tables are, if the run got as far as knowing its writes. */
   public Optional<DatabaseUrl> database() {
     return Optional.ofNullable(database);
   }
