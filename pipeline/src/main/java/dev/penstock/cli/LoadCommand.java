@@ -8,9 +8,12 @@ import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -40,7 +43,7 @@ final class LoadCommand extends PublishingCommand {
       paramLabel = "MODE",
       completionCandidates = Modes.class,
       description = "append (the default), overwrite or merge.")
-  String mode = "append";
+  @Nullable String mode;
 
   @Option(
       names = "--key",
@@ -50,26 +53,37 @@ final class LoadCommand extends PublishingCommand {
       description = "The columns by which merge matches rows.")
   List<String> keys = new ArrayList<>();
 
+  @Option(
+      names = {"-w", "--write-option"},
+      paramLabel = "KEY=VALUE",
+      description = "Set a key of WriteToSqlServer, such as min_rows=1000.")
+  Map<String, String> writeOptions = new LinkedHashMap<>();
+
   @Mixin ReaderArguments reader = new ReaderArguments();
 
   @Override
   Job job() {
-    if (mode.equalsIgnoreCase("merge") && keys.isEmpty()) {
+    Map<String, List<String>> write = new LinkedHashMap<>(Map.of("table", List.of(table)));
+    Optional.ofNullable(mode).ifPresent(given -> write.put("mode", List.of(given)));
+    if (!keys.isEmpty()) {
+      write.put("keys", keys.stream().map(String::strip).toList());
+    }
+    writeOptions.forEach(
+        (key, value) -> {
+          List<String> items =
+              key.equals("keys") ? List.of(value.strip().split("\\s*,\\s*", -1)) : List.of(value);
+          if (key.equals("url")) {
+            throw new InvalidJobException("-w cannot set url. Use --url.");
+          } else if (write.put(key, items) != null) {
+            throw new InvalidJobException(
+                key + " is set by -w and by a flag of its own. Leave one out.");
+          }
+        });
+    if ("merge".equalsIgnoreCase(mode) && !write.containsKey("keys")) {
       throw new InvalidJobException(
           "--mode merge needs --key: the columns by which rows are matched.");
     }
-    return JobFile.ofPath(
-        path,
-        reader.options,
-        Map.of(
-            "table",
-            List.of(table),
-            "mode",
-            List.of(mode),
-            "keys",
-            keys.stream().map(String::strip).toList()),
-        url(),
-        console().environment());
+    return JobFile.ofPath(path, reader.options, write, url(), console().environment());
   }
 
   @Override

@@ -271,6 +271,26 @@ class CommandsTest {
   }
 
   @Test
+  void loadTakesAWritersKeysAfterW() {
+    String file = Cli.write(folder.resolve("w.csv"), "id,n\n1,2\n");
+    assertThat(
+        cli().quick("load", file, "--table", "t", "-w", "min_rows=2").failure(1),
+        containsString("min_rows is 2"));
+    assertThat(
+        cli().quick("load", file, "--table", "t", "-w", "min_row=2").failure(2),
+        containsString("Did you mean \"min_rows\""));
+    assertThat(
+        cli().quick("load", file, "--table", "t", "-w", "table=u").failure(2),
+        containsString("Leave one out"));
+    assertThat(
+        cli()
+            .quick("load", file, "--table", "t", "-w", "mode=merge", "-w", "keys=id, n")
+            .ok()
+            .out(),
+        containsString("merge, new table"));
+  }
+
+  @Test
   void aKeyThatTheTableHasAlreadyPointsToMerge() {
     cli().run("query", "CREATE TABLE t (id int PRIMARY KEY); INSERT INTO t VALUES (1)").ok();
     assertThat(
