@@ -94,12 +94,18 @@ final class CheckCommand extends PipelineCommand {
     } catch (InvalidJobException e) {
       console().say(e.getMessage()); // It is still a sound job to preview.
     }
+    checked.warnings().forEach(console()::say);
     failures.forEach(failure -> console().complain(failure.getMessage()));
     console()
         .say(
-            failures.isEmpty()
-                ? "No problems were found."
-                : Wording.count(failures.size(), "problem") + " found.");
+            (failures.isEmpty()
+                    ? "No problems were found."
+                    : Wording.count(failures.size(), "problem") + " found.")
+                + (checked.warnings().isEmpty()
+                    ? ""
+                    : " See the "
+                        + Wording.count(checked.warnings().size(), "warning")
+                        + " above."));
     return failures.stream()
         .mapToInt(failure -> CommandFailure.of(failure).status())
         .max()

@@ -77,6 +77,12 @@ final class WatchCommand extends PipelineCommand {
     if (readers.isEmpty()) {
       throw new InvalidJobException(
           job.name() + " reads no files, so a watch would never run it. Use penstock run.");
+    } else if (readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(true))) {
+      throw new InvalidJobException(
+          "every reader of "
+              + job.name()
+              + " has only_new_files: false, so a watch would never run it. Set it to true on the"
+              + " reader whose files are to start a run, or use penstock run.");
     }
     Backlog backlog =
         new Backlog(
@@ -84,7 +90,7 @@ final class WatchCommand extends PipelineCommand {
     Loader.Limits limits =
         new Loader.Limits(
             true,
-            readers.stream().noneMatch(ReadFiles::takesOnlyNewFiles),
+            readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false)),
             backlog::choose,
             backlog::isSetAside);
     try (Engine engine = new Engine()) {

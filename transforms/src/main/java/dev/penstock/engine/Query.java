@@ -188,8 +188,14 @@ public final class Query {
           LogicalPlan analyzed = catalyst.analyze(statement.get(), parameters);
           // The optimiser may respell names; the analysed plan has them as the user typed them.
           Schemas.requireDistinct(List.of(analyzed.schema().fieldNames()), "the result");
-          return new Planner(input.getPipeline(), evaluation)
-              .lower(catalyst.optimize(analyzed, input.getPipeline()), analyzed.schema());
+          LogicalPlan optimized = catalyst.optimize(analyzed, input.getPipeline());
+          return input.apply(
+              "Plan",
+              new PlannedStep(
+                  analyzed,
+                  () ->
+                      new Planner(input.getPipeline(), evaluation)
+                          .lower(optimized, analyzed.schema())));
         });
   }
 

@@ -318,7 +318,7 @@ final class Publisher {
     for (String statement : destination.moves(rows.condition())) {
       moved = session.update(statement);
     }
-    boolean merges = destination.spec().mode == WriteToSqlServer.Mode.MERGE;
+    boolean merges = destination.target().merges();
     if (merges || moved != rows.rows()) {
       destination.requireStaged(session, rows);
     }

@@ -16,6 +16,10 @@ public record Target(
     return spec.mode == WriteToSqlServer.Mode.OVERWRITE;
   }
 
+  public boolean merges() {
+    return spec.mode == WriteToSqlServer.Mode.MERGE;
+  }
+
   /** Whether writing the same rows again changes nothing. */
   public boolean repeatable() {
     return spec.mode != WriteToSqlServer.Mode.APPEND;

@@ -203,11 +203,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
           null);
     }
     Pass run = pass.get();
-    if (run.rules().offline() && options.schema().isPresent()) {
-      return input.apply(
-          Create.empty(new RowBatchCoder(Schemas.ofRows(options.schema().get()), 0, true)));
-    }
     String key = run.members(Source.class).size() + " " + request.path();
+    if (run.rules().offline() && options.schema().isPresent()) {
+      PCollection<RowBatch> none =
+          input.apply(
+              Create.empty(new RowBatchCoder(Schemas.ofRows(options.schema().get()), 0, true)));
+      run.join(new UnlistedSource(none, key, onlyNew));
+      return none;
+    }
     Knowledge knowledge = run.remembered(key, Knowledge.class, listing);
     Pass.Choice choice =
         onlyNew
@@ -263,8 +266,8 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   }
 
   @Internal
-  public final boolean takesOnlyNewFiles() {
-    return request.options().flag("only_new_files").orElse(false);
+  public final boolean takesOnlyNewFiles(boolean unlessTold) {
+    return request.options().flag("only_new_files").orElse(unlessTold);
   }
 
   /** Reads the first rows in this thread, and no more of the files than that takes. */

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.PCollection;
@@ -40,7 +41,8 @@ public final class DryRun {
   public record Checked(
       Map<PCollection<RowBatch>, List<String>> files,
       List<TableResult> tables,
-      List<PenstockException> problems) {}
+      List<PenstockException> problems,
+      Set<String> warnings) {}
 
   /** Writes nothing. With a script, it contacts no database, and shows a run's statements. */
   public Checked check(@Nullable Consumer<String> script) {
@@ -64,8 +66,8 @@ public final class DryRun {
   private Checked check(Limits limits, @Nullable Consumer<String> script) {
     Map<String, Object> memory = new HashMap<>();
     Built built = assembler.build(record, record.id(), limits, script != null, memory);
-    List<PenstockException> problems =
-        new ArrayList<>(NewFiles.mistakes(built.targets(), built.lineage(), limits.watching()));
+    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
+    List<PenstockException> problems = new ArrayList<>(checks.mistakes());
     Consumer<String> problem = message -> problems.add(new PenstockException(message));
     List<TableResult> tables = List.of();
     if (!built.targets().isEmpty()) {
@@ -102,6 +104,9 @@ public final class DryRun {
       }
     }
     return new Checked(
-        built.sources().stream().collect(toMap(Source::output, Source::urls)), tables, problems);
+        built.sources().stream().collect(toMap(Source::output, Source::urls)),
+        tables,
+        problems,
+        checks.warnings());
   }
 }

@@ -1,45 +1,117 @@
 package dev.penstock.io.load;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
+
 import dev.penstock.io.database.Target;
 import dev.penstock.io.run.Source;
+import dev.penstock.rows.AcrossRows;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.runners.TransformHierarchy;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PValue;
 
-/** Which readers feed which writes, whatever transforms stand between them. */
+/** Which readers feed which writes, and which joins and aggregates stand between them. */
 final class Lineage {
-  private final Map<PValue, Set<Source>> sources = new HashMap<>();
+  private final Map<PValue, Collection<PCollection<?>>> inputs = new HashMap<>();
+  private final Map<PValue, AcrossRows> acrossRows = new HashMap<>();
+  private final Map<PValue, String> steps = new HashMap<>();
+  private final Map<PValue, Set<PValue>> upstream = new HashMap<>();
+  private final List<Source> readers;
+
+  /** A join in a step, with the readers behind each side. */
+  record Join(String step, Set<Source> left, Set<Source> right) {}
 
   Lineage(Pipeline pipeline, List<Source> readers) {
-    readers.forEach(reader -> sources.put(reader.output(), new LinkedHashSet<>(List.of(reader))));
-    Map<PValue, Collection<PCollection<?>>> inputs = new LinkedHashMap<>();
+    this.readers = readers;
     pipeline.traverseTopologically(
         new Pipeline.PipelineVisitor.Defaults() {
           @Override
           public void visitPrimitiveTransform(TransformHierarchy.Node node) {
-            node.getOutputs()
-                .values()
-                .forEach(output -> inputs.put(output, node.getInputs().values()));
+            TransformHierarchy.Node step = node;
+            while (!requireNonNull(step.getEnclosingNode()).isRootNode()) {
+              step = requireNonNull(step.getEnclosingNode());
+            }
+            for (PValue output : node.getOutputs().values()) {
+              inputs.put(output, node.getInputs().values());
+              steps.put(output, step.getFullName());
+            }
+          }
+
+          @Override
+          public void leaveCompositeTransform(TransformHierarchy.Node node) {
+            if (node.getTransform() instanceof AcrossRows step) {
+              node.getOutputs().values().forEach(output -> acrossRows.put(output, step));
+            }
           }
         });
-    inputs.forEach(
-        (output, from) ->
-            from.forEach(
-                input ->
-                    sources
-                        .computeIfAbsent(output, unused -> new LinkedHashSet<>())
-                        .addAll(sources.getOrDefault(input, Set.of()))));
+  }
+
+  /** The rows themselves, and all that they are made from. */
+  private Set<PValue> upstreamOf(PValue rows) {
+    return upstream.computeIfAbsent(
+        rows,
+        unused -> {
+          Set<PValue> found = new LinkedHashSet<>();
+          for (Deque<PValue> open = new ArrayDeque<>(List.of(rows)); !open.isEmpty(); ) {
+            PValue next = open.remove();
+            if (found.add(next)) {
+              open.addAll(inputs.getOrDefault(next, List.of()));
+            }
+          }
+          return found;
+        });
+  }
+
+  private Set<Source> behind(Collection<? extends PValue> rows) {
+    return readers.stream()
+        .filter(
+            reader -> rows.stream().anyMatch(each -> upstreamOf(each).contains(reader.output())))
+        .collect(toCollection(LinkedHashSet::new));
   }
 
   Set<Source> of(Target target) {
-    return sources.getOrDefault(target.rows(), Set.of());
+    return behind(List.of(target.rows()));
+  }
+
+  String stepOf(Source reader) {
+    return requireNonNull(steps.get(reader.output()));
+  }
+
+  List<Join> joinsBefore(Target target) {
+    List<Join> joins = new ArrayList<>();
+    for (PValue rows : upstreamOf(target.rows())) {
+      Optional.ofNullable(acrossRows.get(rows)).stream()
+          .flatMap(step -> step.joins().stream())
+          .forEach(
+              join ->
+                  joins.add(
+                      new Join(
+                          requireNonNull(steps.get(rows)),
+                          behind(join.left()),
+                          behind(join.right()))));
+    }
+    return joins;
+  }
+
+  /** The readers whose rows pass through an aggregate function on their way to a write. */
+  Set<Source> aggregatedBefore(Target target) {
+    return behind(
+        upstreamOf(target.rows()).stream()
+            .map(acrossRows::get)
+            .filter(Objects::nonNull)
+            .flatMap(step -> step.aggregated().stream())
+            .toList());
   }
 }

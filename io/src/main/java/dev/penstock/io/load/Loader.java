@@ -107,7 +107,7 @@ public final class Loader {
                             limits,
                             false,
                             memory),
-                        limits.watching()))) {
+                        limits))) {
           return record;
         }
       }
@@ -170,8 +170,13 @@ public final class Loader {
   }
 
   /** False if the pipeline must be built again, now that more is known. */
-  private boolean pass(Built built, boolean watching) {
-    NewFiles.mistakes(built.targets(), built.lineage(), watching).forEach(Loader::refuse);
+  private boolean pass(Built built, Limits limits) {
+    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
+    if (!checks.mistakes().isEmpty()) {
+      record.attempted = List.of(); // No file is to blame.
+      throw checks.mistakes().get(0);
+    }
+    checks.warnings().forEach(record::note);
     // With nothing new, a count or an outer join would still give rows, and write them again.
     List<Target> due =
         built.targets().stream()
@@ -192,7 +197,8 @@ public final class Loader {
         return false;
       }
       List<String> problems = new ArrayList<>(built.problems().stream().limit(3).toList());
-      if (problems.isEmpty() && (due.isEmpty() || (watching && record.attempted.isEmpty()))) {
+      if (problems.isEmpty()
+          && (due.isEmpty() || (limits.watching() && record.attempted.isEmpty()))) {
         built.pass().notes().forEach(record::note);
         return true;
       }

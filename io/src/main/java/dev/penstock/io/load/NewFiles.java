@@ -3,7 +3,6 @@ package dev.penstock.io.load;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
-import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.database.Ledger;
 import dev.penstock.io.database.Sink;
@@ -22,32 +21,6 @@ import java.util.function.Consumer;
 final class NewFiles {
   private final Map<String, Map<TableName, Ledger.Had>> bySource = new HashMap<>();
   private final Map<TableName, Ledger.Had> byTable = new HashMap<>();
-
-  /** The writes that would lose or double rows, given which files their readers take. */
-  static List<InvalidJobException> mistakes(
-      List<Target> targets, Lineage lineage, boolean watching) {
-    List<InvalidJobException> mistakes = new ArrayList<>();
-    for (Target target : targets) {
-      boolean fedByNew = lineage.of(target).stream().anyMatch(Source::onlyNewFiles);
-      if (fedByNew && target.overwrites()) {
-        mistakes.add(
-            new InvalidJobException(
-                "table "
-                    + target.table()
-                    + " is overwritten from only the new files, which would lose the rows of all"
-                    + " the others. Use mode append or merge.",
-                "overwrite"));
-      } else if (watching && !fedByNew && !target.repeatable()) {
-        mistakes.add(
-            new InvalidJobException(
-                "no new file feeds table "
-                    + target.table()
-                    + ", so a watch would append the same rows at each run. Set only_new_files on"
-                    + " its reader, or use mode overwrite or merge."));
-      }
-    }
-    return mistakes;
-  }
 
   /** Reads the ledger. True if the readers did not already know all that it says. */
   boolean learn(Sink sink, List<Target> targets, Lineage lineage) {

@@ -1,0 +1,114 @@
+package dev.penstock.io.load;
+
+import static java.util.function.Predicate.not;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.Wording;
+import dev.penstock.io.database.Target;
+import dev.penstock.io.run.Source;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** What would lose or double rows, given that some readers take only new files. */
+record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
+  static IncrementalChecks of(List<Target> targets, Lineage lineage, Loader.Limits limits) {
+    IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
+    targets.forEach(target -> found.checkMode(target, lineage, limits.watching()));
+    targets.stream()
+        .flatMap(target -> lineage.joinsBefore(target).stream())
+        .distinct()
+        .forEach(join -> found.checkJoin(join, lineage, limits.impliesNewFiles()));
+    return found;
+  }
+
+  private void checkMode(Target target, Lineage lineage, boolean watching) {
+    boolean fedByNew = lineage.of(target).stream().anyMatch(Source::onlyNewFiles);
+    List<String> totalled = incremental(lineage.aggregatedBefore(target), lineage);
+    String wholeTotals =
+        "For totals of all files, read them with only_new_files: false and use mode overwrite. Or"
+            + " append each run's totals, and add them up in a view.";
+    if (fedByNew && target.overwrites()) {
+      mistakes.add(
+          new InvalidJobException(
+              "table "
+                  + target.table()
+                  + " is overwritten from only the new files, which would lose the rows of all the"
+                  + " others. "
+                  + (totalled.isEmpty() ? "Use mode append or merge." : wholeTotals),
+              "overwrite"));
+    } else if (!totalled.isEmpty() && target.merges()) {
+      warnings.add(
+          "Warning: table "
+              + target.table()
+              + " gets totals of the new files alone, from step "
+              + totalled.get(0)
+              + ". Where a key comes again, merge replaces its stored total and does not add to it."
+              + " "
+              + wholeTotals);
+    } else if (watching && !fedByNew && !target.repeatable()) {
+      mistakes.add(
+          new InvalidJobException(
+              "no new file feeds table "
+                  + target.table()
+                  + ", so a watch would append the same rows at each run. Set only_new_files on its"
+                  + " reader, or use mode overwrite or merge."));
+    }
+  }
+
+  private void checkJoin(Lineage.Join join, Lineage lineage, boolean guessed) {
+    List<String> left = incremental(join.left(), lineage);
+    List<String> right = incremental(join.right(), lineage);
+    if (left.isEmpty() || right.isEmpty()) {
+      return;
+    }
+    String main = left.get(0);
+    Optional<String> other = right.stream().filter(not(main::equals)).findFirst();
+    String joins =
+        "step "
+            + Wording.quoted(join.step())
+            + " joins the new files of "
+            + main
+            + " with "
+            + other.map(name -> "those of " + name).orElse("each other");
+    String secondReader = "a second reader of the same path for the side that must see all files.";
+    if (guessed) {
+      mistakes.add(
+          new InvalidJobException(
+              "no reader sets only_new_files, so a watch would set it on all. Then "
+                  + joins
+                  + ", and a new row misses its match in an earlier file. Set only_new_files: true"
+                  + " on "
+                  + main
+                  + other
+                      .map(
+                          name ->
+                              ", and "
+                                  + name
+                                  + " is read whole each time; or the other way round, if "
+                                  + main
+                                  + " is the lookup.")
+                      .orElse(", and add " + secondReader)));
+    } else {
+      warnings.add(
+          "Warning: "
+              + joins
+              + ", so a new row misses its match in an earlier file. "
+              + other
+                  .map(
+                      name ->
+                          "Unless matching rows always arrive together, take only_new_files off the"
+                              + " lookup.")
+                  .orElse("Unless matching rows always arrive together, add " + secondReader));
+    }
+  }
+
+  private static List<String> incremental(Set<Source> readers, Lineage lineage) {
+    return readers.stream()
+        .filter(Source::onlyNewFiles)
+        .map(reader -> Wording.quoted(lineage.stepOf(reader)))
+        .toList();
+  }
+}

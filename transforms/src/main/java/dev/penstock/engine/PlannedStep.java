@@ -1,0 +1,78 @@
+package dev.penstock.engine;
+
+import dev.penstock.rows.AcrossRows;
+import dev.penstock.rows.RowBatch;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Union;
+import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+
+/**
+ * Lowers a plan, and tells which of its inputs are joined or aggregated. It reads that from the
+ * plan as the user wrote it, since the optimiser makes joins and aggregates of its own.
+ */
+final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<RowBatch>>
+    implements AcrossRows {
+  private final transient Supplier<PCollection<RowBatch>> lowering;
+  private final transient Map<Long, Set<PCollection<RowBatch>>> definitions = new HashMap<>();
+  private final transient List<AcrossRows.Join> joins = new ArrayList<>();
+  private final transient Set<PCollection<RowBatch>> aggregated = new LinkedHashSet<>();
+
+  PlannedStep(LogicalPlan analyzed, Supplier<PCollection<RowBatch>> lowering) {
+    this.lowering = lowering;
+    visit(analyzed);
+  }
+
+  /** Gives the inputs that a node's rows depend on. */
+  private Set<PCollection<RowBatch>> visit(LogicalPlan plan) {
+    if (plan instanceof DataSourceV2Relation relation) {
+      return Set.of(((Input) relation.table()).batches());
+    } else if (plan instanceof CTERelationRef reference) {
+      return definitions.getOrDefault(reference.cteId(), Set.of());
+    } else if (plan instanceof WithCTE with) {
+      Seqs.<CTERelationDef>list(with.cteDefs())
+          .forEach(each -> definitions.put(each.id(), visit(each.child())));
+      return visit(with.plan());
+    }
+    Set<PCollection<RowBatch>> inputs = new LinkedHashSet<>();
+    for (LogicalPlan part :
+        Seqs.<LogicalPlan>concat(Seqs.list(plan.children()), Seqs.list(plan.subqueries()))) {
+      Set<PCollection<RowBatch>> more = visit(part);
+      if (!inputs.isEmpty() && !(plan instanceof Union)) {
+        joins.add(new AcrossRows.Join(new LinkedHashSet<>(inputs), more));
+      }
+      inputs.addAll(more);
+    }
+    if (Expressions.contains(plan, AggregateExpression.class::isInstance)) {
+      aggregated.addAll(inputs);
+    }
+    return inputs;
+  }
+
+  @Override
+  public PCollection<RowBatch> expand(PCollection<RowBatch> input) {
+    return lowering.get();
+  }
+
+  @Override
+  public List<AcrossRows.Join> joins() {
+    return joins;
+  }
+
+  @Override
+  public Set<PCollection<RowBatch>> aggregated() {
+    return aggregated;
+  }
+}

@@ -1,0 +1,18 @@
+package dev.penstock.rows;
+
+import java.util.List;
+import java.util.Set;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.values.PCollection;
+
+/** A step whose result for one row depends on other rows, and so changes if some are left out. */
+@Internal
+public interface AcrossRows {
+  /** Rows that are matched with each other: by a join, a subquery, INTERSECT or EXCEPT. */
+  record Join(Set<PCollection<RowBatch>> left, Set<PCollection<RowBatch>> right) {}
+
+  List<Join> joins();
+
+  /** The inputs that an aggregate function takes its rows from. */
+  Set<PCollection<RowBatch>> aggregated();
+}
