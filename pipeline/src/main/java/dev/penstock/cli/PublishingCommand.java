@@ -67,7 +67,14 @@ abstract class PublishingCommand extends PipelineCommand {
       try {
         Job bound = job().requireWrite();
         job = bound;
-        loader = loader(bound, engine, pipeline -> bound.addTo(pipeline, watcher));
+        loader =
+            loader(
+                bound,
+                engine,
+                pipeline -> {
+                  taps.clear();
+                  bound.addTo(pipeline, watcher);
+                });
         Progress.run(console(), loader, new Loader.Limits());
       } catch (RuntimeException | Error e) {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));

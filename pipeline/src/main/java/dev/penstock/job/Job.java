@@ -1,7 +1,9 @@
 package dev.penstock.job;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
@@ -10,6 +12,8 @@ import dev.penstock.Wording;
 import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
+import dev.penstock.io.run.NothingNew;
+import dev.penstock.io.run.Pass;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -19,7 +23,6 @@ import dev.penstock.transforms.Select;
 import dev.penstock.transforms.Sql;
 import java.time.ZoneId;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -110,10 +113,7 @@ public final class Job {
               + ". "
               + Wording.suggestion(name, names));
     }
-    Set<String> needed = new HashSet<>(Set.of(names.get(last)));
-    for (int i = last; i >= 0; i--) {
-      needed.addAll(needed.contains(names.get(i)) ? steps.get(i).inputs() : List.of());
-    }
+    Set<String> needed = new StepGraph(steps).upstream(List.of(steps.get(last)));
     List<Step> kept =
         steps.stream()
             .filter(step -> needed.contains(step.name()))
@@ -132,9 +132,12 @@ public final class Job {
     return new Job(file, kept, parameters, zone, ansi, storage);
   }
 
-  /** Adds the steps, and throws for all that fail. */
+  /** Adds the steps that do not wait for files, and throws for all that fail. */
   public void addTo(Pipeline pipeline, Watcher watcher) {
-    List<PenstockException> failures = List.copyOf(tryAddTo(pipeline, watcher, Set.of()).values());
+    Pass.Rules rules = Pass.of(pipeline).orElseThrow().rules();
+    Map<String, PenstockException> failed = tryAddTo(pipeline, watcher, rules.leftOut());
+    List<PenstockException> failures =
+        failed.values().stream().filter(not(NothingNew.class::isInstance)).toList();
     if (failures.size() == 1) {
       throw failures.get(0);
     } else if (!failures.isEmpty()) {
@@ -142,7 +145,36 @@ public final class Job {
       throw failures.stream().anyMatch(InvalidJobException.class::isInstance)
           ? new InvalidJobException(message)
           : new PenstockException(message);
+    } else if (!failed.isEmpty()) {
+      throw waitFor(failed, rules);
     }
+  }
+
+  private NothingNew waitFor(Map<String, PenstockException> readers, Pass.Rules rules) {
+    StepGraph graph =
+        new StepGraph(
+            steps.stream().filter(step -> !rules.leftOut().contains(step.name())).toList());
+    List<Step> waiting = graph.writesWaitingFor(readers.keySet(), rules.onlyNewFiles());
+    Set<String> kept =
+        graph.upstream(
+            graph.steps().stream()
+                .filter(step -> step.writes() && !waiting.contains(step))
+                .toList());
+    List<String> tables =
+        waiting.stream().map(step -> ((WriteToSqlServer) step.transform()).tableName()).toList();
+    return new NothingNew(
+        readers.values().stream()
+                .map(PenstockException::getMessage)
+                .distinct()
+                .collect(joining(" "))
+            + (tables.isEmpty()
+                ? ""
+                : tables.size() == 1
+                    ? " Table " + tables.get(0) + " waits."
+                    : " Tables " + Wording.list(tables) + " wait."),
+        kept.isEmpty()
+            ? Set.of()
+            : steps.stream().map(Step::name).filter(not(kept::contains)).collect(toSet()));
   }
 
   /**

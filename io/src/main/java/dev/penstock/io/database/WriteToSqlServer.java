@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PDone;
@@ -169,6 +170,11 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
    */
   public WriteToSqlServer withDataPool(String source) {
     return with(next -> next.dataPool = TableName.checked(source));
+  }
+
+  @Internal
+  public String tableName() {
+    return spec.table.toString();
   }
 
   @Override

@@ -185,7 +185,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             .flag("only_new_files")
             .orElse(pass.isPresent() && pass.get().rules().onlyNewFiles());
     // A lookup that read as no rows would drop the new files' rows in a join.
-    boolean mayBeEmpty = onlyNew && pass.isPresent() && pass.get().rules().mayBeEmpty();
+    boolean mayBeEmpty = onlyNew && pass.isPresent() && pass.get().rules().watching();
     Supplier<Knowledge> listing =
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings), mayBeEmpty);
     if (pass.isEmpty()) {
@@ -203,7 +203,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
           null);
     }
     Pass run = pass.get();
-    String key = run.members(Source.class).size() + " " + request.path();
+    // Not its position among all readers, which changes when some are left out.
+    String same =
+        request.format().getClass().getName() + " " + request.path() + " " + options + " ";
+    String key =
+        same
+            + run.members(Source.class).stream()
+                .filter(other -> other.key().startsWith(same))
+                .count();
     if (run.rules().offline() && options.schema().isPresent()) {
       PCollection<RowBatch> none =
           input.apply(
@@ -218,7 +225,9 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             : new Pass.Choice(knowledge.listed(), knowledge.listed());
     List<StoredFile> files = choice.files();
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
-      throw new NothingNew();
+      throw new NothingNew(
+          request.storage().resolve(request.path(), Retries.DEFAULT).label()
+              + " has no file yet to infer a schema from, and its reader has no schema.");
     }
     knowledge.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
     Ranges ranges =

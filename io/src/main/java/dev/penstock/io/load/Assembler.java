@@ -8,6 +8,7 @@ import dev.penstock.io.database.DatabaseUrl;
 import dev.penstock.io.database.Target;
 import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.RunRecord.Phase;
+import dev.penstock.io.run.NothingNew;
 import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
@@ -38,8 +39,30 @@ record Assembler(
       Lineage lineage,
       List<String> problems) {}
 
+  /** Leaves out the steps that have to wait. Throws {@link NothingNew} if all of them do. */
   Built build(
       RunRecord record, String id, Limits limits, boolean offline, Map<String, Object> memory) {
+    for (Set<String> leftOut = Set.of(); ; ) {
+      try {
+        return build(record, id, limits, offline, memory, leftOut);
+      } catch (NothingNew e) {
+        record.attempted = List.of();
+        record.note(e.getMessage());
+        if (e.waiting().isEmpty()) {
+          throw e;
+        }
+        leftOut = e.waiting();
+      }
+    }
+  }
+
+  private Built build(
+      RunRecord record,
+      String id,
+      Limits limits,
+      boolean offline,
+      Map<String, Object> memory,
+      Set<String> leftOut) {
     record.enter(Phase.PLANNING);
     List<String> problems = new ArrayList<>();
     List<String> notes = new ArrayList<>();
@@ -51,6 +74,7 @@ record Assembler(
                 limits.impliesNewFiles(),
                 offline,
                 limits.watching(),
+                leftOut,
                 (source, found) -> {
                   Pass.Choice choice =
                       choose(

@@ -1,11 +1,28 @@
 package dev.penstock.io.run;
 
+import dev.penstock.PenstockException;
+import java.util.Set;
 import org.apache.beam.sdk.annotations.Internal;
 
-/** Ends the building of a pipeline whose folder has no file yet, and so no schema. */
+/**
+ * Ends the building of a pipeline, because a reader has to wait for its files. The run is built
+ * again without the steps that wait with it, if any write is then left.
+ */
 @Internal
-public final class NothingNew extends RuntimeException {
-  public NothingNew() {
-    super("there are no new files");
+public final class NothingNew extends PenstockException {
+  private final Set<String> waiting;
+
+  public NothingNew(String reason) {
+    this(reason, Set.of());
+  }
+
+  public NothingNew(String reason, Set<String> waiting) {
+    super(reason);
+    this.waiting = Set.copyOf(waiting);
+  }
+
+  /** The names of the steps to leave out. Empty if the whole run waits. */
+  public Set<String> waiting() {
+    return waiting;
   }
 }

@@ -28,13 +28,15 @@ public final class Pass {
    *
    * @param onlyNewFiles for a reader that was not told either way
    * @param offline whether storage may be contacted only where a schema has to be inferred
-   * @param mayBeEmpty whether the path of a reader of new files may match nothing
+   * @param watching whether a reader may wait for files that have not come
+   * @param leftOut the steps that wait, and are not to be added
    * @param newFiles picks, for the reader of the given key, the new files among those that it found
    */
   public record Rules(
       boolean onlyNewFiles,
       boolean offline,
-      boolean mayBeEmpty,
+      boolean watching,
+      Set<String> leftOut,
       BiFunction<String, List<StoredFile>, Choice> newFiles) {}
 
   /** The files to read, and those to infer a schema from, which differ when none is new. */
