@@ -1,7 +1,5 @@
 package dev.penstock.cli;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
@@ -9,6 +7,7 @@ import dev.penstock.io.database.CommitStateUnknownException;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.run.Durations;
 import dev.penstock.io.run.OutageException;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
@@ -17,10 +16,7 @@ import java.time.Instant;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -63,8 +59,9 @@ final class WatchCommand extends PipelineCommand {
 
   @Override
   public Integer call() {
-    Duration pause = time("--every", every);
-    Instant end = duration == null ? Instant.MAX : Instant.now().plus(time("--for", duration));
+    Duration pause = Durations.parse("--every", every);
+    Instant end =
+        duration == null ? Instant.MAX : Instant.now().plus(Durations.parse("--for", duration));
     Job job = arguments.bind(location, this, true).requireWrite();
     List<ReadFiles<?>> readers =
         job.steps().stream()
@@ -188,21 +185,5 @@ final class WatchCommand extends PipelineCommand {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-  }
-
-  private static Duration time(String flag, String text) {
-    Matcher parts = Pattern.compile("(\\d{1,7}(?:\\.\\d+)?) ?(ms|s|m|h|d)").matcher(text);
-    if (!parts.matches()) {
-      throw new InvalidJobException(
-          flag
-              + " is "
-              + Wording.quoted(text)
-              + ", but must be a time such as 500ms, 5s, 2m or 1h.");
-    }
-    long unit =
-        requireNonNull(
-            Map.of("ms", 1L, "s", 1000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L)
-                .get(parts.group(2)));
-    return Duration.ofMillis(Math.round(Double.parseDouble(parts.group(1)) * (double) unit));
   }
 }
