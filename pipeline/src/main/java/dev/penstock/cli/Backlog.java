@@ -20,7 +20,6 @@ import java.util.Set;
 final class Backlog {
   private static final Duration SET_ASIDE_FOR = Duration.ofMinutes(5);
 
-  private final Duration quiet;
   private final Deque<Set<String>> halves = new ArrayDeque<>();
   private final Map<String, Sighting> aside = new HashMap<>();
   private Map<String, Sighting> seen = new HashMap<>();
@@ -28,37 +27,35 @@ final class Backlog {
 
   private record Sighting(StoredFile file, Instant since) {}
 
-  /** A file that is not a blob must have been left alone for so long. */
-  Backlog(Duration quiet) {
-    this.quiet = quiet;
-  }
-
   /** Call it before each run. */
   void nextListing() {
     seenBefore = seen;
     seen = new HashMap<>();
   }
 
+  /** A file has not changed since it was first seen so, even if its server's clock is ahead. */
+  long changedMillis(StoredFile file) {
+    return Math.min(file.modifiedMillis(), sight(file).since().toEpochMilli());
+  }
+
+  private Sighting sight(StoredFile file) {
+    Sighting earlier = seenBefore.get(file.url());
+    Sighting sighting =
+        earlier != null && earlier.file().equals(file)
+            ? earlier
+            : new Sighting(file, Instant.now());
+    seen.put(file.url(), sighting);
+    return sighting;
+  }
+
   List<StoredFile> choose(List<StoredFile> files) {
     Instant now = Instant.now();
+    files.forEach(this::sight);
     return files.stream()
         .filter(
             file -> {
-              Sighting earlier = seenBefore.get(file.url());
-              Sighting sighting =
-                  earlier != null && earlier.file().equals(file)
-                      ? earlier
-                      : new Sighting(file, now);
-              seen.put(file.url(), sighting);
               Sighting bad = aside.get(file.url());
-              // A blob shows only once it is whole. The sighting covers a file server whose clock
-              // is ahead.
-              boolean whole =
-                  file.url().startsWith("azfs:")
-                      || Math.min(file.modifiedMillis(), sighting.since().toEpochMilli())
-                          <= now.minus(quiet).toEpochMilli();
-              return whole
-                  && (bad == null
+              return (bad == null
                       || !bad.file().equals(file)
                       || bad.since().plus(SET_ASIDE_FOR).isBefore(now))
                   && (halves.isEmpty() || halves.element().contains(file.url()));

@@ -81,13 +81,13 @@ final class WatchCommand extends PipelineCommand {
               + " has only_new_files: false, so a watch would never run it. Set it to true on the"
               + " reader whose files are to start a run, or use penstock run.");
     }
-    Backlog backlog =
-        new Backlog(
-            Collections.min(List.of(MOST_QUIET, Collections.max(List.of(pause, LEAST_QUIET)))));
+    Backlog backlog = new Backlog();
     Loader.Limits limits =
         new Loader.Limits(
             true,
             readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false)),
+            Collections.min(List.of(MOST_QUIET, Collections.max(List.of(pause, LEAST_QUIET)))),
+            backlog::changedMillis,
             backlog::choose,
             backlog::isSetAside);
     try (Engine engine = new Engine()) {

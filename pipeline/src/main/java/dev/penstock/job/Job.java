@@ -21,6 +21,7 @@ import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.RowTransform;
 import dev.penstock.transforms.Select;
 import dev.penstock.transforms.Sql;
+import java.time.Duration;
 import java.time.ZoneId;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -101,7 +102,10 @@ public final class Job {
     return this;
   }
 
-  /** The job that ends in the rows of one step, or of the last, and writes nothing. */
+  /**
+   * The job that ends in the rows of one step, or of the last, and writes nothing. It reads young
+   * files too.
+   */
   public Job upTo(@Nullable String name) {
     List<String> names = steps.stream().map(Step::name).toList();
     int last = name == null ? steps.size() - 1 : Schemas.indexOf(names, name);
@@ -120,14 +124,10 @@ public final class Job {
             .map(
                 step ->
                     step.writes()
-                        ? new Step(
-                            step.name(),
-                            step.type(),
-                            step.inputs(),
-                            Select.fields("*"),
-                            step.line(),
-                            step.lastLine())
-                        : step)
+                        ? step.doing(Select.fields("*"))
+                        : step.transform() instanceof ReadFiles<?> reader
+                            ? step.doing(reader.withMinAge(Duration.ZERO))
+                            : step)
             .toList();
     return new Job(file, kept, parameters, zone, ansi, storage);
   }

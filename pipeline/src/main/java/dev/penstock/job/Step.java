@@ -19,6 +19,10 @@ public record Step(
     PTransform<?, ?> transform,
     int line,
     int lastLine) {
+  Step doing(PTransform<?, ?> other) {
+    return new Step(name, type, inputs, other, line, lastLine);
+  }
+
   public boolean writes() {
     return transform instanceof WriteToSqlServer;
   }

@@ -7,6 +7,7 @@ import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.json.ReadJson;
+import dev.penstock.io.run.Durations;
 import dev.penstock.job.Key.Shape;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Combine;
@@ -168,7 +169,12 @@ final class StepTypes {
                 Key.flag(
                     "only_new_files",
                     "Leaves out the files that this step's tables have had.",
-                    T::withOnlyNewFiles)));
+                    T::withOnlyNewFiles),
+                Key.text(
+                    "min_age",
+                    "How long a file must have been left alone, such as 2m. The default is 0,"
+                        + " except under watch.",
+                    (step, age) -> step.withMinAge(Durations.parse("min_age", age)))));
     keys.addAll(own);
     return new StepType<>(
         name,

@@ -27,6 +27,7 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -36,7 +37,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -329,7 +332,7 @@ class LakesTest {
   }
 
   @Test
-  void cpGoesBetweenDiskBlobsAndARealHdfs() throws IOException {
+  void cpGoesBetweenDiskBlobsAndARealHdfs() throws IOException, InterruptedException {
     byte[] large = new byte[9 << 20];
     new Random(1).nextBytes(large);
     Cli.write(folder.resolve("from/sub/ü 1.csv"), ROWS);
@@ -345,6 +348,28 @@ class LakesTest {
       cli.run("cp", hdfs, folder + "/to").ok();
       assertArrayEquals(large, Files.readAllBytes(folder.resolve("to/large.bin")));
       assertThat(preview(hdfs + "/*/*.csv", "{}").ok().out(), is(ROWS));
+
+      // A file that is open keeps the time at which it was created.
+      String[] load = {
+        "load",
+        hdfs + "/open.csv",
+        "--table",
+        "t",
+        "-o",
+        "min_age=1ms",
+        "--url",
+        "embedded:" + folder + "/db"
+      };
+      try (FSDataOutputStream open =
+          cluster.getFileSystem().create(new org.apache.hadoop.fs.Path("/lake/open.csv"))) {
+        open.writeBytes("id\n1\n");
+        ((HdfsDataOutputStream) open)
+            .hsync(EnumSet.of(HdfsDataOutputStream.SyncFlag.UPDATE_LENGTH));
+        Thread.sleep(1100);
+        assertThat(cli.quick(load).failure(1), containsString("may still be written"));
+      }
+      Thread.sleep(1100);
+      cli.quick(load).ok();
     }
   }
 

@@ -194,12 +194,7 @@ public final class Database implements Serializable, AutoCloseable {
   }
 
   public static void pause(long millis) {
-    try {
-      Thread.sleep(millis);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new PenstockException("the run was stopped.", e);
-    }
+    Retries.pause(millis);
   }
 
   /** An interrupted thread sends nothing more. */

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a reader has learned of its files. It outlasts a pass, so no wrong guess is made twice. */
@@ -25,35 +26,47 @@ final class Knowledge {
   private static final int SAMPLED_FILES = 20;
   private static final long SAMPLE_BYTES = 2 << 20;
 
+  private final Listing listing;
   private final Place place;
   private final Format format;
   private final ReadOptions options;
   private final ZoneId zone;
   private final List<StoredFile> listed;
+  private final List<StoredFile> empty = new ArrayList<>();
   private final List<String> passedOver = new ArrayList<>();
   private final Map<StoredFile, Survey> surveys = new ConcurrentHashMap<>();
   private final Set<StoredFile> distrusted = new HashSet<>();
 
-  Knowledge(Place place, Format format, ReadOptions options, ZoneId zone, List<StoredFile> found) {
-    this.place = place;
+  Knowledge(Listing listing, Format format, ReadOptions options, ZoneId zone) {
+    this.listing = listing;
+    place = listing.place();
     this.format = format;
     this.options = options;
     this.zone = zone;
     listed = new ArrayList<>();
-    for (StoredFile file : found) {
+    for (StoredFile file : listing.files()) {
       String name = file.path().substring(file.path().lastIndexOf('/') + 1);
       if (!file.path().equals(place.path())
           && name.matches(
               "(?i)(LICEN[CS]E|README|NOTICE)(\\.md|\\.txt)?|Thumbs\\.db|desktop\\.ini")) {
         passedOver.add(file.name());
-      } else if (file.size() > 0) {
-        listed.add(file);
+      } else {
+        (file.size() > 0 ? listed : empty).add(file);
       }
     }
   }
 
   List<StoredFile> listed() {
     return listed;
+  }
+
+  Listing listing() {
+    return listing;
+  }
+
+  /** The data files, with those that have no byte yet. */
+  List<StoredFile> withEmpty() {
+    return Stream.concat(listed.stream(), empty.stream()).toList();
   }
 
   /** The files that describe a folder, and are no part of its data. */

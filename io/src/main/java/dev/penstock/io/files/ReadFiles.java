@@ -3,6 +3,7 @@ package dev.penstock.io.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.io.run.FileAccount;
@@ -12,7 +13,6 @@ import dev.penstock.io.run.OutageException;
 import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
-import dev.penstock.io.storage.Place;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.RowBatch;
@@ -20,6 +20,7 @@ import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
 import java.nio.charset.Charset;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
@@ -175,6 +176,17 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return with("only_new_files", onlyNew);
   }
 
+  /**
+   * Takes no file that has changed within this time, since it may still be written. A reader of new
+   * files leaves it for a later run, and any other reader fails.
+   */
+  public final T withMinAge(Duration age) {
+    if (age.isNegative()) {
+      throw new InvalidJobException("min_age is " + age + ", but must be 0 or more.", "min_age");
+    }
+    return with("min_age", age);
+  }
+
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
     PenstockOptions settings = input.getPipeline().getOptions().as(PenstockOptions.class);
@@ -184,10 +196,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
         options
             .flag("only_new_files")
             .orElse(pass.isPresent() && pass.get().rules().onlyNewFiles());
+    MinAge minAge = MinAge.of(options, pass.map(Pass::rules));
+    Supplier<Knowledge> lister =
+        () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
     // A lookup that read as no rows would drop the new files' rows in a join.
-    boolean mayBeEmpty = onlyNew && pass.isPresent() && pass.get().rules().watching();
     Supplier<Knowledge> listing =
-        () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings), mayBeEmpty);
+        !onlyNew
+            ? () -> requireData(minAge.whole(lister))
+            : minAge.watching() ? lister : () -> requireData(lister.get());
     if (pass.isEmpty()) {
       if (options.number("max_rejects") > 0 || onlyNew) {
         throw new InvalidJobException(
@@ -221,26 +237,38 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     Knowledge knowledge = run.remembered(key, Knowledge.class, listing);
     Pass.Choice choice =
         onlyNew
-            ? run.rules().newFiles().apply(key, knowledge.listed())
-            : new Pass.Choice(knowledge.listed(), knowledge.listed());
+            ? run.rules()
+                .newFiles()
+                .choose(
+                    key,
+                    knowledge.listed(),
+                    fresh -> minAge.oldEnough(knowledge.listing(), fresh, run::note))
+            : new Pass.Choice(knowledge.listed(), knowledge.listed(), false);
     List<StoredFile> files = choice.files();
-    if (choice.typical().isEmpty() && options.schema().isEmpty()) {
-      throw new NothingNew(
-          request.storage().resolve(request.path(), Retries.DEFAULT).label()
-              + " has no file yet to infer a schema from, and its reader has no schema.");
-    }
     knowledge.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
-    Ranges ranges =
-        new Ranges(
-            knowledge,
-            files,
-            options.schema().isEmpty() ? choice.typical() : files,
-            settings.getRangeBytes(),
-            true);
+    Ranges ranges = ranges(knowledge, choice, settings.getRangeBytes());
     Mailbox<RangeAccount.Batch> mailbox = run.mailbox(RangeAccount.Batch.class);
     PCollection<RowBatch> rows = read(input, ranges, files, mailbox);
     run.join(new FileSource(rows, key, onlyNew, files, ranges, mailbox, run));
     return rows;
+  }
+
+  private Ranges ranges(Knowledge knowledge, Pass.Choice choice, long rangeBytes) {
+    if (request.options().schema().isPresent()) {
+      return new Ranges(knowledge, choice.files(), choice.files(), rangeBytes, true);
+    }
+    try {
+      if (!choice.typical().isEmpty()) {
+        return new Ranges(knowledge, choice.files(), choice.typical(), rangeBytes, true);
+      }
+    } catch (PenstockException e) {
+      if (!choice.unfinished() || e instanceof OutageException) {
+        throw e;
+      }
+    }
+    throw new NothingNew(
+        knowledge.listing().place().label()
+            + " has no file yet to infer a schema from, and its reader has no schema.");
   }
 
   private static PCollection<RowBatch> read(
@@ -257,15 +285,20 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             new RangeSource(ranges.reading(), ranges.packs(), 0, mailbox, coder)));
   }
 
-  private Knowledge list(ZoneId zone, Retries retries, boolean mayBeEmpty) {
-    Place place = request.storage().resolve(request.path(), retries);
-    List<StoredFile> found = place.files();
-    Knowledge knowledge = new Knowledge(place, request.format(), request.options(), zone, found);
-    if (knowledge.listed().isEmpty() && !mayBeEmpty) {
+  private Knowledge list(ZoneId zone, Retries retries) {
+    return new Knowledge(
+        Listing.of(request.storage().resolve(request.path(), retries)),
+        request.format(),
+        request.options(),
+        zone);
+  }
+
+  private static Knowledge requireData(Knowledge knowledge) {
+    if (knowledge.listed().isEmpty()) {
       // Files may yet arrive, so a watch waits for them and blames none of its own.
       throw new OutageException(
-          place.label()
-              + (found.isEmpty()
+          knowledge.listing().place().label()
+              + (knowledge.listing().files().isEmpty()
                   ? " matches no file. Check the path; names that begin with . or _ are passed"
                       + " over."
                   : " has no data: it is empty, or holds only empty files. Check what wrote it."),
@@ -282,7 +315,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   /** Reads the first rows in this thread, and no more of the files than that takes. */
   @Internal
   public final Glimpse glimpse(long mostRows, ZoneId zone, Retries retries) {
-    Knowledge knowledge = list(zone, retries, false);
+    Knowledge knowledge = requireData(list(zone, retries));
     while (true) {
       Ranges ranges =
           new Ranges(knowledge, knowledge.listed(), knowledge.listed(), Long.MAX_VALUE / 4, true);
@@ -308,7 +341,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   /** The first characters of the first file, which tell JSON from CSV. */
   @Internal
   public final String opening(Retries retries) {
-    Knowledge knowledge = list(ZoneOffset.UTC, retries, false);
+    Knowledge knowledge = requireData(list(ZoneOffset.UTC, retries));
     FileText text =
         new FileText(
             request.storage().resolve(request.path(), retries).store(), knowledge.listed().get(0));

@@ -1,6 +1,7 @@
 package dev.penstock.io.files;
 
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +24,10 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
 
   public Optional<Boolean> flag(String key) {
     return Optional.ofNullable((Boolean) values.get(key));
+  }
+
+  public Optional<Duration> duration(String key) {
+    return Optional.ofNullable((Duration) values.get(key));
   }
 
   public int number(String key) {

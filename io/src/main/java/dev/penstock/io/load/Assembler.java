@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -74,11 +75,16 @@ record Assembler(
                 limits.impliesNewFiles(),
                 offline,
                 limits.watching(),
+                limits.minAge(),
+                limits.changedMillis(),
                 leftOut,
-                (source, found) -> {
+                (source, found, oldEnough) -> {
                   Pass.Choice choice =
                       choose(
-                          found, newFiles.among(source, found, notes::add, problems::add), limits);
+                          found,
+                          newFiles.among(source, found, notes::add, problems::add),
+                          oldEnough,
+                          limits);
                   choice.files().forEach(file -> attempted.add(file.url()));
                   record.attempted = List.copyOf(attempted);
                   return choice;
@@ -98,15 +104,22 @@ record Assembler(
     return new Built(pipeline, pass, sources, targets, new Lineage(pipeline, sources), problems);
   }
 
-  private static Pass.Choice choose(List<StoredFile> found, List<StoredFile> fresh, Limits limits) {
-    List<StoredFile> files = limits.choose().apply(fresh);
+  private static Pass.Choice choose(
+      List<StoredFile> found,
+      List<StoredFile> fresh,
+      UnaryOperator<List<StoredFile>> oldEnough,
+      Limits limits) {
+    List<StoredFile> ready = oldEnough.apply(fresh);
+    List<StoredFile> files = limits.choose().apply(ready);
     if (!files.isEmpty()) {
-      return new Pass.Choice(files, files);
+      return new Pass.Choice(files, files, false);
     }
-    Set<StoredFile> unloaded = Set.copyOf(fresh);
-    List<StoredFile> loaded = found.stream().filter(not(unloaded::contains)).toList();
-    return new Pass.Choice(
-        files, loaded.isEmpty() ? fresh.stream().filter(not(limits.suspect())).toList() : loaded);
+    List<StoredFile> loaded = found.stream().filter(not(Set.copyOf(fresh)::contains)).toList();
+    List<StoredFile> typical =
+        loaded.isEmpty() ? ready.stream().filter(not(limits.suspect())).toList() : loaded;
+    return typical.isEmpty()
+        ? new Pass.Choice(files, fresh.stream().filter(not(limits.suspect())).toList(), true)
+        : new Pass.Choice(files, typical, false);
   }
 
   ZoneId zone() {

@@ -53,7 +53,14 @@ public final class DryRun {
   public boolean failsWithoutFiles(Limits limits) {
     try {
       return !check(
-              new Limits(true, limits.impliesNewFiles(), files -> List.of(), file -> true), null)
+              new Limits(
+                  true,
+                  limits.impliesNewFiles(),
+                  limits.minAge(),
+                  limits.changedMillis(),
+                  files -> List.of(),
+                  file -> true),
+              null)
           .problems()
           .isEmpty();
     } catch (NothingNew e) {

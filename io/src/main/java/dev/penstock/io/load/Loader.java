@@ -22,6 +22,7 @@ import dev.penstock.io.run.Reject;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
+import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -33,6 +34,7 @@ import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
@@ -58,16 +60,26 @@ public final class Loader {
    * How a watch narrows a run.
    *
    * @param impliesNewFiles whether readers take only new files without being told
+   * @param minAge for readers that have none
+   * @param changedMillis when a file last changed, as far as is known
    * @param choose picks, of a reader's new files, those to load now
    * @param suspect whether a new file is unfit to infer a schema from
    */
   public record Limits(
       boolean watching,
       boolean impliesNewFiles,
+      Duration minAge,
+      ToLongFunction<StoredFile> changedMillis,
       UnaryOperator<List<StoredFile>> choose,
       Predicate<StoredFile> suspect) {
     public Limits() {
-      this(false, false, UnaryOperator.identity(), file -> false);
+      this(
+          false,
+          false,
+          Duration.ZERO,
+          StoredFile::modifiedMillis,
+          UnaryOperator.identity(),
+          file -> false);
     }
   }
 

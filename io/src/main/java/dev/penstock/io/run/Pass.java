@@ -2,6 +2,7 @@ package dev.penstock.io.run;
 
 import dev.penstock.io.storage.StoredFile;
 import java.io.Serializable;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -9,9 +10,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.annotations.Internal;
 
@@ -29,18 +31,30 @@ public final class Pass {
    * @param onlyNewFiles for a reader that was not told either way
    * @param offline whether storage may be contacted only where a schema has to be inferred
    * @param watching whether a reader may wait for files that have not come
+   * @param minAge for a reader that was given none
+   * @param changedMillis when a file last changed, as far as is known
    * @param leftOut the steps that wait, and are not to be added
-   * @param newFiles picks, for the reader of the given key, the new files among those that it found
    */
   public record Rules(
       boolean onlyNewFiles,
       boolean offline,
       boolean watching,
+      Duration minAge,
+      ToLongFunction<StoredFile> changedMillis,
       Set<String> leftOut,
-      BiFunction<String, List<StoredFile>, Choice> newFiles) {}
+      Chooser newFiles) {}
 
-  /** The files to read, and those to infer a schema from, which differ when none is new. */
-  public record Choice(List<StoredFile> files, List<StoredFile> typical) {}
+  /** Picks, for the reader of a key, the new files among those that it found. */
+  public interface Chooser {
+    Choice choose(String key, List<StoredFile> found, UnaryOperator<List<StoredFile>> oldEnough);
+  }
+
+  /**
+   * The files to read, and those to infer a schema from, which differ when none is new.
+   *
+   * @param unfinished whether the typical files may still be written
+   */
+  public record Choice(List<StoredFile> files, List<StoredFile> typical, boolean unfinished) {}
 
   private final String id;
   private final Rules rules;

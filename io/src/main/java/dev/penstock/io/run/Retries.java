@@ -35,6 +35,15 @@ public record Retries(long firstDelayMillis) implements Serializable {
     return new Retries(Math.max(1, firstDelayMillis / 20));
   }
 
+  public static void pause(long millis) {
+    try {
+      Thread.sleep(millis);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new PenstockException("the run was stopped.", e);
+    }
+  }
+
   /** Gives the work's result, or throws its last failure. */
   @SuppressWarnings("unchecked") // The work can throw no other checked exception.
   public <T, E extends Exception> T call(Predicate<Throwable> passing, Work<T, E> work) throws E {

@@ -24,6 +24,7 @@ import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.UnsupportedFileSystemException;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.security.AccessControlException;
 
 /**
@@ -120,6 +121,20 @@ record HadoopStore(String root, String address, Map<String, String> keys) implem
   @Override
   public void delete(String path) {
     call(system -> system.delete(pathOf(path), false));
+  }
+
+  /** HDFS sets a file's time when it is opened and closed, but not as it grows. */
+  @Override
+  public boolean isOpenForWriting(StoredFile file) {
+    return call(
+        system -> {
+          try {
+            return system instanceof DistributedFileSystem hdfs
+                && !hdfs.isFileClosed(pathOf(file.path()));
+          } catch (FileNotFoundException e) {
+            return true; // It has been renamed since the listing.
+          }
+        });
   }
 
   @Override

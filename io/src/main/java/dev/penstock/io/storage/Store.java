@@ -24,6 +24,14 @@ public interface Store extends Serializable {
 
   void delete(String path);
 
+  /**
+   * Whether a writer has the file open, where the store knows and the file's time would not show
+   * it.
+   */
+  default boolean isOpenForWriting(StoredFile file) {
+    return false;
+  }
+
   /** Whether a read waits for a network, so that it pays to read ahead. */
   boolean isRemote();
 }

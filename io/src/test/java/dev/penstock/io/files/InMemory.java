@@ -15,6 +15,7 @@ import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.Schemas;
 import dev.penstock.rows.ValueText;
 import java.io.InputStream;
+import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -85,11 +86,10 @@ final class InMemory implements Store {
     ReadFiles.Request request = reader.request();
     Knowledge knowledge =
         new Knowledge(
-            new Place(this, "", "the path"),
+            new Listing(new Place(this, "", "the path"), Instant.now(), list("", any -> true)),
             request.format(),
             request.options(),
-            ZoneOffset.UTC,
-            list("", any -> true));
+            ZoneOffset.UTC);
     for (int pass = 1; pass < 6; pass++) {
       Ranges ranges =
           new Ranges(knowledge, knowledge.listed(), knowledge.listed(), rangeBytes, true);
