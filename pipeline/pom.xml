@@ -93,7 +93,7 @@
   </build>
 
   <profiles>
-    <!-- The job jar, the archive, and the tests of both. -Dquick leaves them out. -->
+    <!-- The check of the released API, the job jar, the archive, and the tests of both. -Dquick leaves them out. -->
     <profile>
       <id>distribution</id>
       <activation>
@@ -103,6 +103,52 @@
       </activation>
       <build>
         <plugins>
+          <!-- The jar holds the public classes of the last release; docs/testing.md says how to renew it. -->
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.27.0</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+                <configuration>
+                  <oldVersion>
+                    <file>
+                      <path>${maven.multiModuleProjectDirectory}/config/released-api.jar</path>
+                    </file>
+                  </oldVersion>
+                  <newVersions>
+                    <dependency>
+                      <groupId>dev.penstock</groupId>
+                      <artifactId>penstock-transforms</artifactId>
+                      <version>${project.version}</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>dev.penstock</groupId>
+                      <artifactId>penstock-io</artifactId>
+                      <version>${project.version}</version>
+                    </dependency>
+                    <dependency>
+                      <groupId>dev.penstock</groupId>
+                      <artifactId>penstock-pipeline</artifactId>
+                      <version>${project.version}</version>
+                    </dependency>
+                  </newVersions>
+                  <parameter>
+                    <onlyModified>true</onlyModified>
+                    <excludes>
+                      <exclude>@org.apache.beam.sdk.annotations.Internal</exclude>
+                    </excludes>
+                    <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                    <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                  </parameter>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <artifactId>maven-shade-plugin</artifactId>
             <version>3.6.2</version>
