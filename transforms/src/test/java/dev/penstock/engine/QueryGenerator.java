@@ -293,6 +293,43 @@ final class QueryGenerator {
         "(x.k, x.s) NOT IN (SELECT y.k, y.s FROM " + y + ")");
   }
 
+  private String guarded(String x, String key) {
+    return "SELECT "
+        + pick("count(DISTINCT x." + key + ")", "count(*)")
+        + " AS p, "
+        + pick("sum", "max", "count")
+        + "(x.n / x.k) FILTER (WHERE x.k <> 0) AS q, "
+        + "sum(x.k) <> 0 AND sum(x.n) / sum(x.k) BETWEEN 1 AND 12 AS g"
+        + x
+        + pick("", " GROUP BY x.k", " GROUP BY x.s, 'same'");
+  }
+
+  private String sessions(String x, String key) {
+    return "SELECT session_window.start, session_window.end, "
+        + aggregate()
+        + " AS p FROM (SELECT *, t + make_dt_interval(0, 0, id) AS at"
+        + x
+        + ") x GROUP BY "
+        + pick("", "x." + key + ", ")
+        + "session_window(at, "
+        + pick("'1 minute'", "'5 minutes'", "IF(x.k > 0, '9 minutes', '0 seconds')")
+        + ")";
+  }
+
+  private String ordered(String x, String key) {
+    return "SELECT "
+        + pick("first(x.s)", "last(x.k, true)", "collect_list(x.n)", "any_value(x.id)")
+        + " AS p, "
+        + pick("count(*)", "collect_list(x.id)")
+        + " AS q FROM (SELECT *"
+        + x
+        + " ORDER BY x."
+        + key
+        + pick("", " DESC")
+        + ", x.id) x"
+        + pick("", " GROUP BY x." + column());
+  }
+
   String next() {
     String x = " FROM " + source() + " x";
     String y = source() + " y";
@@ -374,37 +411,9 @@ final class QueryGenerator {
               + condition("x");
       case 13 -> rebuilt(x, y);
       case 14, 15 -> drawn(x, y);
-      case 16 ->
-          "SELECT "
-              + pick("count(DISTINCT x." + key + ")", "count(*)")
-              + " AS p, "
-              + pick("sum", "max", "count")
-              + "(x.n / x.k) FILTER (WHERE x.k <> 0) AS q, "
-              + "sum(x.k) <> 0 AND sum(x.n) / sum(x.k) BETWEEN 1 AND 12 AS g"
-              + x
-              + pick("", " GROUP BY x.k", " GROUP BY x.s, 'same'");
-      case 17 ->
-          "SELECT session_window.start, session_window.end, "
-              + aggregate()
-              + " AS p FROM (SELECT *, t + make_dt_interval(0, 0, id) AS at"
-              + x
-              + ") x GROUP BY "
-              + pick("", "x." + key + ", ")
-              + "session_window(at, "
-              + pick("'1 minute'", "'5 minutes'", "IF(x.k > 0, '9 minutes', '0 seconds')")
-              + ")";
-      case 18 ->
-          "SELECT "
-              + pick("first(x.s)", "last(x.k, true)", "collect_list(x.n)", "any_value(x.id)")
-              + " AS p, "
-              + pick("count(*)", "collect_list(x.id)")
-              + " AS q FROM (SELECT *"
-              + x
-              + " ORDER BY x."
-              + key
-              + pick("", " DESC")
-              + ", x.id) x"
-              + pick("", " GROUP BY x." + column());
+      case 16 -> guarded(x, key);
+      case 17 -> sessions(x, key);
+      case 18 -> ordered(x, key);
       default ->
           "SELECT x.id, "
               + value("x")
