@@ -1,6 +1,5 @@
 package dev.penstock.io.database;
 
-
 import java.util.ArrayList;
 import java.util.List;
 

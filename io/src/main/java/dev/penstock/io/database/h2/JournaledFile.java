@@ -88,32 +88,27 @@ final class JournaledFile extends FileBaseDefault {
     }
     int length = (int) Math.min(into.remaining(), size - position);
     file.seek(position);
-    file.readFully(into.array(), offset(into), length);
+    int offset = into.arrayOffset() + into.position();
+    file.readFully(into.array(), offset, length);
     into.position(into.position() + length);
     return length;
   }
 
   @Override
   public synchronized int write(ByteBuffer bytes, long position) throws IOException {
+    int offset = bytes.arrayOffset() + bytes.position();
     int length = bytes.remaining();
-    journal.protect(position, bytes.array(), offset(bytes), length);
+    journal.protect(position, bytes.array(), offset, length);
     file.seek(position);
-    file.write(bytes.array(), offset(bytes), length);
+    file.write(bytes.array(), offset, length);
     size = Math.max(size, position + length);
     closedCleanly =
         position == 0
             && new String(
-                    bytes.array(),
-                    offset(bytes),
-                    Math.min(length, RollbackJournal.BLOCK),
-                    ISO_8859_1)
+                    bytes.array(), offset, Math.min(length, RollbackJournal.BLOCK), ISO_8859_1)
                 .contains(",clean:1");
     bytes.position(bytes.limit());
     return length;
-  }
-
-  private static int offset(ByteBuffer buffer) {
-    return buffer.arrayOffset() + buffer.position();
   }
 
   @Override
