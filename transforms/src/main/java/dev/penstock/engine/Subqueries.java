@@ -1,8 +1,5 @@
 package dev.penstock.engine;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.partitioningBy;
-
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,6 +10,7 @@ import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.ArrayContains;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.CreateStruct;
+import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.EqualTo;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GreaterThan;
@@ -25,6 +23,7 @@ import org.apache.spark.sql.catalyst.expressions.Or;
 import org.apache.spark.sql.catalyst.expressions.RaiseError;
 import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.expressions.TryEval;
 import org.apache.spark.sql.catalyst.expressions.aggregate.CollectSet;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Count;
 import org.apache.spark.sql.catalyst.expressions.aggregate.First;
@@ -62,21 +61,19 @@ final class Subqueries {
   static LogicalPlan asJoins(LogicalPlan plan) {
     Subqueries rewrite = new Subqueries(plan);
     if (plan instanceof Join join && join.joinType() instanceof InnerLike) {
-      // Above the join, a value made of both sides is a key like any other.
-      Map<Boolean, List<Expression>> terms =
-          conjuncts(join.condition().get())
-              .collect(
-                  partitioningBy(
-                      term ->
-                          term.exists(
-                              node ->
-                                  node instanceof InSubquery in && rewrite.childOf(in, 0) < 0)));
-      Optional<Expression> above = requireNonNull(terms.get(true)).stream().reduce(And::new);
+      // Above the join, a value made of both sides is a key like any other. What it may guard goes
+      // too.
+      Optional<Expression> above = Optional.empty();
+      Expression rest = Literal.TrueLiteral();
+      for (Expression term : conjuncts(join.condition().get()).toList()) {
+        if (term.exists(node -> node instanceof InSubquery in && rewrite.childOf(in, 0) < 0)
+            || (above.isPresent() && !(term instanceof EqualTo || term instanceof EqualNullSafe))) {
+          above = Optional.of(above.isEmpty() ? term : new And(above.get(), term));
+        } else {
+          rest = new And(rest, term);
+        }
+      }
       if (above.isPresent()) {
-        Expression rest =
-            requireNonNull(terms.get(false)).stream()
-                .reduce(And::new)
-                .orElse(Literal.TrueLiteral());
         return new Filter(
             above.get(),
             new Join(join.left(), join.right(), join.joinType(), Option.apply(rest), join.hint()));
@@ -136,6 +133,9 @@ final class Subqueries {
     Attribute member = named.toAttribute();
     Expression found;
     if (ofOneChild) {
+      // The key is computed for every row. A value that fails does so below, if no guard prevents
+      // it.
+      Expression key = value instanceof Attribute ? value : new TryEval(value);
       Attribute exists = Expressions.alias(Literal.TrueLiteral(), "exists").toAttribute();
       children.set(
           child,
@@ -143,7 +143,7 @@ final class Subqueries {
               children.get(child),
               members,
               new ExistenceJoin(exists),
-              Option.apply(new EqualTo(value, member)),
+              Option.apply(new EqualTo(key, member)),
               JoinHint.NONE()));
       found = exists;
     } else {

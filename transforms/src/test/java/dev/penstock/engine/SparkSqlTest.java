@@ -118,7 +118,10 @@ class SparkSqlTest {
             SELECT a.id, b.id AS other FROM mid a JOIN big b ON a.s = b.s AND a.id + b.id IN (SELECT id * 3 FROM mid)
             SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.s = b.s AND a.id + b.id NOT IN (SELECT id * 3 FROM mid)
             SELECT a.id FROM mid a LEFT ANTI JOIN big b ON a.id = b.id AND (a.k, a.s) IN (SELECT k, s FROM big WHERE id > 40)
-            SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.id = b.id AND EXISTS (SELECT 1 FROM few)
+            SELECT a.u FROM sales a LEFT JOIN sales b ON a.u = b.u AND a.qty <> 0 AND a.total / a.qty IN (SELECT total / 5 FROM sales)
+                SELECT a.u FROM sales a LEFT JOIN sales b ON a.u = b.u AND a.total / a.qty IN (SELECT total / 5 FROM sales)
+                SELECT a.u FROM sales a JOIN sales b ON a.u = b.u AND a.qty * b.qty IN (SELECT qty FROM sales WHERE qty > 0) AND a.total / b.qty > 1
+                SELECT a.id, b.id AS other FROM mid a LEFT JOIN big b ON a.id = b.id AND EXISTS (SELECT 1 FROM few)
             """
                 .lines()
                 .toList(),
