@@ -3,7 +3,6 @@ package dev.penstock.io.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
-import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.io.run.FileAccount;
@@ -243,32 +242,25 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
                     key,
                     knowledge.listed(),
                     fresh -> minAge.oldEnough(knowledge.listing(), fresh, run::note))
-            : new Pass.Choice(knowledge.listed(), knowledge.listed(), false);
+            : new Pass.Choice(knowledge.listed(), knowledge.listed());
     List<StoredFile> files = choice.files();
     knowledge.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
-    Ranges ranges = ranges(knowledge, choice, settings.getRangeBytes());
+    if (choice.typical().isEmpty() && options.schema().isEmpty()) {
+      throw new NothingNew(
+          knowledge.listing().place().label()
+              + " has no file yet to infer a schema from, and its reader has no schema.");
+    }
+    Ranges ranges =
+        new Ranges(
+            knowledge,
+            files,
+            options.schema().isEmpty() ? choice.typical() : files,
+            settings.getRangeBytes(),
+            true);
     Mailbox<RangeAccount.Batch> mailbox = run.mailbox(RangeAccount.Batch.class);
     PCollection<RowBatch> rows = read(input, ranges, files, mailbox);
     run.join(new FileSource(rows, key, onlyNew, files, ranges, mailbox, run));
     return rows;
-  }
-
-  private Ranges ranges(Knowledge knowledge, Pass.Choice choice, long rangeBytes) {
-    if (request.options().schema().isPresent()) {
-      return new Ranges(knowledge, choice.files(), choice.files(), rangeBytes, true);
-    }
-    try {
-      if (!choice.typical().isEmpty()) {
-        return new Ranges(knowledge, choice.files(), choice.typical(), rangeBytes, true);
-      }
-    } catch (PenstockException e) {
-      if (!choice.unfinished() || e instanceof OutageException) {
-        throw e;
-      }
-    }
-    throw new NothingNew(
-        knowledge.listing().place().label()
-            + " has no file yet to infer a schema from, and its reader has no schema.");
   }
 
   private static PCollection<RowBatch> read(

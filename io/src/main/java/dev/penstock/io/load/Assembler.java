@@ -2,6 +2,7 @@ package dev.penstock.io.load;
 
 import static java.util.function.Predicate.not;
 
+import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.database.Database;
 import dev.penstock.io.database.DatabaseUrl;
@@ -14,6 +15,7 @@ import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -40,30 +42,40 @@ record Assembler(
       Lineage lineage,
       List<String> problems) {}
 
+  /** What the builds of one run share. */
+  static final class Memory {
+    private final Map<String, Object> ofReaders = new HashMap<>();
+    private Set<String> leftOut = Set.of();
+
+    // With no other file, a reader infers its schema from young ones, so that the job is checked
+    // early. That ends if a build then fails, since the files may be half written.
+    private boolean trustsYoungFiles = true;
+    private boolean hasUsedYoungFiles;
+  }
+
   /** Leaves out the steps that have to wait. Throws {@link NothingNew} if all of them do. */
-  Built build(
-      RunRecord record, String id, Limits limits, boolean offline, Map<String, Object> memory) {
-    for (Set<String> leftOut = Set.of(); ; ) {
+  Built build(RunRecord record, String id, Limits limits, boolean offline, Memory memory) {
+    while (true) {
       try {
-        return build(record, id, limits, offline, memory, leftOut);
+        return buildOnce(record, id, limits, offline, memory);
       } catch (NothingNew e) {
         record.attempted = List.of();
         record.note(e.getMessage());
         if (e.waiting().isEmpty()) {
           throw e;
         }
-        leftOut = e.waiting();
+        memory.leftOut = e.waiting();
+      } catch (PenstockException e) {
+        if (!memory.hasUsedYoungFiles || !memory.trustsYoungFiles) {
+          throw e;
+        }
+        memory.trustsYoungFiles = false;
       }
     }
   }
 
-  private Built build(
-      RunRecord record,
-      String id,
-      Limits limits,
-      boolean offline,
-      Map<String, Object> memory,
-      Set<String> leftOut) {
+  private Built buildOnce(
+      RunRecord record, String id, Limits limits, boolean offline, Memory memory) {
     record.enter(Phase.PLANNING);
     List<String> problems = new ArrayList<>();
     List<String> notes = new ArrayList<>();
@@ -77,19 +89,20 @@ record Assembler(
                 limits.watching(),
                 limits.minAge(),
                 limits.changedMillis(),
-                leftOut,
+                memory.leftOut,
                 (source, found, oldEnough) -> {
                   Pass.Choice choice =
                       choose(
                           found,
                           newFiles.among(source, found, notes::add, problems::add),
                           oldEnough,
-                          limits);
+                          limits,
+                          memory);
                   choice.files().forEach(file -> attempted.add(file.url()));
                   record.attempted = List.copyOf(attempted);
                   return choice;
                 }),
-            memory);
+            memory.ofReaders);
     Pipeline pipeline = Pipeline.create(options);
     pass.build(pipeline, steps);
     notes.forEach(pass::note);
@@ -108,18 +121,21 @@ record Assembler(
       List<StoredFile> found,
       List<StoredFile> fresh,
       UnaryOperator<List<StoredFile>> oldEnough,
-      Limits limits) {
+      Limits limits,
+      Memory memory) {
     List<StoredFile> ready = oldEnough.apply(fresh);
     List<StoredFile> files = limits.choose().apply(ready);
     if (!files.isEmpty()) {
-      return new Pass.Choice(files, files, false);
+      return new Pass.Choice(files, files);
     }
     List<StoredFile> loaded = found.stream().filter(not(Set.copyOf(fresh)::contains)).toList();
     List<StoredFile> typical =
         loaded.isEmpty() ? ready.stream().filter(not(limits.suspect())).toList() : loaded;
-    return typical.isEmpty()
-        ? new Pass.Choice(files, fresh.stream().filter(not(limits.suspect())).toList(), true)
-        : new Pass.Choice(files, typical, false);
+    if (typical.isEmpty() && memory.trustsYoungFiles) {
+      typical = fresh.stream().filter(not(limits.suspect())).toList();
+      memory.hasUsedYoungFiles |= !typical.isEmpty();
+    }
+    return new Pass.Choice(files, typical);
   }
 
   ZoneId zone() {

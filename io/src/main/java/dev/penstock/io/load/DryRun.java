@@ -13,7 +13,6 @@ import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -71,7 +70,7 @@ public final class DryRun {
   }
 
   private Checked check(Limits limits, @Nullable Consumer<String> script) {
-    Map<String, Object> memory = new HashMap<>();
+    Assembler.Memory memory = new Assembler.Memory();
     Built built = assembler.build(record, record.id(), limits, script != null, memory);
     IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
     List<PenstockException> problems = new ArrayList<>(checks.mistakes());

@@ -25,7 +25,6 @@ import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -103,7 +102,7 @@ public final class Loader {
 
   public RunRecord run(Limits limits) {
     record = new RunRecord(job);
-    Map<String, Object> memory = new HashMap<>();
+    Assembler.Memory memory = new Assembler.Memory();
     try {
       AtomicInteger builds = new AtomicInteger();
       for (int pass = 0; pass < MOST_PASSES; pass++) {

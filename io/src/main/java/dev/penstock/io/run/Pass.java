@@ -49,12 +49,8 @@ public final class Pass {
     Choice choose(String key, List<StoredFile> found, UnaryOperator<List<StoredFile>> oldEnough);
   }
 
-  /**
-   * The files to read, and those to infer a schema from, which differ when none is new.
-   *
-   * @param unfinished whether the typical files may still be written
-   */
-  public record Choice(List<StoredFile> files, List<StoredFile> typical, boolean unfinished) {}
+  /** The files to read, and those to infer a schema from, which differ when none is new. */
+  public record Choice(List<StoredFile> files, List<StoredFile> typical) {}
 
   private final String id;
   private final Rules rules;
