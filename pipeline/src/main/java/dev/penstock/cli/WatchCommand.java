@@ -130,6 +130,7 @@ final class WatchCommand extends PipelineCommand {
                       ? !note.endsWith(RunRecord.CHANGED_SINCE) || told.add(note)
                       : told.add(note))
           .forEach(console()::say);
+      told.retainAll(new HashSet<>(run.notes()));
       if (run.published()) {
         hasPublished = true;
         PublishingCommand.summarize(

@@ -4,12 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.startsWith;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.azure.storage.blob.specialized.AppendBlobClient;
 import dev.penstock.cli.Cli;
 import dev.penstock.services.Azurite;
+import dev.penstock.services.Wire;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.function.Consumer;
@@ -79,6 +81,7 @@ class WaitingTest extends Feeds {
     assertThat(
         cli().quick("run", job).ok().err(),
         stringContainsInOrder("1.csv", "min_age (5m)", "later run"));
+    assertThat(watch(job).ok().err(), containsString("1.csv is younger"));
     assertThat(ids("ta"), is("2"));
 
     arrive("a/1.csv", "id,v\n1,\"cut off\"\n3,c\n", 600);
@@ -127,6 +130,48 @@ class WaitingTest extends Feeds {
     arrive("b/2.csv", "id\n2\n", 600);
     watch(job).ok();
     assertThat(ids("ta"), is("1 / 2"));
+  }
+
+  @Test
+  void aTableThatWaitedIsWrittenThoughNoOtherFileComes() throws IOException {
+    arrive("a/1.csv", "id\n1\n", 600);
+    arrive("b/1.csv", "id\n2\n", 0);
+    String job =
+        Cli.job(
+            folder,
+            read("a", NEW),
+            write("ta"),
+            read("b", "min_age: 5m"),
+            write("tb, mode: overwrite"));
+    try (Wire.Tapping tapping =
+        Wire.listen(
+            (call, sql, done) -> {
+              if (sql.contains("finished_at = ?")) {
+                folder.resolve("b/1.csv").toFile().setLastModified(0);
+              }
+            })) {
+      String out = cli().quick("watch", job, "--every", "10ms", "--for", "1ms").ok().out();
+      assertThat(out, matchesPattern("(?s)[^P]* ta [^P]*Published[^P]* tb [^P]*Published[^P]*"));
+    }
+    assertThat(ids("ta") + ", " + ids("tb"), is("1, 2"));
+  }
+
+  @Test
+  void aHeaderThatIsHalfWrittenIsNoMistakeOfTheJob() throws IOException {
+    arrive("a/1.csv", "id,na", 0);
+    arrive("b/1.csv", "id\n2\n", 600);
+    String job =
+        Cli.job(
+            folder,
+            read("a", NEW + ", header: true, min_age: 5m"),
+            sql("a", "SELECT name FROM a"),
+            write("ta"),
+            read("b", NEW),
+            write("tb"));
+    assertThat(
+        cli().quick("run", job, "--report", folder + "/r.html").ok().err(),
+        containsString("Table ta waits"));
+    assertThat(tables(), is("tb"));
   }
 
   @Test

@@ -36,11 +36,11 @@ record MinAge(
   }
 
   /**
-   * The new files that can be loaded now. A watch says nothing of the others, which it soon loads.
+   * The new files that can be loaded now. A watch says nothing of those that its default holds up.
    */
   List<StoredFile> oldEnough(Listing listing, List<StoredFile> files, Consumer<String> notes) {
     List<StoredFile> young = listing.younger(files, age, changedMillis);
-    if (!young.isEmpty() && !watching) {
+    if (!young.isEmpty() && given) {
       notes.accept(
           describe(young)
               + (young.size() == 1 ? " It is" : " They are")
@@ -65,7 +65,9 @@ record MinAge(
     if (young.isEmpty()) {
       return last;
     } else if (watching) {
-      throw new NothingNew(describe(young));
+      throw new NothingNew(
+          describe(young)
+              + (given ? "" : " If that reader's files always arrive whole, give it min_age: 0."));
     }
     throw new PenstockException(
         describe(young)

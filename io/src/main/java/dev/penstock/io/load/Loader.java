@@ -55,6 +55,10 @@ public final class Loader {
   private volatile RunRecord record;
   private @Nullable Sink sink;
 
+  // The steps that waited while a watch published others. They get a run as soon as they can have
+  // one.
+  private Set<String> owed = Set.of();
+
   /**
    * How a watch narrows a run.
    *
@@ -208,8 +212,11 @@ public final class Loader {
         return false;
       }
       List<String> problems = new ArrayList<>(built.problems().stream().limit(3).toList());
-      if (problems.isEmpty()
-          && (due.isEmpty() || (limits.watching() && record.attempted.isEmpty()))) {
+      boolean idle =
+          limits.watching()
+              && record.attempted.isEmpty()
+              && built.pass().rules().leftOut().containsAll(owed);
+      if (problems.isEmpty() && (due.isEmpty() || idle)) {
         built.pass().notes().forEach(record::note);
         return true;
       }
@@ -264,8 +271,9 @@ public final class Loader {
       built.targets().stream()
           .filter(not(due::contains))
           .forEach(
-              idle -> built.pass().note("There are no new files for table " + idle.table() + "."));
+              left -> built.pass().note("There are no new files for table " + left.table() + "."));
       record.published = true;
+      owed = built.pass().rules().leftOut();
     }
     built.pass().notes().forEach(record::note);
     return true;
