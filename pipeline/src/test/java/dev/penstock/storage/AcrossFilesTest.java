@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Joins and totals, which see only one run's files where a reader takes only new ones. */
@@ -132,6 +133,25 @@ class AcrossFilesTest extends Feeds {
     assertThat(
         cli().run("check", job(NEW, "", query, "t, mode: merge, keys: customer")).ok().err(),
         not(containsString("Warning")));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          SELECT * FROM customers LEFT JOIN orders USING (customer)                                       | true
+          SELECT * FROM orders FULL JOIN customers USING (customer)                                       | true
+          SELECT * FROM customers WHERE customer NOT IN (SELECT customer FROM orders)                     | true
+          SELECT customer FROM customers EXCEPT SELECT customer FROM orders                               | true
+          SELECT * FROM customers WHERE customer IN (SELECT customer FROM orders)                         | false
+          SELECT * FROM customers RIGHT JOIN orders USING (customer)                                      | false
+          SELECT * FROM orders WHERE customer NOT IN (SELECT customer FROM customers)                     | false
+          """)
+  void aJoinThatKeepsRowsWithNoMatchInTheNewFilesIsWarnedOf(String query, boolean warned) {
+    assertThat(
+        cli().run("check", job(NEW, "", query, "t")).ok().err().contains("seems to have none"),
+        is(warned));
   }
 
   @Test

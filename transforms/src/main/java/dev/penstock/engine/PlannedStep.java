@@ -11,9 +11,14 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.values.PCollection;
+import org.apache.spark.sql.catalyst.expressions.Not;
+import org.apache.spark.sql.catalyst.expressions.ScalarSubquery;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.Intersect;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
@@ -51,7 +56,13 @@ final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<Ro
         Seqs.<LogicalPlan>concat(Seqs.list(plan.children()), Seqs.list(plan.subqueries()))) {
       Set<PCollection<RowBatch>> more = visit(part);
       if (!inputs.isEmpty() && !(plan instanceof Union)) {
-        joins.add(new AcrossRows.Join(new LinkedHashSet<>(inputs), more));
+        joins.add(
+            new AcrossRows.Join(
+                new LinkedHashSet<>(inputs),
+                more,
+                keepsLeft(plan),
+                plan instanceof org.apache.spark.sql.catalyst.plans.logical.Join join
+                    && join.joinType().sql().matches("(RIGHT|FULL) OUTER")));
       }
       inputs.addAll(more);
     }
@@ -59,6 +70,19 @@ final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<Ro
       aggregated.addAll(inputs);
     }
     return inputs;
+  }
+
+  private static boolean keepsLeft(LogicalPlan plan) {
+    if (plan instanceof org.apache.spark.sql.catalyst.plans.logical.Join join) {
+      return join.joinType().sql().matches("LEFT (OUTER|ANTI)|FULL OUTER");
+    } else if (plan instanceof Filter) {
+      return Expressions.contains(
+          plan,
+          node ->
+              node instanceof ScalarSubquery
+                  || (node instanceof Not && node.exists(SubqueryExpression.class::isInstance)));
+    }
+    return !(plan instanceof Intersect);
   }
 
   @Override

@@ -8,8 +8,16 @@ import org.apache.beam.sdk.values.PCollection;
 /** A step whose result for one row depends on other rows, and so changes if some are left out. */
 @Internal
 public interface AcrossRows {
-  /** Rows that are matched with each other: by a join, a subquery, INTERSECT or EXCEPT. */
-  record Join(Set<PCollection<RowBatch>> left, Set<PCollection<RowBatch>> right) {}
+  /**
+   * Rows that are matched with each other: by a join, a subquery, INTERSECT or EXCEPT.
+   *
+   * @param keepsLeft whether a left row with no match shows in the result, as in a left join
+   */
+  record Join(
+      Set<PCollection<RowBatch>> left,
+      Set<PCollection<RowBatch>> right,
+      boolean keepsLeft,
+      boolean keepsRight) {}
 
   List<Join> joins();
 

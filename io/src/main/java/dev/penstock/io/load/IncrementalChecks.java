@@ -62,6 +62,16 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     List<String> left = incremental(join.left(), lineage);
     List<String> right = incremental(join.right(), lineage);
     if (left.isEmpty() || right.isEmpty()) {
+      List<String> searched = left.isEmpty() ? right : left;
+      if (!searched.isEmpty() && (left.isEmpty() ? join.keepsLeft() : join.keepsRight())) {
+        warnings.add(
+            "Warning: step "
+                + Wording.quoted(join.step())
+                + " looks for matches only in the new files of "
+                + searched.get(0)
+                + ", so a row whose match came in an earlier file seems to have none. Give that"
+                + " reader only_new_files: false, or keep only the rows that match.");
+      }
       return;
     }
     String main = left.get(0);

@@ -31,7 +31,8 @@ final class Lineage {
   private final List<Source> readers;
 
   /** A join in a step, with the readers behind each side. */
-  record Join(String step, Set<Source> left, Set<Source> right) {}
+  record Join(
+      String step, Set<Source> left, Set<Source> right, boolean keepsLeft, boolean keepsRight) {}
 
   Lineage(Pipeline pipeline, List<Source> readers) {
     this.readers = readers;
@@ -100,7 +101,9 @@ final class Lineage {
                       new Join(
                           requireNonNull(steps.get(rows)),
                           behind(join.left()),
-                          behind(join.right()))));
+                          behind(join.right()),
+                          join.keepsLeft(),
+                          join.keepsRight())));
     }
     return joins;
   }
