@@ -145,4 +145,17 @@ class ViewContractTest {
     }
     assertThat(content(), is("1 / 2 / 5, 1 / 2 / 5"));
   }
+
+  @Test
+  void anOverwriteThroughAViewOfAllRowsMakesTheTablesFilesNew() {
+    assumeFalse(server.isEmbedded());
+    Cli.write(folder.resolve("in.csv"), "id\n1\n");
+    String[] append = {
+      "{type: ReadFromCsv, config: {path: in.csv, only_new_files: true}}", server.write(child, "")
+    };
+    server.run(folder, append).ok();
+    overwrite(view("SELECT id FROM " + child)).ok();
+    server.run(folder, append).ok();
+    assertThat(content(), is("1 / 2 / 5, 1 / 5"));
+  }
 }

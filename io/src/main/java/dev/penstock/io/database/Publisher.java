@@ -300,6 +300,11 @@ final class Publisher {
           replaced.put(parentsFirst.get(i), deleted);
         }
         ledger.supersede(session, table, run.id());
+        BaseTables bases = parentsFirst.get(i).bases();
+        for (TableName base :
+            bases.whole() && !bases.includes(table) ? bases.tables() : Set.<TableName>of()) {
+          ledger.supersede(session, base, run.id());
+        }
       }
     }
     for (Destination destination : parentsFirst) {

@@ -54,7 +54,8 @@ final class TableOrder {
           + overwritten.table()
           + " cannot be read, so overwriting it might change table "
           + reference.child()
-          + ", whose foreign key cascades. Overwrite the view's table instead, or use mode merge.";
+          + ", whose foreign key cascades. Grant the login VIEW DEFINITION, overwrite the view's"
+          + " table instead, or use mode merge.";
     }
     return "overwriting table "
         + reference.parent()
