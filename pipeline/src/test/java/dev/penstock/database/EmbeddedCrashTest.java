@@ -17,6 +17,7 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
@@ -72,6 +73,21 @@ class EmbeddedCrashTest {
       String state = state(folder);
       assertThat(state, anyOf(is(whole(runs)), is(whole(runs + 1))));
       runs += state.equals(whole(runs)) ? 0 : 1;
+    }
+  }
+
+  @Test
+  void aCommitWithNoCheckpointIsNotReportedAsPublished() {
+    try (Wire.Tapping tapping =
+        Wire.listen(
+            (call, sql, done) -> {
+              if (sql.startsWith("CHECKPOINT")) {
+                throw new SQLException("No space left on device", "90028", 90028);
+              }
+            })) {
+      Cli.in(folder)
+          .quick("load", Cli.write(folder.resolve("in.csv"), "id\n1\n"), "--table", "t")
+          .failure(3);
     }
   }
 

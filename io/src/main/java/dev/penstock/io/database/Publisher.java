@@ -87,6 +87,9 @@ final class Publisher {
     String status;
     try (Session session = database.open()) {
       status = awaitStatus(session);
+      if (status.equals(Ledger.PUBLISHED)) {
+        dialect.flush(session);
+      }
     } catch (SQLException | PenstockException e) {
       throw new CommitStateUnknownException(
           "The answer to the commit was lost, and the database cannot be asked now ("

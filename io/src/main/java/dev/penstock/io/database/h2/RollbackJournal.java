@@ -141,7 +141,14 @@ final class RollbackJournal {
   private void append(long position, byte[] bytes) throws IOException {
     ByteBuffer record = ByteBuffer.allocate(PREFIX + bytes.length + Integer.BYTES);
     record.putLong(position).putInt(bytes.length).put(bytes).putInt(checksum(position, bytes));
-    requireNonNull(journal).write(record.array());
+    RandomAccessFile out = requireNonNull(journal);
+    long end = out.getFilePointer();
+    try {
+      out.write(record.array());
+    } catch (IOException e) { // A rollback could not read past the part that a full disk let in.
+      out.setLength(end);
+      throw e;
+    }
   }
 
   /** Null at the end, and at a record that was cut off, whose write had then not begun. */
