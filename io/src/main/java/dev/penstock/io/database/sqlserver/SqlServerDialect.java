@@ -145,15 +145,16 @@ public class SqlServerDialect implements Dialect {
         .findFirst();
   }
 
-  /** Rows can be changed through an inline function as through a view. */
+  /**
+   * An inline function serves as a view does. Babelfish's OBJECT_ID(name, 'V') finds tables too.
+   */
   @Override
   public Optional<View> view(Session session, TableName name) throws SQLException {
     return session
         .query(
-            "SELECT OBJECT_DEFINITION(id) FROM (SELECT COALESCE(OBJECT_ID(?, 'V'), OBJECT_ID(?,"
-                + " 'IF')) AS id) AS v WHERE id IS NOT NULL",
+            "SELECT OBJECT_DEFINITION(id) FROM (SELECT OBJECT_ID(?) AS id) AS v WHERE"
+                + " OBJECTPROPERTY(id, 'IsView') = 1 OR OBJECTPROPERTY(id, 'IsInlineFunction') = 1",
             row -> new View(requireNonNullElse(row.getString(1), ""), true),
-            bracketed(name),
             bracketed(name))
         .stream()
         .findFirst();
