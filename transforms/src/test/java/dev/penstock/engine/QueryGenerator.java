@@ -162,10 +162,13 @@ final class QueryGenerator {
             "x.id = y.id + (SELECT count(*) FROM few)",
             "x.id - (SELECT max(id) FROM few) <=> y.k",
             "x.k = y.k AND "
-                + pick("x.#", "y.#", "(x.k, x.s)", "coalesce(x.#, y.#)").transform(this::listed))
+                + pick("x.#", "y.#", "(x.k, x.s)", "coalesce(x.#, y.#)")
+                    .transform(this::listed)
+                    .replace("#", key.equals("d") ? "m" : key))
         .replace("#", key);
   }
 
+  /** Not for doubles, whose two zeros Spark tells apart here and nowhere else. */
   private String listed(String value) {
     return value
         + pick(" IN", " NOT IN")
@@ -304,13 +307,14 @@ final class QueryGenerator {
         + pick("", " GROUP BY x.k", " GROUP BY x.s, 'same'");
   }
 
+  /** Not by a struct that holds doubles, on which Spark's own operator fails. */
   private String sessions(String x, String key) {
     return "SELECT session_window.start, session_window.end, "
         + aggregate()
         + " AS p FROM (SELECT *, t + make_dt_interval(0, 0, id) AS at"
         + x
         + ") x GROUP BY "
-        + pick("", "x." + key + ", ")
+        + pick("", "x." + key.replace("r", "s") + ", ")
         + "session_window(at, "
         + pick("'1 minute'", "'5 minutes'", "IF(x.k > 0, '9 minutes', '0 seconds')")
         + ")";
