@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -96,20 +97,38 @@ public record Cli(Map<String, String> environment) {
   }
 
   public Outcome run(String... arguments) {
-    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    return runUntil("", arguments);
+  }
+
+  /** Stops the command, as Ctrl-C does, once it has printed a pattern that is not empty. */
+  public Outcome runUntil(String pattern, String... arguments) {
+    AtomicReference<Main> main = new AtomicReference<>();
     ByteArrayOutputStream err = new ByteArrayOutputStream();
-    int status =
+    ByteArrayOutputStream out =
+        new ByteArrayOutputStream() {
+          @Override
+          public void flush() {
+            if (!pattern.isEmpty() && !main.get().isStopped() && toString(UTF_8).matches(pattern)) {
+              main.get().stop();
+            }
+          }
+        };
+    main.set(
         new Main(
-                new Console(
-                    new PrintStream(out, true, UTF_8),
-                    new PrintStream(err, true, UTF_8),
-                    environment))
-            .execute(arguments);
+            new Console(
+                new PrintStream(out, true, UTF_8),
+                new PrintStream(err, true, UTF_8),
+                environment)));
+    int status = main.get().execute(arguments);
     return new Outcome(status, out.toString(UTF_8), err.toString(UTF_8));
   }
 
   public Outcome quick(String... arguments) {
-    return run(Stream.concat(Arrays.stream(arguments), QUICK.stream()).toArray(String[]::new));
+    return run(quickly(arguments));
+  }
+
+  public static String[] quickly(String... arguments) {
+    return Stream.concat(Arrays.stream(arguments), QUICK.stream()).toArray(String[]::new);
   }
 
   /** The rows of a query, parted by " / ". */

@@ -150,8 +150,9 @@ class WaitingTest extends Feeds {
                 folder.resolve("b/1.csv").toFile().setLastModified(0);
               }
             })) {
-      String out = cli().quick("watch", job, "--every", "10ms", "--for", "1ms").ok().out();
-      assertThat(out, matchesPattern("(?s)[^P]* ta [^P]*Published[^P]* tb [^P]*Published[^P]*"));
+      String twoRuns = "[^P]* ta [^P]*Published[^P]* tb [^P]*Published[^P]*";
+      String[] watch = Cli.quickly("watch", job, "--every", "10ms", "--for", "1m");
+      assertThat(cli().runUntil(twoRuns, watch).ok().out(), matchesPattern(twoRuns));
     }
     assertThat(ids("ta") + ", " + ids("tb"), is("1, 2"));
   }
