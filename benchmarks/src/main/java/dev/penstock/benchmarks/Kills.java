@@ -56,6 +56,9 @@ record Kills(Race race) {
       kills += killed ? 1 : 0;
       old += after.equals(before) ? 1 : 0;
       before = after;
+      if (spared) {
+        System.err.printf(Locale.ROOT, "%d kills so far, %d left the old rows%n", kills, old);
+      }
     }
     System.out.printf(
         Locale.ROOT,
