@@ -71,19 +71,20 @@ record Kills(Race race) {
 
   private Process startCommitting(int version) throws IOException, InterruptedException {
     Files.deleteIfExists(SIGNAL);
-    Process run =
+    ProcessBuilder builder =
         race.process(
-                Race.penstock(
-                    "run",
-                    "job.yaml",
-                    "-p",
-                    "version=" + version,
-                    "-p",
-                    "signal=" + SIGNAL,
-                    "--runner=DirectRunner",
-                    "--enforceImmutability=false"))
-            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-            .start();
+            Race.penstock(
+                "run",
+                "job.yaml",
+                "-p",
+                "version=" + version,
+                "-p",
+                "signal=" + SIGNAL,
+                "--runner=DirectRunner",
+                "--enforceImmutability=false"));
+    // These runs are too short for the slow compiler to pay.
+    builder.environment().put("JAVA_OPTS", "-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+    Process run = builder.redirectOutput(ProcessBuilder.Redirect.DISCARD).start();
     while (!Files.exists(SIGNAL)) {
       if (run.waitFor(1, TimeUnit.MILLISECONDS) && !Files.exists(SIGNAL)) {
         throw new IllegalStateException(
