@@ -130,7 +130,7 @@ final class Arguments {
         base);
   }
 
-  /** Refuses an empty value where it would silently name another database, folder or table. */
+  /** Refuses a parameter in the value that is empty though its default is not. */
   void refuseEmpty(Value value, String key) {
     for (String name : emptied) {
       refuse(
@@ -139,9 +139,9 @@ final class Arguments {
           unused ->
               "parameter "
                   + name
-                  + " is empty, which would change what "
+                  + " is empty, which would change the meaning of "
                   + key
-                  + " names. Give it a value, or declare it with default: \"\" if it may be"
+                  + ". Give it a value, or declare it with default: \"\" if it may be"
                   + " empty.");
     }
   }

@@ -18,6 +18,10 @@ import org.apache.beam.sdk.transforms.PTransform;
  */
 record StepType<T extends PTransform<?, ?>>(
     String name, String description, Function<Config, T> factory, List<Key<T>> keys) {
+  // An unset shell variable must not name another place, or switch a guard off.
+  private static final List<String> PLACES = List.of("url", "path", "table");
+  private static final List<String> GUARDS = List.of("min_rows", "min_age");
+
   boolean reads() {
     return name.startsWith("ReadFrom");
   }
@@ -29,7 +33,9 @@ record StepType<T extends PTransform<?, ?>>(
       Value value = given.get(key.name());
       if (value != null && key.shape().isSql()) {
         arguments.refuseInSql(value);
-      } else if (value != null && List.of("url", "path", "table").contains(key.name())) {
+      } else if (value != null && GUARDS.contains(key.name()) && value.isBlank()) {
+        throw value.mistake(key.name() + " is empty. Give it a value, or leave it out.");
+      } else if (value != null && (PLACES.contains(key.name()) || GUARDS.contains(key.name()))) {
         arguments.refuseEmpty(value, key.name());
       }
       Value filled = value == null ? null : arguments.fill(value);

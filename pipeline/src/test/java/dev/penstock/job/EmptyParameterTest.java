@@ -43,6 +43,7 @@ class EmptyParameterTest {
           name: p, type: path      | land/{{ p }} | table: t                              | path
           name: p, default: a.csv  | land/{{ p }} | table: t                              | path
           name: p                  | land         | table: "t{{ p }}"                     | table
+          name: p, default: 1      | land         | table: t, min_rows: "{{ p }}"         | min_rows
           """)
   void anEmptyValueIsRefusedWhereverItComesFrom(
       String declaration, String path, String write, String key) {
@@ -57,6 +58,15 @@ class EmptyParameterTest {
       assertThat(run.failure(2), stringContainsInOrder("line ", "parameter p is empty", key));
     }
     assertFalse(Files.exists(folder.resolve("db.mv.db")));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"-w, min_rows", "-o, min_age"})
+  void anEmptyOptionSwitchesNoGuardOff(String flag, String key) {
+    String file = Cli.write(folder.resolve("a.csv"), "id\n1\n");
+    assertThat(
+        Cli.in(folder).quick("load", file, "--table", "t", flag, key + "=").failure(2),
+        containsString(key + " is empty"));
   }
 
   @Test
