@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import dev.penstock.cli.Cli;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,6 +67,23 @@ class AcrossFilesTest extends Feeds {
         watch(job("", "only_new_files: false", JOIN, "t")).ok().err(),
         not(containsString("Warning")));
     assertThat(cli().query("SELECT * FROM t ORDER BY id"), is("1,Ann / 2,Ann"));
+  }
+
+  @Test
+  void aLookupThatRejectedEveryRecordUsesUpNoNewFile() throws IOException {
+    arrive("customers/1.csv", "customer,name\nx,Ann\n", 600);
+    String job =
+        job(NEW, "header: true, schema: 'customer INT, name STRING', max_rejects: 9", JOIN, "t");
+    for (Cli.Outcome run : List.of(cli().quick("run", job), watch(job))) {
+      assertThat(
+          run.failure(1),
+          allOf(
+              stringContainsInOrder("table t was not written", "lookup", "1.csv, line 2"),
+              not(containsString("set aside"))));
+    }
+    arrive("customers/1.csv", "customer,name\n7,Ann\n", 600);
+    cli().quick("run", job).ok();
+    assertThat(cli().query("SELECT * FROM t"), is("1,Ann"));
   }
 
   @Test

@@ -235,11 +235,7 @@ public final class Loader {
     record.files = accounts.get().values().stream().flatMap(List::stream).toList();
     if (open != null) {
       record.enter(Phase.PUBLISHING);
-      for (Target target : due) {
-        for (Source source : target.overwrites() ? built.lineage().of(target) : Set.<Source>of()) {
-          requireAnyAccepted(target, accounts.get().getOrDefault(source, List.of()));
-        }
-      }
+      due.forEach(target -> requireAnyAccepted(target, built.lineage().of(target), accounts.get()));
       RunFacts facts =
           new RunFacts(
               record.id(),
@@ -281,19 +277,31 @@ public final class Loader {
 
   /**
    * Files that hold only bad records are a fault of the feed, not a snapshot with nothing in it.
+   * They would empty an overwritten table, or use up new files that find no match in them.
    */
-  private static void requireAnyAccepted(Target overwritten, List<FileAccount> files) {
-    List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
-    if (!rejects.isEmpty() && files.stream().allMatch(file -> file.accepted() == 0)) {
-      throw new PenstockException(
-          "table "
-              + overwritten.table()
-              + " was not overwritten, since "
-              + (rejects.size() == 1
-                  ? "the only record of its reader was"
-                  : "all " + Wording.count(rejects.size(), "record") + " of its reader were")
-              + " rejected. Correct the files or the reader's keys.\n"
-              + rejects.get(0).describe());
+  private void requireAnyAccepted(
+      Target target, Set<Source> sources, Map<Source, List<FileAccount>> accounts) {
+    if (!target.overwrites() && sources.stream().noneMatch(Source::onlyNewFiles)) {
+      return;
+    }
+    for (Source whole : sources.stream().filter(not(Source::onlyNewFiles)).toList()) {
+      List<FileAccount> files = accounts.getOrDefault(whole, List.of());
+      List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
+      if (!rejects.isEmpty() && files.stream().allMatch(file -> file.accepted() == 0)) {
+        record.attempted = List.of(); // No new file is to blame.
+        String reader = target.overwrites() ? " of its reader" : " of its lookup";
+        throw new PenstockException(
+            "table "
+                + target.table()
+                + (target.overwrites()
+                    ? " was not overwritten, since "
+                    : " was not written, since ")
+                + (rejects.size() == 1
+                    ? "the only record" + reader + " was"
+                    : "all " + Wording.count(rejects.size(), "record") + reader + " were")
+                + " rejected. Correct the files or the reader's keys.\n"
+                + rejects.get(0).describe());
+      }
     }
   }
 
