@@ -92,7 +92,8 @@ final class StepTypes {
                       "keys",
                       Shape.SQL_LIST,
                       false,
-                      "Keeps one row for each key. Without it, whole rows are compared."),
+                      "Keeps one row for each key. Without it, whole rows are compared. A whole"
+                          + " number is a field's position, as in GROUP BY."),
                   Key.list(
                       "order_by",
                       Shape.SQL_LIST,

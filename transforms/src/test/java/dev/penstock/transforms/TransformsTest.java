@@ -91,6 +91,16 @@ class TransformsTest {
   }
 
   @Test
+  void aWholeNumberAsAKeyIsAFieldsPosition() {
+    expect(
+        people.apply(Deduplicate.byKeys("2").withOrderBy("Age")),
+        "Name,City,Age",
+        "Bo,Oslo,7",
+        "Cy,Rome,51",
+        "Di,null,null");
+  }
+
+  @Test
   void aConstantKeyAloneKeepsTheFirstOfAllRows() {
     expect(
         people.apply(Deduplicate.byKeys("'acme'").withOrderBy("Age DESC")),
