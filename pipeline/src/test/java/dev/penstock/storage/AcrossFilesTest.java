@@ -172,6 +172,30 @@ class AcrossFilesTest extends Feeds {
         is(warned));
   }
 
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          SELECT customer FROM orders UNION ALL SELECT customer FROM customers                                  | t                              | true
+          SELECT customer FROM customers UNION SELECT customer FROM orders UNION SELECT 0                       | t                              | true
+          SELECT customer FROM orders UNION SELECT customer FROM customers                                      | t, mode: merge, keys: customer | false
+          SELECT id FROM orders UNION ALL SELECT id FROM orders JOIN customers USING (customer)                 | t                              | false
+          SELECT id FROM orders JOIN (SELECT * FROM customers UNION SELECT * FROM customers) USING (customer)   | t                              | false
+          """)
+  void aUnionThatAppendsALookupAtEachRunIsWarnedOf(String query, String write, boolean warned) {
+    assertThat(
+        cli().run("check", job(NEW, "", query, write)).ok().err().contains("again at each run"),
+        is(warned));
+  }
+
+  @Test
+  void aWatchWarnsOnceForOneRun() {
+    String[] watch =
+        Cli.quickly("watch", job(NEW, NEW, JOIN, "t"), "--every", "10ms", "--for", "3s");
+    assertThat(cli().run(watch).ok().err().split("Warning: ", -1).length - 1, is(1));
+  }
+
   @Test
   void aWatchWhoseReadersAllTakeEveryFileIsRefused() {
     assertThat(

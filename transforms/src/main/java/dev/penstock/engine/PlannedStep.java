@@ -25,14 +25,15 @@ import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 
 /**
- * Lowers a plan, and tells which of its inputs are joined or aggregated. It reads that from the
- * plan as the user wrote it, since the optimiser makes joins and aggregates of its own.
+ * Lowers a plan, and tells which of its inputs are joined, united or aggregated. It reads that from
+ * the plan as the user wrote it, since the optimiser makes joins and aggregates of its own.
  */
 final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<RowBatch>>
     implements AcrossRows {
   private final transient Supplier<PCollection<RowBatch>> lowering;
   private final transient Map<Long, Set<PCollection<RowBatch>>> definitions = new HashMap<>();
   private final transient List<AcrossRows.Join> joins = new ArrayList<>();
+  private final transient List<List<Set<PCollection<RowBatch>>>> unions = new ArrayList<>();
   private final transient Set<PCollection<RowBatch>> aggregated = new LinkedHashSet<>();
 
   PlannedStep(LogicalPlan analyzed, Supplier<PCollection<RowBatch>> lowering) {
@@ -52,10 +53,17 @@ final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<Ro
       return visit(with.plan());
     }
     Set<PCollection<RowBatch>> inputs = new LinkedHashSet<>();
+    if (plan instanceof Union) {
+      List<Set<PCollection<RowBatch>>> parts =
+          Seqs.<LogicalPlan>list(plan.children()).stream().map(this::visit).toList();
+      unions.add(parts);
+      parts.forEach(inputs::addAll);
+      return inputs;
+    }
     for (LogicalPlan part :
         Seqs.<LogicalPlan>concat(Seqs.list(plan.children()), Seqs.list(plan.subqueries()))) {
       Set<PCollection<RowBatch>> more = visit(part);
-      if (!inputs.isEmpty() && !(plan instanceof Union)) {
+      if (!inputs.isEmpty()) {
         joins.add(
             new AcrossRows.Join(
                 new LinkedHashSet<>(inputs),
@@ -93,6 +101,11 @@ final class PlannedStep extends PTransform<PCollection<RowBatch>, PCollection<Ro
   @Override
   public List<AcrossRows.Join> joins() {
     return joins;
+  }
+
+  @Override
+  public List<List<Set<PCollection<RowBatch>>>> unions() {
+    return unions;
   }
 
   @Override

@@ -5,7 +5,7 @@ import java.util.Set;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.PCollection;
 
-/** A step whose result for one row depends on other rows, and so changes if some are left out. */
+/** How a step brings rows together, which matters when a reader leaves some of them out. */
 @Internal
 public interface AcrossRows {
   /**
@@ -20,6 +20,9 @@ public interface AcrossRows {
       boolean keepsRight) {}
 
   List<Join> joins();
+
+  /** For each UNION, the inputs of each of its parts. */
+  List<List<Set<PCollection<RowBatch>>>> unions();
 
   /** The inputs that an aggregate function takes its rows from. */
   Set<PCollection<RowBatch>> aggregated();

@@ -21,6 +21,9 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
         .flatMap(target -> lineage.joinsBefore(target).stream())
         .distinct()
         .forEach(join -> found.checkJoin(join, lineage, limits.impliesNewFiles()));
+    for (Target target : targets.stream().filter(not(Target::repeatable)).toList()) {
+      lineage.unionsBefore(target).forEach(parts -> found.checkUnion(parts, target, lineage));
+    }
     return found;
   }
 
@@ -55,6 +58,24 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                   + target.table()
                   + ", so a watch would append the same rows at each run. Set only_new_files on its"
                   + " reader, or use mode overwrite or merge."));
+    }
+  }
+
+  private void checkUnion(List<Set<Source>> parts, Target appended, Lineage lineage) {
+    List<Set<Source>> whole =
+        parts.stream().filter(part -> incremental(part, lineage).isEmpty()).toList();
+    if (whole.size() < parts.size()) {
+      whole.stream()
+          .flatMap(Set::stream)
+          .forEach(
+              reader ->
+                  warnings.add(
+                      "Warning: table "
+                          + appended.table()
+                          + " gets the rows of "
+                          + Wording.quoted(lineage.stepOf(reader))
+                          + " again at each run, through a union with new files. Set"
+                          + " only_new_files on that reader too, or use mode merge."));
     }
   }
 

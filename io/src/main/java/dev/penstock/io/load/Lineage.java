@@ -17,12 +17,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.runners.TransformHierarchy;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PValue;
 
-/** Which readers feed which writes, and which joins and aggregates stand between them. */
+/** Which readers feed which writes, and which joins, unions and aggregates stand between them. */
 final class Lineage {
   private final Map<PValue, Collection<PCollection<?>>> inputs = new HashMap<>();
   private final Map<PValue, AcrossRows> acrossRows = new HashMap<>();
@@ -108,13 +109,20 @@ final class Lineage {
     return joins;
   }
 
+  /** For each union on the way to a write, the readers behind each of its parts. */
+  List<List<Set<Source>>> unionsBefore(Target target) {
+    return stepsBefore(target)
+        .flatMap(step -> step.unions().stream())
+        .map(parts -> parts.stream().map(this::behind).toList())
+        .toList();
+  }
+
   /** The readers whose rows pass through an aggregate function on their way to a write. */
   Set<Source> aggregatedBefore(Target target) {
-    return behind(
-        upstreamOf(target.rows()).stream()
-            .map(acrossRows::get)
-            .filter(Objects::nonNull)
-            .flatMap(step -> step.aggregated().stream())
-            .toList());
+    return behind(stepsBefore(target).flatMap(step -> step.aggregated().stream()).toList());
+  }
+
+  private Stream<AcrossRows> stepsBefore(Target target) {
+    return upstreamOf(target.rows()).stream().map(acrossRows::get).filter(Objects::nonNull);
   }
 }
