@@ -126,9 +126,7 @@ final class WatchCommand extends PipelineCommand {
       run.notes().stream()
           .filter(
               note ->
-                  run.published()
-                      ? !note.endsWith(RunRecord.CHANGED_SINCE) || told.add(note)
-                      : told.add(note))
+                  told.add(note) || (run.published() && !note.endsWith(RunRecord.CHANGED_SINCE)))
           .forEach(console()::say);
       told.retainAll(new HashSet<>(run.notes()));
       if (run.published()) {
