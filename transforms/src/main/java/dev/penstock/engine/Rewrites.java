@@ -1,10 +1,21 @@
 package dev.penstock.engine;
 
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.toMap;
+
 import dev.penstock.InvalidJobException;
 import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Generator;
 import org.apache.spark.sql.catalyst.expressions.If;
+import org.apache.spark.sql.catalyst.expressions.IsNotNull;
 import org.apache.spark.sql.catalyst.expressions.LessThan;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
@@ -33,6 +44,11 @@ final class Rewrites {
         && (resultsHave(aggregate, SubqueryExpression.class)
             || resultsHave(aggregate, Nondeterministic.class))) {
       return simplify(split(aggregate));
+    } else if (guardsResults(plan)) {
+      return simplify(filterFirst((Filter) plan));
+    } else if (plan instanceof Project project && guardsResults(project.child())) {
+      // The planner runs a projection and its filter as one, and would not come to the filter.
+      return simplify(new Project(project.projectList(), filterFirst((Filter) project.child())));
     } else if (Subqueries.within(plan)) {
       return simplify(Subqueries.asJoins(plan));
     } else if (!(plan instanceof Project || plan instanceof Filter || plan instanceof Expand)
@@ -82,7 +98,7 @@ final class Rewrites {
   /**
    * The aggregate that gives only its keys and calls, below the projection that makes its results.
    */
-  private static LogicalPlan split(Aggregate aggregate) {
+  private static Project split(Aggregate aggregate) {
     Aggregation parts = Aggregation.of(aggregate);
     List<NamedExpression> calls =
         parts.calls().stream()
@@ -94,6 +110,47 @@ final class Rewrites {
             aggregate.groupingExpressions(),
             Seqs.of(Seqs.concat(parts.keys(), calls)),
             aggregate.child()));
+  }
+
+  /** Whether this is a HAVING over results that are computed from the keys and calls. */
+  private static boolean guardsResults(LogicalPlan plan) {
+    if (!(plan instanceof Filter having && having.child() instanceof Aggregate aggregate)) {
+      return false;
+    }
+    return aliases(aggregate)
+            .map(Alias::child)
+            .anyMatch(result -> !(result instanceof Attribute || result.foldable()))
+        && aliases(aggregate)
+            .allMatch(
+                result ->
+                    result.deterministic() || !having.references().contains(result.toAttribute()));
+  }
+
+  /** Computes an aggregate's results only for the groups that its HAVING keeps. */
+  private static LogicalPlan filterFirst(Filter having) {
+    Aggregate aggregate = (Aggregate) having.child();
+    Map<ExprId, Expression> results =
+        aliases(aggregate).collect(toMap(Alias::exprId, Alias::child, (first, same) -> first));
+    UnaryOperator<Expression> inlined =
+        node -> node instanceof Attribute field ? results.getOrDefault(field.exprId(), node) : node;
+    // The optimiser puts checks for NULL first, where they would compute a result before its guard.
+    Expression condition =
+        Subqueries.conjuncts(having.condition())
+            .map(term -> Expressions.rewrite(term, inlined))
+            .sorted(
+                comparing(
+                    term ->
+                        term instanceof IsNotNull check && !(check.child() instanceof Attribute)))
+            .reduce(And::new)
+            .orElseThrow();
+    Project parts = split(aggregate);
+    return new Project(parts.projectList(), new Filter(condition, parts.child()));
+  }
+
+  private static Stream<Alias> aliases(Aggregate aggregate) {
+    return Aggregation.of(aggregate).results().stream()
+        .filter(Alias.class::isInstance)
+        .map(Alias.class::cast);
   }
 
   /**

@@ -87,7 +87,7 @@ final class Subqueries {
         : new Project(Seqs.of(Seqs.<NamedExpression>list(plan.output())), joined);
   }
 
-  private static Stream<Expression> conjuncts(Expression condition) {
+  static Stream<Expression> conjuncts(Expression condition) {
     return condition instanceof And and
         ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
         : Stream.of(condition);

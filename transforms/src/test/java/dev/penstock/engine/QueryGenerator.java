@@ -297,6 +297,14 @@ final class QueryGenerator {
   }
 
   private String guarded(String x, String key) {
+    if (pick("select", "select", "having").equals("having")) {
+      // Spark's HAVING is a guard only with keys, and with calls that it generates code for.
+      return "SELECT max(x.id) - 1 AS p, count(*) / (count(x.k) - 1) AS q"
+          + x
+          + pick(" GROUP BY x." + key, " GROUP BY x.s, 'same'")
+          + " HAVING count(x.k) <> 1"
+          + pick("", " AND q > 1", " AND p IS NOT NULL");
+    }
     return "SELECT "
         + pick("count(DISTINCT x." + key + ")", "count(*)")
         + " AS p, "

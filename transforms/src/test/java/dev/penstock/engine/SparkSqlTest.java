@@ -107,6 +107,11 @@ class SparkSqlTest {
             SELECT count(DISTINCT u) AS c, sum(total / qty) FILTER (WHERE qty <> 0) AS s FROM sales
             SELECT count(DISTINCT u) AS c, percentile(total / qty, 0.5) FILTER (WHERE qty <> 0) AS s FROM sales
             SELECT t, sum(qty) <> 0 AND sum(total) / sum(qty) BETWEEN 1 AND 3 AS fair FROM sales GROUP BY t
+            SELECT t, sum(total) / sum(qty) AS price FROM sales GROUP BY t HAVING sum(qty) <> 0
+            SELECT t, sum(qty) AS q, sum(total) / sum(qty) AS price FROM sales GROUP BY t, 'x' HAVING q <> 0 AND price > 1
+            SELECT * FROM (SELECT t, max(qty) - 1 AS d, count(DISTINCT u) / (max(qty) - 1) AS part FROM sales GROUP BY t) WHERE d <> 0
+            SELECT sum(total) / min(qty) AS price FROM sales GROUP BY u HAVING min(qty) > (SELECT min(qty) FROM sales)
+            SELECT count(*) AS c FROM (SELECT rand() AS x, count(*) FROM big GROUP BY id HAVING x < 0.5) WHERE x >= 0.5
             SELECT r FROM big UNION SELECT struct(r.s, r.w, r.d) FROM big
             SELECT size(collect_set(v)) AS c FROM (SELECT get(l, 0) AS v FROM big UNION ALL SELECT struct(get(l, 0).w, get(l, 0).s) FROM big)
             SELECT k, first(id) AS f, last(id) AS l, collect_list(id) AS c FROM (SELECT * FROM big ORDER BY n DESC, id) GROUP BY k
