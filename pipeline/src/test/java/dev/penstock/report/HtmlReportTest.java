@@ -8,24 +8,20 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.sun.net.httpserver.HttpServer;
 import dev.penstock.cli.Cli;
+import dev.penstock.services.Chromium;
 import dev.penstock.services.Tls;
-import java.io.File;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Opens the report in headless Chromium: the one on the PATH, or else one that npm ships. */
+/** Opens the report in headless Chromium. */
 class HtmlReportTest {
   private static final String HOSTILE = "<img src=/x><script>document.title='run'</script>";
   // The report allows no script, so a page around it takes the measurements.
@@ -78,14 +74,17 @@ class HtmlReportTest {
             });
     try {
       Path log = folder.resolve("dom");
-      List<String> command = new ArrayList<>(browser());
+      List<String> command = new ArrayList<>(Chromium.command());
       command.addAll(
           List.of(
               "--headless",
               "--no-sandbox",
               "--disable-gpu",
               "--no-zygote",
+              "--no-first-run",
               "--disable-background-networking",
+              "--disable-component-update",
+              "--disable-sync",
               "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
               "--user-data-dir="
                   + Files.createTempDirectory(Path.of("target").toAbsolutePath(), "browser"),
@@ -117,40 +116,5 @@ class HtmlReportTest {
     } finally {
       server.stop(0);
     }
-  }
-
-  private List<String> browser() throws IOException, InterruptedException {
-    Optional<Path> installed =
-        Arrays.stream(System.getenv("PATH").split(File.pathSeparator))
-            .flatMap(
-                directory ->
-                    Stream.of("chromium", "chromium-browser", "google-chrome")
-                        .map(name -> Path.of(directory, name)))
-            .filter(Files::isExecutable)
-            .findFirst();
-    if (installed.isPresent() && !Boolean.getBoolean("penstock.npmBrowser")) {
-      return List.of(installed.get().toString());
-    }
-    Path home = Files.createDirectories(Path.of("target", "chromium").toAbsolutePath());
-    Path log = folder.resolve("npm");
-    // The variable makes the package unpack the libraries that its browser needs, too.
-    Cli shell =
-        new Cli(Map.of("TMPDIR", home.toString(), "AWS_EXECUTION_ENV", "AWS_Lambda_nodejs20.x"));
-    shell.npmInstall(log, home, "@sparticuz/chromium@133.0.0");
-    Cli.await(
-            shell.start(
-                log,
-                home,
-                List.of("node", "-e", "require('@sparticuz/chromium').executablePath()")),
-            log)
-        .ok();
-    return List.of(
-        "env",
-        "FONTCONFIG_FILE="
-            + Cli.write(
-                home.resolve("own-fonts.conf"),
-                "<fontconfig><dir>" + home.resolve("fonts") + "</dir></fontconfig>"),
-        "LD_LIBRARY_PATH=" + home.resolve("al2023/lib"),
-        home.resolve("chromium").toString());
   }
 }
