@@ -1,12 +1,11 @@
 package dev.penstock.io.database.h2;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileLock;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.h2.store.fs.FileBaseDefault;
 import org.jspecify.annotations.Nullable;
 
@@ -22,10 +21,10 @@ final class JournaledFile extends FileBaseDefault {
 
   private final RandomAccessFile file;
   private final RollbackJournal journal;
+  private final StoreHeader header = new StoreHeader();
 
   // The file itself is only cut at a checkpoint, so that its tail needs no saving.
   private long size;
-  private boolean closedCleanly;
 
   /** Work that has H2 write all that it holds, and then sync. */
   interface Sync<E extends Exception> {
@@ -102,11 +101,7 @@ final class JournaledFile extends FileBaseDefault {
     file.seek(position);
     file.write(bytes.array(), offset, length);
     size = Math.max(size, position + length);
-    closedCleanly =
-        position == 0
-            && new String(
-                    bytes.array(), offset, Math.min(length, RollbackJournal.BLOCK), ISO_8859_1)
-                .contains(",clean:1");
+    header.observe(bytes, position);
     bytes.position(bytes.limit());
     return length;
   }
@@ -119,6 +114,12 @@ final class JournaledFile extends FileBaseDefault {
   @Override
   public synchronized void force(boolean metaData) throws IOException {
     if (CHECKPOINTING.get()) {
+      ByteBuffer written = ByteBuffer.allocate(RollbackJournal.BLOCK);
+      read(written, 0);
+      Optional<ByteBuffer> corrected = header.correct(written.flip());
+      if (corrected.isPresent()) {
+        write(corrected.get(), 0);
+      }
       journal.checkpoint(size);
     }
   }
@@ -129,7 +130,7 @@ final class JournaledFile extends FileBaseDefault {
   @Override
   protected synchronized void implCloseChannel() throws IOException {
     try (file) {
-      if (closedCleanly) {
+      if (header.isClean()) {
         journal.checkpoint(size);
       }
       journal.close();
