@@ -9,10 +9,8 @@ import dev.penstock.rows.RowWriter;
 import dev.penstock.transforms.Sql;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Queue;
 import java.util.UUID;
@@ -112,31 +110,32 @@ final class Oracle {
     List<String> differences = new ArrayList<>();
     for (String query : queries) {
       boolean ordered = query.matches("(?is).*ORDER\\s+BY[^()]*");
-      String expected = spark(query, ordered);
-      String actual = outcome(() -> penstock(query, ansi, zone, ordered));
-      if (expected.startsWith("invalid")
-          || !(expected.equals(actual)
-              || (expected.startsWith("failed") && actual.matches("(?s)(failed|invalid).*")))) {
+      Answer expected = spark(query, ordered);
+      Answer actual = outcome(() -> penstock(query, ansi, zone, ordered));
+      if (expected.heading().startsWith("invalid")
+          || !(expected.agreesWith(actual)
+              || (expected.heading().startsWith("failed")
+                  && actual.heading().matches("(?s)(failed|invalid).*")))) {
         differences.add(
             query
                 + "\nSpark:    "
-                + org.apache.commons.lang3.StringUtils.abbreviate(expected, 600)
+                + org.apache.commons.lang3.StringUtils.abbreviate(expected.toString(), 600)
                 + "\nPenstock: "
-                + org.apache.commons.lang3.StringUtils.abbreviate(actual, 600));
+                + org.apache.commons.lang3.StringUtils.abbreviate(actual.toString(), 600));
       }
     }
     return differences;
   }
 
   /** Spark 3.5.10 cannot broadcast by a key that holds a subquery, but can shuffle by one. */
-  private static String spark(String query, boolean ordered) {
-    Supplier<String> answer =
+  private static Answer spark(String query, boolean ordered) {
+    Supplier<Answer> answer =
         () -> {
           Dataset<Row> result = SPARK.sql(query);
-          return text(result.schema(), batches(result, Integer.MAX_VALUE), ordered);
+          return answer(result.schema(), batches(result, Integer.MAX_VALUE), ordered);
         };
-    String first = outcome(answer);
-    if (!first.endsWith("has not finished")) {
+    Answer first = outcome(answer);
+    if (!first.heading().endsWith("has not finished")) {
       return first;
     }
     SPARK.conf().set("spark.sql.autoBroadcastJoinThreshold", -1);
@@ -147,16 +146,18 @@ final class Oracle {
     }
   }
 
-  private static String outcome(Supplier<String> work) {
+  private static Answer outcome(Supplier<Answer> work) {
     try {
       return work.get();
     } catch (Exception e) {
-      return (e instanceof org.apache.spark.sql.AnalysisException ? "invalid: " : "failed: ")
-          + ExceptionUtils.getRootCauseMessage(e);
+      return new Answer(
+          (e instanceof org.apache.spark.sql.AnalysisException ? "invalid: " : "failed: ")
+              + ExceptionUtils.getRootCauseMessage(e),
+          List.of());
     }
   }
 
-  private String penstock(String query, boolean ansi, String zone, boolean ordered) {
+  private Answer penstock(String query, boolean ansi, String zone, boolean ordered) {
     PenstockOptions options =
         PipelineOptionsFactory.fromArgs("--enforceImmutability=false", "--targetParallelism=2")
             .as(PenstockOptions.class);
@@ -186,34 +187,20 @@ final class Oracle {
         org.apache.beam.sdk.transforms.MapElements.into(TypeDescriptors.booleans())
             .via(batch -> RESULTS.get(key).add(batch)));
     pipeline.run().waitUntilFinish();
-    return text(
+    return answer(
         RowBatchCoder.of(result).schema(),
         RESULTS.remove(key).stream().sorted(RowBatch.BY_POSITION).toList(),
         ordered);
   }
 
-  /** A sum of doubles depends on its order, so they are compared to ten digits. */
-  private static String text(StructType schema, List<RowBatch> batches, boolean ordered) {
-    List<String> rows = new ArrayList<>();
+  private static Answer answer(StructType schema, List<RowBatch> batches, boolean ordered) {
+    List<List<Object>> rows = new ArrayList<>();
     for (RowBatch batch : batches) {
       for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-        rows.add(
-            cursor.values().stream()
-                .map(
-                    value ->
-                        value instanceof Double number
-                            ? String.format(Locale.ROOT, "%.9e", number + 0.0)
-                            : value instanceof byte[] bytes
-                                ? Arrays.toString(bytes)
-                                : String.valueOf(value))
-                .toList()
-                .toString());
+        rows.add(cursor.values().stream().map(Answer::cell).toList());
       }
     }
-    return schema.asNullable().catalogString()
-        + " "
-        + rows.size()
-        + " "
-        + (ordered ? rows : rows.stream().sorted().toList());
+    Answer answer = new Answer(schema.asNullable().catalogString(), rows);
+    return ordered ? answer : answer.sorted();
   }
 }
