@@ -143,7 +143,9 @@ final class Planner {
           : map(plan, input, plan, null, List.of(output(plan)));
     } else if (plan instanceof Project project) {
       List<List<?>> fields = List.of(Seqs.list(project.projectList()));
-      return project.child() instanceof Filter filter && !Subqueries.within(filter)
+      // A projection and its filter run as one, unless the filter has to be rewritten first.
+      return project.child() instanceof Filter filter
+              && Rewrites.simplify(filter).fastEquals(filter)
           ? map(plan, source(filter.child()), filter.child(), filter, fields)
           : map(plan, source(project.child()), project.child(), null, fields);
     } else if (plan instanceof Filter filter) {

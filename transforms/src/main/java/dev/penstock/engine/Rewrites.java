@@ -38,17 +38,19 @@ import scala.Option;
 final class Rewrites {
   private Rewrites() {}
 
-  /** Looks at this node alone. The planner comes to those below it in their turn. */
+  /**
+   * Looks at this node alone, and returns it if it needs no change. The planner comes to those
+   * below it in their turn.
+   */
   static LogicalPlan simplify(LogicalPlan plan) {
     if (plan instanceof Aggregate aggregate
         && (resultsHave(aggregate, SubqueryExpression.class)
             || resultsHave(aggregate, Nondeterministic.class))) {
       return simplify(split(aggregate));
-    } else if (guardsResults(plan)) {
-      return simplify(filterFirst((Filter) plan));
-    } else if (plan instanceof Project project && guardsResults(project.child())) {
-      // The planner runs a projection and its filter as one, and would not come to the filter.
-      return simplify(new Project(project.projectList(), filterFirst((Filter) project.child())));
+    } else if (plan instanceof Filter having
+        && having.child() instanceof Aggregate aggregate
+        && guardsResults(having, aggregate)) {
+      return simplify(filterFirst(having, aggregate));
     } else if (Subqueries.within(plan)) {
       return simplify(Subqueries.asJoins(plan));
     } else if (!(plan instanceof Project || plan instanceof Filter || plan instanceof Expand)
@@ -113,22 +115,19 @@ final class Rewrites {
   }
 
   /** Whether this is a HAVING over results that are computed from the keys and calls. */
-  private static boolean guardsResults(LogicalPlan plan) {
-    if (!(plan instanceof Filter having && having.child() instanceof Aggregate aggregate)) {
-      return false;
-    }
-    return aliases(aggregate)
+  private static boolean guardsResults(Filter having, Aggregate aggregate) {
+    List<Alias> results = aliases(aggregate).toList();
+    return results.stream()
             .map(Alias::child)
             .anyMatch(result -> !(result instanceof Attribute || result.foldable()))
-        && aliases(aggregate)
+        && results.stream()
             .allMatch(
                 result ->
                     result.deterministic() || !having.references().contains(result.toAttribute()));
   }
 
   /** Computes an aggregate's results only for the groups that its HAVING keeps. */
-  private static LogicalPlan filterFirst(Filter having) {
-    Aggregate aggregate = (Aggregate) having.child();
+  private static LogicalPlan filterFirst(Filter having, Aggregate aggregate) {
     Map<ExprId, Expression> results =
         aliases(aggregate).collect(toMap(Alias::exprId, Alias::child, (first, same) -> first));
     UnaryOperator<Expression> inlined =
