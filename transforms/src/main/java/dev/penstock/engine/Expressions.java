@@ -5,6 +5,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.Ascending$;
@@ -76,6 +77,12 @@ final class Expressions {
   static boolean contains(LogicalPlan plan, Predicate<Expression> test) {
     return Seqs.<Expression>list(plan.expressions()).stream()
         .anyMatch(tree -> tree.exists(test::test));
+  }
+
+  static Stream<Expression> conjuncts(Expression condition) {
+    return condition instanceof And and
+        ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
+        : Stream.of(condition);
   }
 
   static SortOrder ascending(Expression key) {

@@ -134,7 +134,7 @@ final class Rewrites {
         node -> node instanceof Attribute field ? results.getOrDefault(field.exprId(), node) : node;
     // The optimiser puts checks for NULL first, where they would compute a result before its guard.
     Expression condition =
-        Subqueries.conjuncts(having.condition())
+        Expressions.conjuncts(having.condition())
             .map(term -> Expressions.rewrite(term, inlined))
             .sorted(
                 comparing(

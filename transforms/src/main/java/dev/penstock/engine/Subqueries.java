@@ -5,7 +5,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.And;
 import org.apache.spark.sql.catalyst.expressions.ArrayContains;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -65,7 +64,7 @@ final class Subqueries {
       // too.
       Optional<Expression> above = Optional.empty();
       Expression rest = Literal.TrueLiteral();
-      for (Expression term : conjuncts(join.condition().get()).toList()) {
+      for (Expression term : Expressions.conjuncts(join.condition().get()).toList()) {
         if (term.exists(node -> node instanceof InSubquery in && rewrite.childOf(in, 0) < 0)
             || (above.isPresent() && !(term instanceof EqualTo || term instanceof EqualNullSafe))) {
           above = Optional.of(above.isEmpty() ? term : new And(above.get(), term));
@@ -85,12 +84,6 @@ final class Subqueries {
     return joined.output().size() == plan.output().size()
         ? joined
         : new Project(Seqs.of(Seqs.<NamedExpression>list(plan.output())), joined);
-  }
-
-  static Stream<Expression> conjuncts(Expression condition) {
-    return condition instanceof And and
-        ? Stream.concat(conjuncts(and.left()), conjuncts(and.right()))
-        : Stream.of(condition);
   }
 
   /**
