@@ -165,14 +165,6 @@ public record Cli(Map<String, String> environment) {
     return builder.start();
   }
 
-  /** Installs from npm into the folder, and runs none of the packages' scripts. */
-  public void npmInstall(Path log, Path folder, String... arguments)
-      throws IOException, InterruptedException {
-    Stream<String> install =
-        Stream.of("npm", "install", "--prefix", ".", "--ignore-scripts", "--no-audit", "--no-fund");
-    await(start(log, folder, Stream.concat(install, Arrays.stream(arguments)).toList()), log).ok();
-  }
-
   public static Outcome await(Process process, Path log) throws IOException, InterruptedException {
     if (!process.waitFor(5, TimeUnit.MINUTES)) {
       process.destroyForcibly();

@@ -62,7 +62,18 @@ public record Azurite(String root) {
     try (FileChannel channel = FileChannel.open(home.resolve("lock"), CREATE, WRITE);
         FileLock turn = channel.lock()) {
       if (!Files.exists(home.resolve("installed"))) {
-        shell.npmInstall(log, home, "--prefer-offline", PACKAGE);
+        List<String> install =
+            List.of(
+                "npm",
+                "install",
+                "--prefix",
+                ".",
+                "--ignore-scripts",
+                "--no-audit",
+                "--no-fund",
+                "--prefer-offline",
+                PACKAGE);
+        Cli.await(shell.start(log, home, install), log).ok();
         Files.createFile(home.resolve("installed"));
       }
     }
