@@ -70,6 +70,13 @@ class EmptyParameterTest {
   }
 
   @Test
+  void anEmptyUrlFlagIsCalledEmpty() {
+    assertThat(
+        Cli.in(folder).run("query", "SELECT 1", "--url", "").failure(2),
+        containsString("URL is empty"));
+  }
+
+  @Test
   void anEmptyDefaultAllowsItAndTheReportNamesTheDatabase() throws IOException {
     String job = job("name: p, default: ''", "land/{{ p }}", "table: 't{{ p }}', url: '{{ p }}'");
     Cli.in(folder)

@@ -65,7 +65,9 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
           : new DatabaseUrl(url, Map.of());
     }
     throw new InvalidJobException(
-        "the database URL is not of a kind that Penstock knows. Write"
+        "the database URL is "
+            + (url.isEmpty() ? "empty" : "not of a kind that Penstock knows")
+            + ". Write"
             + " jdbc:sqlserver://HOST;databaseName=NAME;..., embedded:PATH (with no semicolon) or"
             + " jdbc:h2:tcp://HOST/NAME.",
         "url");
