@@ -50,6 +50,12 @@ class WaitingTest extends Feeds {
   }
 
   @Test
+  void aWatchNamesAPathThatMatchesNothingThoughItHasASchema() {
+    String job = Cli.job(folder, read("mistyped", "header: true, schema: 'id INT'"), write("ta"));
+    assertThat(watch(job).ok().err(), containsString("/mistyped matches no file yet"));
+  }
+
+  @Test
   void aFileGoesToAllOfItsTablesOrWaits() throws IOException {
     arrive("b/1.csv", "id\n1\n", 600);
     arrive("c/1.csv", "id\n3\n", 600);

@@ -250,6 +250,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
           knowledge.listing().place().label()
               + " has no file yet to infer a schema from, and its reader has no schema.");
     }
+    if (knowledge.listing().files().isEmpty()) {
+      run.note(
+          knowledge.listing().place().label()
+              + " matches no file yet. If it should, check the path.");
+    }
     Ranges ranges =
         new Ranges(
             knowledge,
