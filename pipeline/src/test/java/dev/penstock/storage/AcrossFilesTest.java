@@ -87,6 +87,23 @@ class AcrossFilesTest extends Feeds {
   }
 
   @Test
+  void aLookupWithNoRecordsIsWarnedOfAndMinRowsKeepsTheFilesNew() throws IOException {
+    arrive("customers/1.csv", "customer,name\n", 600);
+    String lookup = "header: true, schema: 'customer INT, name STRING'";
+    String warning = "Warning: the lookup \"customers\" has no records";
+    assertThat(
+        cli().quick("run", job(NEW, lookup, JOIN, "t")).ok().err(),
+        stringContainsInOrder(warning, "table t", "min_rows"));
+    assertThat(watch(job(NEW, "", JOIN, "u")).ok().err(), containsString(warning));
+
+    String guarded = job(NEW, lookup, JOIN, "v, min_rows: 1");
+    assertThat(cli().quick("run", guarded).failure(1), containsString("min_rows is 1"));
+    arrive("customers/1.csv", "customer,name\n7,Ann\n", 600);
+    assertThat(cli().quick("run", guarded).ok().err(), not(containsString("Warning")));
+    assertThat(cli().query("SELECT * FROM v"), is("1,Ann"));
+  }
+
+  @Test
   void aUnionOfNewFilesIsNoJoin() {
     assertThat(
         watch(

@@ -5,12 +5,15 @@ import static java.util.function.Predicate.not;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.database.Target;
+import dev.penstock.io.run.FileAccount;
 import dev.penstock.io.run.Source;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** What would lose or double rows, given that some readers take only new files. */
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
@@ -25,6 +28,31 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
       lineage.unionsBefore(target).forEach(parts -> found.checkUnion(parts, target, lineage));
     }
     return found;
+  }
+
+  /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
+  static List<String> emptyLookups(
+      Target target, Lineage lineage, Map<Source, List<FileAccount>> accounts) {
+    if (incremental(lineage.of(target), lineage).isEmpty()) {
+      return List.of();
+    }
+    return lineage.joinsBefore(target).stream()
+        .flatMap(join -> Stream.concat(join.left().stream(), join.right().stream()))
+        .distinct()
+        .filter(not(Source::onlyNewFiles))
+        .filter(
+            lookup ->
+                accounts.getOrDefault(lookup, List.of()).stream()
+                    .allMatch(file -> file.accepted() == 0))
+        .map(
+            lookup ->
+                "Warning: the lookup "
+                    + Wording.quoted(lineage.stepOf(lookup))
+                    + " has no records, so the new files found no match in it. They count as loaded"
+                    + " into table "
+                    + target.table()
+                    + ". To fail a run that gives the table no rows, set min_rows: 1.")
+        .toList();
   }
 
   private void checkMode(Target target, Lineage lineage, boolean watching) {

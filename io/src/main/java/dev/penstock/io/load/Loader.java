@@ -262,7 +262,10 @@ public final class Loader {
         return false;
       }
       record.tables = tables.get();
-
+      for (Target target : due) {
+        IncrementalChecks.emptyLookups(target, built.lineage(), accounts.get())
+            .forEach(record::note);
+      }
       record.written = built.targets().stream().map(due::contains).toList();
       built.targets().stream()
           .filter(not(due::contains))
