@@ -60,7 +60,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     List<String> totalled = incremental(lineage.aggregatedBefore(target), lineage);
     String wholeTotals =
         "For totals of all files, read them with only_new_files: false and use mode overwrite. Or"
-            + " append each run's totals, and add them up in a view.";
+            + " append each run's totals to a new table, and add them up in a view.";
     if (fedByNew && target.overwrites()) {
       mistakes.add(
           new InvalidJobException(
