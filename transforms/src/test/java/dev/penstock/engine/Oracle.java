@@ -43,6 +43,10 @@ final class Oracle {
           .config("spark.sql.adaptive.enabled", false)
           // Otherwise Spark runs some expressions before their guards; see docs/sql.md.
           .config(Expressions.SUBEXPRESSION_ELIMINATION, false)
+          // Otherwise grouping by one number loses the order of sorted input; see docs/sql.md.
+          .config("spark.sql.sort.enableRadixSort", false)
+          // Otherwise NOT IN tells -0.0 from 0.0; see docs/sql.md.
+          .config("spark.sql.optimizeNullAwareAntiJoin", false)
           // With this rule, Spark 3.5.10 itself gives wrong rows; see docs/sql.md.
           .config(
               "spark.sql.optimizer.excludedRules",

@@ -71,6 +71,9 @@ class SparkSqlTest {
                 SELECT d, count(*) AS c, stddev(n) AS s, median(n) AS m, percentile_approx(n, 0.5) AS p FROM big GROUP BY d
                 SELECT window(t, '1 day').start AS day, count(*) AS c FROM big GROUP BY window(t, '1 day')
                 SELECT DISTINCT array(d) AS nested FROM big
+                SELECT first(s) AS p, count(*) AS q FROM (SELECT * FROM mid ORDER BY s, id) GROUP BY n
+                SELECT first(s) AS p, count(*) AS q FROM (SELECT * FROM big WHERE d >= 0 ORDER BY t DESC, id) GROUP BY n
+                SELECT id FROM mid WHERE d NOT IN (SELECT d FROM few WHERE d >= 0)
                 SELECT sum(k + 1) AS overflow FROM big
                 SELECT CAST(m * 100 AS DECIMAL(10,2)) AS overflow FROM big
                 """
