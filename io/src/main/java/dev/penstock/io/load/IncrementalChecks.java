@@ -33,17 +33,14 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
   static List<String> emptyLookups(
       Target target, Lineage lineage, Map<Source, List<FileAccount>> accounts) {
-    if (incremental(lineage.of(target), lineage).isEmpty()) {
+    if (!fedByNew(lineage.of(target))) {
       return List.of();
     }
     return lineage.joinsBefore(target).stream()
         .flatMap(join -> Stream.concat(join.left().stream(), join.right().stream()))
         .distinct()
         .filter(not(Source::onlyNewFiles))
-        .filter(
-            lookup ->
-                accounts.getOrDefault(lookup, List.of()).stream()
-                    .allMatch(file -> file.accepted() == 0))
+        .filter(lookup -> noneAccepted(accounts.getOrDefault(lookup, List.of())))
         .map(
             lookup ->
                 "Warning: the lookup "
@@ -56,7 +53,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
   }
 
   private void checkMode(Target target, Lineage lineage, boolean watching) {
-    boolean fedByNew = lineage.of(target).stream().anyMatch(Source::onlyNewFiles);
+    boolean fedByNew = fedByNew(lineage.of(target));
     List<String> totalled = incremental(lineage.aggregatedBefore(target), lineage);
     String wholeTotals =
         "For totals of all files, read them with only_new_files: false and use mode overwrite. Or"
@@ -162,6 +159,14 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                               + " lookup.")
                   .orElse("Unless matching rows always arrive together, add " + secondReader));
     }
+  }
+
+  static boolean fedByNew(Set<Source> readers) {
+    return readers.stream().anyMatch(Source::onlyNewFiles);
+  }
+
+  static boolean noneAccepted(List<FileAccount> files) {
+    return files.stream().allMatch(file -> file.accepted() == 0);
   }
 
   private static List<String> incremental(Set<Source> readers, Lineage lineage) {

@@ -284,13 +284,13 @@ public final class Loader {
    */
   private void requireAnyAccepted(
       Target target, Set<Source> sources, Map<Source, List<FileAccount>> accounts) {
-    if (!target.overwrites() && sources.stream().noneMatch(Source::onlyNewFiles)) {
+    if (!target.overwrites() && !IncrementalChecks.fedByNew(sources)) {
       return;
     }
     for (Source whole : sources.stream().filter(not(Source::onlyNewFiles)).toList()) {
       List<FileAccount> files = accounts.getOrDefault(whole, List.of());
       List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
-      if (!rejects.isEmpty() && files.stream().allMatch(file -> file.accepted() == 0)) {
+      if (!rejects.isEmpty() && IncrementalChecks.noneAccepted(files)) {
         record.attempted = List.of(); // No new file is to blame.
         String reader = target.overwrites() ? " of its reader" : " of its lookup";
         throw new PenstockException(
