@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +31,7 @@ public final class LoadResult {
 
   /** The URLs of the files that were read. */
   public List<String> files() {
-    return run.files().stream().map(FileAccount::url).toList();
+    return run.files().stream().map(FileResult::url).toList();
   }
 
   /** The records in the files, those that were rejected included. */

@@ -4,9 +4,9 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.penstock.Wording;
-import dev.penstock.io.files.Glimpse;
+import dev.penstock.io.files.FilePreview;
 import dev.penstock.io.files.ReadFiles;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.storage.Place;
 import dev.penstock.job.Job;
@@ -53,7 +53,8 @@ final class InitCommand implements Callable<Integer> {
             path, reader.options, Map.of(), "embedded:unused", main.console.environment());
     Step read = job.steps().get(0);
     Retries retries = Retries.DEFAULT;
-    Glimpse glimpse = ((ReadFiles<?>) read.transform()).glimpse(ROWS_READ, ZoneOffset.UTC, retries);
+    FilePreview preview =
+        ((ReadFiles<?>) read.transform()).preview(ROWS_READ, ZoneOffset.UTC, retries);
     Place place = job.storage().resolve(path, retries);
     String name =
         table != null
@@ -67,16 +68,16 @@ final class InitCommand implements Callable<Integer> {
                 .filter(part -> !part.isEmpty())
                 .reduce((first, second) -> second)
                 .orElse("Data");
-    Map<String, String> options = new LinkedHashMap<>(glimpse.guesses());
+    Map<String, String> options = new LinkedHashMap<>(preview.guesses());
     options.putAll(reader.options);
     options.remove("schema");
     // A given schema demands every column of every file.
     String off =
-        glimpse.notes().stream().anyMatch(note -> note.contains(Glimpse.MISSING_COLUMN))
+        preview.notes().stream().anyMatch(note -> note.contains(FilePreview.MISSING_COLUMN))
             ? "# "
             : "";
     String schema =
-        Arrays.stream(glimpse.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
+        Arrays.stream(preview.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
     main.console.data(
         """
         # A Penstock job. Look at its rows with "penstock preview", try it with "penstock check",
@@ -119,16 +120,16 @@ final class InitCommand implements Callable<Integer> {
                                 + "\n")
                     .collect(joining()),
                 Wording.count(
-                    glimpse.files().stream().mapToLong(FileAccount::accepted).sum(), "row"),
+                    preview.files().stream().mapToLong(FileResult::accepted).sum(), "row"),
                 (schema.matches("(?s).*[\\p{Cc}&&[^\n]].*")
-                            || schema.lines().count() > glimpse.schema().size()
+                            || schema.lines().count() > preview.schema().size()
                         ? Stream.of("schema: " + quoted(schema))
                         : Stream.concat(
                             Stream.of("schema: >"), schema.lines().map(line -> "  " + line)))
                     .map(line -> "        " + off + line)
                     .collect(joining("\n")),
                 quoted(name)));
-    glimpse.notes().forEach(main.console::say);
+    preview.notes().forEach(main.console::say);
     if (place.store().isRemote() && path.contains("sig=")) {
       main.console.say(
           "The URL's SAS is a secret, and was left out of the job. Give the whole URL with -p"

@@ -3,12 +3,12 @@ package dev.penstock.cli;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
-import dev.penstock.io.files.Glimpse;
+import dev.penstock.io.files.FilePreview;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.Tap;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Retries;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
@@ -100,21 +100,21 @@ final class PreviewCommand extends PipelineCommand {
         beamFlags.isEmpty()
             ? ZoneOffset.UTC
             : ZoneId.of(Engine.options(beamFlags).as(PenstockOptions.class).getTimeZone());
-    Glimpse glimpse = ((ReadFiles<?>) read.transform()).glimpse(wanted, zone, Retries.DEFAULT);
+    FilePreview preview = ((ReadFiles<?>) read.transform()).preview(wanted, zone, Retries.DEFAULT);
     print(
-        glimpse.schema(),
+        preview.schema(),
         zone,
         most,
         receiver ->
-            glimpse
+            preview
                 .rows()
                 .accept(
                     batch -> {
-                      for (RowCursor cursor = batch.cursor(glimpse.schema()); cursor.next(); ) {
+                      for (RowCursor cursor = batch.cursor(preview.schema()); cursor.next(); ) {
                         receiver.accept(cursor.values());
                       }
                     }));
-    tell(glimpse.notes(), glimpse.files());
+    tell(preview.notes(), preview.files());
   }
 
   private void job(long most, long wanted) {
@@ -168,7 +168,7 @@ final class PreviewCommand extends PipelineCommand {
     }
   }
 
-  private void tell(List<String> notes, List<FileAccount> files) {
+  private void tell(List<String> notes, List<FileResult> files) {
     notes.forEach(console()::say);
     files.forEach(
         file -> file.rejects().forEach(reject -> console().say("Rejected: " + reject.describe())));

@@ -3,7 +3,7 @@ package dev.penstock.report;
 import dev.penstock.Wording;
 import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.job.Step;
 import java.time.Duration;
 import java.time.ZoneId;
@@ -41,7 +41,7 @@ public record Report(
   }
 
   long bytes() {
-    return run.files().stream().mapToLong(FileAccount::bytes).sum();
+    return run.files().stream().mapToLong(FileResult::bytes).sum();
   }
 
   public static String size(long bytes) {

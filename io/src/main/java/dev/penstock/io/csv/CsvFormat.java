@@ -3,14 +3,14 @@ package dev.penstock.io.csv;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.files.Evidence;
-import dev.penstock.io.files.Format;
-import dev.penstock.io.files.Guess;
-import dev.penstock.io.files.Misfit;
-import dev.penstock.io.files.Spelling;
-import dev.penstock.io.files.Spelling.Mark;
-import dev.penstock.io.files.Spelling.Order;
-import dev.penstock.io.files.Window;
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.ColumnTypeInferrer;
+import dev.penstock.io.files.InferredType;
+import dev.penstock.io.files.InputBuffer;
+import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.files.ValueFormat;
+import dev.penstock.io.files.ValueFormat.Mark;
+import dev.penstock.io.files.ValueFormat.Order;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
@@ -30,7 +30,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Surveys a CSV file: its syntax, its header, and then its values. */
-record CsvFormat() implements Format {
+record CsvFormat() implements TextFormat {
   private static final Pattern SEP = Pattern.compile("(?is)\"?sep=([^\\r\\n\"])\"?\\1*[\\r\\n].*");
 
   @Override
@@ -39,8 +39,8 @@ record CsvFormat() implements Format {
   }
 
   @Override
-  public Findings survey(Sample sample) {
-    Window top = sample.text().get();
+  public Findings profile(Sample sample) {
+    InputBuffer top = sample.text().get();
     long skipped = 0;
     for (; skipped < sample.options().number("skip_lines") && top.has(1); skipped++) {
       top.skipLine();
@@ -58,14 +58,14 @@ record CsvFormat() implements Format {
       skipped++;
     }
     long offset = top.offset();
-    Supplier<Window> text =
+    Supplier<InputBuffer> text =
         () -> {
-          Window window = sample.text().get();
+          InputBuffer window = sample.text().get();
           window.skipTo(offset);
           return window;
         };
     Syntax syntax =
-        new SyntaxGuess(sample, text)
+        new SyntaxDetector(sample, text)
             .find(
                 sample
                     .options()
@@ -76,8 +76,8 @@ record CsvFormat() implements Format {
                                 ? Optional.of(declared.group(1))
                                 : Optional.empty()));
     List<Line> lines = Line.first(text.get(), syntax);
-    int found = new HeaderGuess(sample, lines).find();
-    Line header = found == HeaderGuess.NONE ? null : lines.get(found);
+    int found = new HeaderDetector(sample, lines).find();
+    Line header = found == HeaderDetector.NONE ? null : lines.get(found);
     requireReadable(sample, text.get(), syntax, found, skipped);
 
     Map<String, String> guesses = new LinkedHashMap<>(Map.of("delimiter", syntax.delimiter()));
@@ -103,10 +103,10 @@ record CsvFormat() implements Format {
 
   /** The first record sets the columns, so it cannot be rejected like a later one. */
   private static void requireReadable(
-      Sample sample, Window text, Syntax syntax, int header, long skipped) {
+      Sample sample, InputBuffer text, Syntax syntax, int header, long skipped) {
     CsvScanner scanner = new CsvScanner(text, syntax, 0);
     for (int i = 0; i <= Math.max(0, header) && scanner.next(Long.MAX_VALUE); i++) {
-      Misfit fault =
+      BadRecordException fault =
           scanner.fault != null
               ? scanner.fault
               : scanner.isValidText() ? null : CsvRecords.invalidText(scanner.raw());
@@ -144,12 +144,13 @@ record CsvFormat() implements Format {
     List<String> names =
         header == null && schema.isPresent()
             ? List.of(schema.get().fieldNames())
-            : HeaderGuess.names(header, header == null ? fields : Math.min(fields, header.width()));
-    List<Evidence> columns =
+            : HeaderDetector.names(
+                header, header == null ? fields : Math.min(fields, header.width()));
+    List<ColumnTypeInferrer> columns =
         names.stream()
-            .map(name -> new Evidence(sample.conventions(), declaredType(sample, name)))
+            .map(name -> new ColumnTypeInferrer(sample.parsing(), declaredType(sample, name)))
             .toList();
-    Window text = sample.text().get();
+    InputBuffer text = sample.text().get();
     text.skipTo(start);
     CsvScanner scanner = new CsvScanner(text, syntax, fields);
     CsvLayout draft =
@@ -180,32 +181,29 @@ record CsvFormat() implements Format {
       }
     }
     // Where semicolons part the fields, a decimal comma is as likely as a point.
-    Spelling usual =
-        Spelling.consensus(columns.stream().map(Evidence::spelling).toList())
+    ValueFormat usual =
+        ValueFormat.consensus(columns.stream().map(ColumnTypeInferrer::format).toList())
             .or(
-                new Spelling(
+                new ValueFormat(
                     syntax.delimiter().equals(";") ? Mark.UNKNOWN : Mark.LIKELY_POINT,
                     Order.UNKNOWN));
-    Guess guess = new Guess();
-    guess.add(Guess.Kind.STRUCT);
-    Map<String, Spelling> spellings = new HashMap<>();
+    InferredType guess = new InferredType();
+    guess.add(InferredType.Kind.STRUCT);
+    Map<String, ValueFormat> formats = new HashMap<>();
     List<String> notes =
         new ArrayList<>(
             syntax.padded() ? List.of("the space after each delimiter is left out") : List.of());
     for (int i = 0; i < width; i++) {
       String name = names.get(i);
-      Spelling spelling = sample.conventions().spelling().or(columns.get(i).spelling()).or(usual);
-      spellings.put(name.toLowerCase(Locale.ROOT), spelling);
-      guess.member(name).add(columns.get(i).guess(spelling));
-      columns
-          .get(i)
-          .remark(spelling)
-          .ifPresent(remark -> notes.add("column " + name + " " + remark));
+      ValueFormat format = sample.parsing().format().or(columns.get(i).format()).or(usual);
+      formats.put(name.toLowerCase(Locale.ROOT), format);
+      guess.member(name).add(columns.get(i).guess(format));
+      columns.get(i).remark(format).ifPresent(remark -> notes.add("column " + name + " " + remark));
     }
     if (header != null
         && schema.isEmpty()
         && sample.options().flag("header").isEmpty()
-        && columns.stream().noneMatch(Evidence::sawValues)) {
+        && columns.stream().noneMatch(ColumnTypeInferrer::sawValues)) {
       notes.add(
           "all is text, so nothing shows that the first record names the columns; if it does not,"
               + " set header to false");
@@ -213,14 +211,14 @@ record CsvFormat() implements Format {
     if (usual.mark() == Mark.COMMA) {
       guesses.put("decimal_separator", ",");
     }
-    if (usual.order() != Order.UNKNOWN && !sample.conventions().hasFormats()) {
+    if (usual.order() != Order.UNKNOWN && !sample.parsing().hasFormats()) {
       guesses.put("date_format", usual.order() == Order.DAY_FIRST ? "d/M/yyyy" : "M/d/yyyy");
     }
     guesses.keySet().removeAll(sample.options().values().keySet());
     CsvLayout layout =
         new CsvLayout(
             syntax, draft.header(), List.copyOf(names.subList(0, width)), fields, spansLines);
-    return new Findings(layout, start, linesBefore, !text.has(1), guess, spellings, guesses, notes);
+    return new Findings(layout, start, linesBefore, !text.has(1), guess, formats, guesses, notes);
   }
 
   /** Null if the type is to be inferred. */

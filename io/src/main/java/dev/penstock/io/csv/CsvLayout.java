@@ -1,7 +1,7 @@
 package dev.penstock.io.csv;
 
-import dev.penstock.io.files.Format;
-import dev.penstock.io.files.Window;
+import dev.penstock.io.files.InputBuffer;
+import dev.penstock.io.files.TextFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +14,14 @@ import org.jspecify.annotations.Nullable;
  */
 record CsvLayout(
     Syntax syntax, @Nullable String header, List<String> names, int fields, boolean spansLines)
-    implements Format.Layout {
+    implements TextFormat.Layout {
   @Override
   public boolean isSplittable() {
     return true;
   }
 
   @Override
-  public Format.Records open(Window text, Format.Target target) {
+  public TextFormat.Records open(InputBuffer text, TextFormat.Target target) {
     return new CsvRecords(this, text, target);
   }
 

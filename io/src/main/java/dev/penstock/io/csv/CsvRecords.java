@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.Converter;
-import dev.penstock.io.files.Format;
-import dev.penstock.io.files.Glimpse;
-import dev.penstock.io.files.Misfit;
-import dev.penstock.io.files.Window;
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.FilePreview;
+import dev.penstock.io.files.InputBuffer;
+import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.files.ValueParser;
 import dev.penstock.rows.RowWriter;
 import java.io.ByteArrayInputStream;
 import java.util.Arrays;
@@ -19,20 +19,20 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.types.StructField;
 
 /** Turns the records of one CSV file into rows, matching its columns to the schema's by name. */
-final class CsvRecords implements Format.Records {
+final class CsvRecords implements TextFormat.Records {
   private static final int LINES_TO_TRY = 50;
   private static final int RECORDS_TO_TRUST = 3;
 
   private final CsvLayout layout;
-  private final Window text;
-  private final Format.Target target;
+  private final InputBuffer text;
+  private final TextFormat.Target target;
   private final CsvScanner scanner;
   private final NullValues nulls;
   private final int[] sources;
-  private final Converter[] converters;
+  private final ValueParser[] parsers;
   private final boolean hasNewColumn;
 
-  CsvRecords(CsvLayout layout, Window text, Format.Target target) {
+  CsvRecords(CsvLayout layout, InputBuffer text, TextFormat.Target target) {
     this.layout = layout;
     this.text = text;
     this.target = target;
@@ -45,16 +45,16 @@ final class CsvRecords implements Format.Records {
         Arrays.stream(columns)
             .mapToInt(column -> requireNonNullElse(positions.remove(column.name()), -1))
             .toArray();
-    converters =
+    parsers =
         Arrays.stream(columns)
             .map(
                 column ->
-                    new Converter(
+                    new ValueParser(
                         column.dataType(),
-                        target.conventions(),
-                        target.spellings().apply(column.name()),
+                        target.parsing(),
+                        target.formats().apply(column.name()),
                         target.inferred()))
-            .toArray(Converter[]::new);
+            .toArray(ValueParser[]::new);
     hasNewColumn = target.inferred() && !positions.isEmpty();
     List<String> missing =
         IntStream.range(0, columns.length)
@@ -73,7 +73,9 @@ final class CsvRecords implements Format.Records {
       target
           .notes()
           .accept(
-              Glimpse.MISSING_COLUMN + (missing.size() == 1 ? " " : "s ") + Wording.list(missing));
+              FilePreview.MISSING_COLUMN
+                  + (missing.size() == 1 ? " " : "s ")
+                  + Wording.list(missing));
     }
     if (!positions.isEmpty() && !target.inferred()) {
       target.notes().accept("the schema leaves out " + Wording.list(positions.keySet()));
@@ -88,18 +90,20 @@ final class CsvRecords implements Format.Records {
     byte[] ahead = Arrays.copyOfRange(text.bytes, text.position, text.position + length);
     for (int at = 0, tried = 0; at < length && tried < LINES_TO_TRY; tried++) {
       if (beginsRecords(
-          new Window(new ByteArrayInputStream(ahead, at, length - at), target.file(), 0, 4096))) {
+          new InputBuffer(
+              new ByteArrayInputStream(ahead, at, length - at), target.file(), 0, 4096))) {
         text.position += at;
         return;
       }
-      Window line =
-          new Window(new ByteArrayInputStream(ahead, at, length - at), target.file(), at, 4096);
+      InputBuffer line =
+          new InputBuffer(
+              new ByteArrayInputStream(ahead, at, length - at), target.file(), at, 4096);
       line.skipLine();
       at = (int) line.offset();
     }
   }
 
-  private boolean beginsRecords(Window ahead) {
+  private boolean beginsRecords(InputBuffer ahead) {
     CsvScanner trial = new CsvScanner(ahead, layout.syntax(), layout.fields());
     for (int i = 0; i < RECORDS_TO_TRUST && trial.next(Long.MAX_VALUE) && ahead.has(1); i++) {
       // Where no record spans lines, a bad one is no sign of standing inside a field.
@@ -128,7 +132,7 @@ final class CsvRecords implements Format.Records {
   }
 
   @Override
-  public void write(RowWriter row) throws Misfit {
+  public void write(RowWriter row) throws BadRecordException {
     check();
     int column = 0;
     try {
@@ -142,15 +146,15 @@ final class CsvRecords implements Format.Records {
             || nulls.include(scanner.value, scanner.from, scanner.to)) {
           row.setNull(column);
         } else {
-          converters[column].write(scanner.value, scanner.from, scanner.to, row, column);
+          parsers[column].write(scanner.value, scanner.from, scanner.to, row, column);
         }
       }
-    } catch (Misfit e) {
+    } catch (BadRecordException e) {
       throw e.in(target.schema().fields()[column].name());
     }
   }
 
-  private void check() throws Misfit {
+  private void check() throws BadRecordException {
     if (!scanner.isValidText()) {
       throw invalidText(scanner.raw()).curableIf(target.options().text("encoding").isEmpty());
     } else if (scanner.odd || scanner.count != layout.fields()) {
@@ -169,12 +173,12 @@ final class CsvRecords implements Format.Records {
         throw wrongWidth(scanner.count)
             .curableIf(escapeInDoubt || (target.inferred() && layout.header() == null));
       } else if (escapeInDoubt && !target.settled()) {
-        throw Misfit.of("a backslash may be an escape here.").curableIf(true);
+        throw BadRecordException.of("a backslash may be an escape here.").curableIf(true);
       }
     }
     for (int field = layout.names().size(); field < scanner.count; field++) {
       if (!scanner.isEmpty(field)) {
-        throw Misfit.of(
+        throw BadRecordException.of(
                 "field "
                     + (field + 1)
                     + " holds "
@@ -186,15 +190,15 @@ final class CsvRecords implements Format.Records {
       }
     }
     if (hasNewColumn) {
-      throw Misfit.fatal("the file has a column that the others lack. Give a schema.")
+      throw BadRecordException.fatal("the file has a column that the others lack. Give a schema.")
           .curableIf(true);
     } else if (layout.isHeader(scanner)) {
-      throw Misfit.of("the header stands again among the records.");
+      throw BadRecordException.of("the header stands again among the records.");
     }
   }
 
-  private Misfit wrongWidth(int count) {
-    return Misfit.of(
+  private BadRecordException wrongWidth(int count) {
+    return BadRecordException.of(
         "the record has "
             + Wording.count(count, "field")
             + ", but "
@@ -206,9 +210,9 @@ final class CsvRecords implements Format.Records {
             + ").");
   }
 
-  static Misfit invalidText(String raw) {
+  static BadRecordException invalidText(String raw) {
     int at = Math.max(0, raw.indexOf("\\x") - 20);
-    return Misfit.of(
+    return BadRecordException.of(
         Wording.quoted(raw.substring(at, Math.min(raw.length(), at + 44)))
             + " has a byte that is not valid in the file's encoding. If the encoding is another,"
             + " set encoding.");

@@ -2,10 +2,10 @@ package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.InputBuffer;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Misfit;
 import dev.penstock.io.files.Utf8;
-import dev.penstock.io.files.Window;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ final class CsvScanner {
   private static final byte ESCAPED = 2;
   private static final long ONES = 0x0101010101010101L;
 
-  private final Window in;
+  private final InputBuffer in;
   private final Syntax syntax;
   private final byte[] delimiter;
   private final int quote;
@@ -48,7 +48,7 @@ final class CsvScanner {
   /** Whether it has a quote where RFC 4180 allows none. */
   boolean odd;
 
-  @Nullable Misfit fault;
+  @Nullable BadRecordException fault;
 
   /** The field that {@link #select} chose, without its quotes and escapes. */
   byte[] value = scratch;
@@ -57,7 +57,7 @@ final class CsvScanner {
   int to;
 
   /** Knowing how many fields to expect helps to tell an unclosed quote; 0 if that is not known. */
-  CsvScanner(Window in, Syntax syntax, int expected) {
+  CsvScanner(InputBuffer in, Syntax syntax, int expected) {
     this.in = in;
     this.syntax = syntax;
     this.expected = expected;
@@ -113,7 +113,7 @@ final class CsvScanner {
       stop = 0;
     } else {
       fault =
-          Misfit.of(
+          BadRecordException.of(
               "a quote is opened and not closed"
                   + (in.isFull()
                       ? " within the limit of " + (Limits.RECORD_BYTES >> 20) + " MB"
@@ -167,7 +167,7 @@ final class CsvScanner {
   /** The first byte that may mean something. It looks at eight at a time. */
   private int special(byte[] bytes, int first) {
     for (int at = first; ; at += Long.BYTES) {
-      long word = Window.word(bytes, at);
+      long word = InputBuffer.word(bytes, at);
       long found =
           (below(word ^ delimiters, 1)
                   | below(word ^ quotes, 1)

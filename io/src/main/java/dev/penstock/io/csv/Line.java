@@ -2,8 +2,8 @@ package dev.penstock.io.csv;
 
 import static java.util.stream.Collectors.groupingBy;
 
+import dev.penstock.io.files.InputBuffer;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 record Line(List<String> cells, String raw, boolean odd, long end, long linesPassed) {
   private static final int MOST = 60;
 
-  static List<Line> first(Window text, Syntax syntax) {
+  static List<Line> first(InputBuffer text, Syntax syntax) {
     CsvScanner scanner = new CsvScanner(text, syntax, 0);
     List<Line> lines = new ArrayList<>();
     long end = text.offset() + (64 << 10);

@@ -3,7 +3,7 @@ package dev.penstock.io.database;
 import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -148,7 +148,7 @@ public record Ledger(Catalog catalog) {
                 time(run.started()),
                 time(Instant.now()),
                 (long) run.files().size(),
-                rejected + run.files().stream().mapToLong(FileAccount::accepted).sum(),
+                rejected + run.files().stream().mapToLong(FileResult::accepted).sum(),
                 rejected,
                 text(message, 4000))));
   }

@@ -1,6 +1,6 @@
 package dev.penstock.io.database;
 
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
@@ -16,5 +16,5 @@ public record RunFacts(
     String id,
     String job,
     Instant started,
-    List<FileAccount> files,
-    Function<Target, List<FileAccount>> filesOf) {}
+    List<FileResult> files,
+    Function<Target, List<FileResult>> filesOf) {}

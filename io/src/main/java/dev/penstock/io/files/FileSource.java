@@ -1,6 +1,6 @@
 package dev.penstock.io.files;
 
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Source;
@@ -17,8 +17,8 @@ record FileSource(
     String key,
     boolean onlyNewFiles,
     List<StoredFile> files,
-    Ranges ranges,
-    Mailbox<RangeAccount.Batch> mailbox,
+    SplitPlanner ranges,
+    Mailbox<SplitResult.Batch> mailbox,
     Pass pass)
     implements Source {
   @Override
@@ -32,7 +32,7 @@ record FileSource(
   }
 
   @Override
-  public Optional<List<FileAccount>> audit(PipelineResult result) {
+  public Optional<List<FileResult>> audit(PipelineResult result) {
     return ranges.audit(
         mailbox.read(result).stream().flatMap(batch -> batch.accounts().stream()).toList(),
         pass::note);

@@ -76,7 +76,7 @@ final class FileText {
   }
 
   /** The text from its start, for a reader that expects to want about so many bytes. */
-  Window open(Charset charset, long wanted) {
+  InputBuffer open(Charset charset, long wanted) {
     try {
       InputStream bytes = bytes(wanted);
       int capacity =
@@ -84,7 +84,7 @@ final class FileText {
               Math.min(
                   wanted > HEAD_BYTES ? 1 << 20 : 32 << 10,
                   isSeekable(charset) ? file.size() + 1 : 64 << 10);
-      return new Window(
+      return new InputBuffer(
           charset.equals(UTF_8) ? bytes : new Transcoder(bytes, charset), file.name(), 0, capacity);
     } catch (IOException e) {
       throw damaged(file.name(), e);

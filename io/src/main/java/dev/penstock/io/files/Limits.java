@@ -16,13 +16,13 @@ public final class Limits {
 
   private Limits() {}
 
-  public static Misfit recordTooLarge(String remedy) {
-    return Misfit.fatal(
+  public static BadRecordException recordTooLarge(String remedy) {
+    return BadRecordException.fatal(
         "the record is larger than the limit of " + (RECORD_BYTES >> 20) + " MB. " + remedy);
   }
 
-  public static Misfit tooManyColumns() {
-    return Misfit.fatal(
+  public static BadRecordException tooManyColumns() {
+    return BadRecordException.fatal(
         "there are more than "
             + Wording.count(COLUMNS, "column")
             + ", which is the limit. Check the file's format, or give a schema with the columns"

@@ -38,7 +38,7 @@ record MinAge(
   /**
    * The new files that can be loaded now. A watch says nothing of those that its default holds up.
    */
-  List<StoredFile> oldEnough(Listing listing, List<StoredFile> files, Consumer<String> notes) {
+  List<StoredFile> oldEnough(FileListing listing, List<StoredFile> files, Consumer<String> notes) {
     List<StoredFile> young = listing.younger(files, age, changedMillis);
     if (!young.isEmpty() && given) {
       notes.accept(
@@ -50,8 +50,8 @@ record MinAge(
   }
 
   /** Lists the files of a reader that takes them all, and so cannot go on without one. */
-  Knowledge whole(Supplier<Knowledge> lister) {
-    Knowledge found = lister.get();
+  TextTable whole(Supplier<TextTable> lister) {
+    TextTable found = lister.get();
     // A watch's default is short enough to sit out, which a watch that is about to end must do.
     Optional<Duration> left =
         young(found).stream()
@@ -60,7 +60,7 @@ record MinAge(
             .filter(
                 time -> !given && !time.isNegative() && time.compareTo(age.plusSeconds(1)) <= 0);
     left.ifPresent(time -> Retries.pause(time.toMillis() + 2));
-    Knowledge last = left.isPresent() ? lister.get() : found;
+    TextTable last = left.isPresent() ? lister.get() : found;
     List<StoredFile> young = young(last);
     if (young.isEmpty()) {
       return last;
@@ -75,8 +75,8 @@ record MinAge(
             + " lower min_age.");
   }
 
-  private List<StoredFile> young(Knowledge knowledge) {
-    return knowledge.listing().younger(knowledge.withEmpty(), age, changedMillis);
+  private List<StoredFile> young(TextTable table) {
+    return table.listing().younger(table.withEmpty(), age, changedMillis);
   }
 
   private String describe(List<StoredFile> young) {

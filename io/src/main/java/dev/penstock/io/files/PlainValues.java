@@ -1,6 +1,6 @@
 package dev.penstock.io.files;
 
-import dev.penstock.io.files.Spelling.Mark;
+import dev.penstock.io.files.ValueFormat.Mark;
 import dev.penstock.rows.RowWriter;
 import java.time.LocalDate;
 import java.time.Month;
@@ -11,7 +11,7 @@ import org.apache.spark.sql.types.DecimalType;
 
 /**
  * The short cut for values in their plainest spelling: from bytes to the row, with no object on the
- * way. Whatever it declines, {@link Converter} reads, and tests hold the two to the same answers.
+ * way. Whatever it declines, {@link ValueParser} reads, and tests hold the two to the same answers.
  */
 final class PlainValues {
   private static final long[] TENS = LongStream.iterate(1, ten -> ten * 10).limit(19).toArray();
@@ -36,8 +36,8 @@ final class PlainValues {
   private final int scale;
   private int fractionDigits;
 
-  PlainValues(DataType type, Mark known, Conventions conventions) {
-    boolean iso = conventions.readsIso();
+  PlainValues(DataType type, Mark known, ParseOptions parsing) {
+    boolean iso = parsing.readsIso();
     kind =
         switch (type.typeName()) {
           case "string" -> Kind.STRING;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.NothingNew;
 import dev.penstock.io.run.OutageException;
@@ -52,8 +52,8 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   /** What to read, from where, and how. */
   @Internal
-  public record Request(String path, Storage storage, Format format, ReadOptions options) {
-    public Request(String path, Format format) {
+  public record Request(String path, Storage storage, TextFormat format, ReadOptions options) {
+    public Request(String path, TextFormat format) {
       this(path, Storage.fromEnvironment(), format, new ReadOptions(Map.of()));
     }
   }
@@ -196,10 +196,10 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             .flag("only_new_files")
             .orElse(pass.isPresent() && pass.get().rules().onlyNewFiles());
     MinAge minAge = MinAge.of(options, pass.map(Pass::rules));
-    Supplier<Knowledge> lister =
+    Supplier<TextTable> lister =
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
     // A lookup that read as no rows would drop the new files' rows in a join.
-    Supplier<Knowledge> listing =
+    Supplier<TextTable> listing =
         !onlyNew
             ? () -> requireData(minAge.whole(lister))
             : minAge.watching() ? lister : () -> requireData(lister.get());
@@ -209,12 +209,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             "max_rejects and only_new_files need the tables of a run. Build this pipeline inside"
                 + " Load.run.");
       }
-      Knowledge knowledge = listing.get();
+      TextTable table = listing.get();
       return read(
           input,
-          new Ranges(
-              knowledge, knowledge.listed(), knowledge.listed(), settings.getRangeBytes(), false),
-          knowledge.listed(),
+          new SplitPlanner(table, table.listed(), table.listed(), settings.getRangeBytes(), false),
+          table.listed(),
           null);
     }
     Pass run = pass.get();
@@ -233,36 +232,35 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
       run.join(new UnlistedSource(none, key, onlyNew));
       return none;
     }
-    Knowledge knowledge = run.remembered(key, Knowledge.class, listing);
+    TextTable table = run.remembered(key, TextTable.class, listing);
     Pass.Choice choice =
         onlyNew
             ? run.rules()
                 .newFiles()
                 .choose(
                     key,
-                    knowledge.listed(),
-                    fresh -> minAge.oldEnough(knowledge.listing(), fresh, run::note))
-            : new Pass.Choice(knowledge.listed(), knowledge.listed());
+                    table.listed(),
+                    fresh -> minAge.oldEnough(table.listing(), fresh, run::note))
+            : new Pass.Choice(table.listed(), table.listed());
     List<StoredFile> files = choice.files();
-    knowledge.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
+    table.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
       throw new NothingNew(
-          knowledge.listing().place().label()
+          table.listing().place().label()
               + " has no file yet to infer a schema from, and its reader has no schema.");
     }
-    if (knowledge.listing().files().isEmpty()) {
+    if (table.listing().files().isEmpty()) {
       run.note(
-          knowledge.listing().place().label()
-              + " matches no file yet. If it should, check the path.");
+          table.listing().place().label() + " matches no file yet. If it should, check the path.");
     }
-    Ranges ranges =
-        new Ranges(
-            knowledge,
+    SplitPlanner ranges =
+        new SplitPlanner(
+            table,
             files,
             options.schema().isEmpty() ? choice.typical() : files,
             settings.getRangeBytes(),
             true);
-    Mailbox<RangeAccount.Batch> mailbox = run.mailbox(RangeAccount.Batch.class);
+    Mailbox<SplitResult.Batch> mailbox = run.mailbox(SplitResult.Batch.class);
     PCollection<RowBatch> rows = read(input, ranges, files, mailbox);
     run.join(new FileSource(rows, key, onlyNew, files, ranges, mailbox, run));
     return rows;
@@ -270,38 +268,38 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   private static PCollection<RowBatch> read(
       PBegin input,
-      Ranges ranges,
+      SplitPlanner ranges,
       List<StoredFile> files,
-      @Nullable Mailbox<RangeAccount.Batch> mailbox) {
+      @Nullable Mailbox<SplitResult.Batch> mailbox) {
     long bytes =
         files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
     RowBatchCoder coder =
         new RowBatchCoder(Schemas.ofRows(ranges.reading().schema()).asNullable(), bytes, true);
     return input.apply(
         org.apache.beam.sdk.io.Read.from(
-            new RangeSource(ranges.reading(), ranges.packs(), 0, mailbox, coder)));
+            new SplitSource(ranges.reading(), ranges.packs(), 0, mailbox, coder)));
   }
 
-  private Knowledge list(ZoneId zone, Retries retries) {
-    return new Knowledge(
-        Listing.of(request.storage().resolve(request.path(), retries)),
+  private TextTable list(ZoneId zone, Retries retries) {
+    return new TextTable(
+        FileListing.of(request.storage().resolve(request.path(), retries)),
         request.format(),
         request.options(),
         zone);
   }
 
-  private static Knowledge requireData(Knowledge knowledge) {
-    if (knowledge.listed().isEmpty()) {
+  private static TextTable requireData(TextTable table) {
+    if (table.listed().isEmpty()) {
       // Files may yet arrive, so a watch waits for them and blames none of its own.
       throw new OutageException(
-          knowledge.listing().place().label()
-              + (knowledge.listing().files().isEmpty()
+          table.listing().place().label()
+              + (table.listing().files().isEmpty()
                   ? " matches no file. Check the path; names that begin with . or _ are passed"
                       + " over."
                   : " has no data: it is empty, or holds only empty files. Check what wrote it."),
           null);
     }
-    return knowledge;
+    return table;
   }
 
   @Internal
@@ -311,21 +309,21 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   /** Reads the first rows in this thread, and no more of the files than that takes. */
   @Internal
-  public final Glimpse glimpse(long mostRows, ZoneId zone, Retries retries) {
-    Knowledge knowledge = requireData(list(zone, retries));
+  public final FilePreview preview(long mostRows, ZoneId zone, Retries retries) {
+    TextTable table = requireData(list(zone, retries));
     while (true) {
-      Ranges ranges =
-          new Ranges(knowledge, knowledge.listed(), knowledge.listed(), Long.MAX_VALUE / 4, true);
+      SplitPlanner ranges =
+          new SplitPlanner(table, table.listed(), table.listed(), Long.MAX_VALUE / 4, true);
       List<String> notes = new ArrayList<>();
       // Rows are shown only once it is known that no later one changes their types.
-      Optional<List<FileAccount>> files = ranges.readHere(mostRows, batch -> {}, notes::add);
+      Optional<List<FileResult>> files = ranges.readHere(mostRows, batch -> {}, notes::add);
       if (files.isPresent()) {
-        List<Survey> surveys =
-            knowledge.listed().stream().map(knowledge::surveyOf).filter(Objects::nonNull).toList();
-        Map<String, String> guesses = surveys.get(0).guesses(request.options());
-        surveys.forEach(
-            survey -> guesses.entrySet().retainAll(survey.guesses(request.options()).entrySet()));
-        return new Glimpse(
+        List<FileProfile> profiles =
+            table.listed().stream().map(table::profileOf).filter(Objects::nonNull).toList();
+        Map<String, String> guesses = profiles.get(0).guesses(request.options());
+        profiles.forEach(
+            profile -> guesses.entrySet().retainAll(profile.guesses(request.options()).entrySet()));
+        return new FilePreview(
             Schemas.ofRows(ranges.reading().schema()),
             guesses,
             files.get(),
@@ -338,11 +336,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   /** The first characters of the first file, which tell JSON from CSV. */
   @Internal
   public final String opening(Retries retries) {
-    Knowledge knowledge = requireData(list(ZoneOffset.UTC, retries));
+    TextTable table = requireData(list(ZoneOffset.UTC, retries));
     FileText text =
         new FileText(
-            request.storage().resolve(request.path(), retries).store(), knowledge.listed().get(0));
-    Window window =
+            request.storage().resolve(request.path(), retries).store(), table.listed().get(0));
+    InputBuffer window =
         text.open(
             text.charset(request.options().text("encoding").map(Charset::forName), 4096), 4096);
     window.skipByteOrderMark();

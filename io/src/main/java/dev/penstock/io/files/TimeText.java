@@ -150,10 +150,10 @@ record TimeText(
   }
 
   /** The order that it proves, if any. */
-  Spelling.Order order() {
+  ValueFormat.Order order() {
     return dayFirst == null
-        ? Spelling.Order.MONTH_FIRST
-        : monthFirst == null ? Spelling.Order.DAY_FIRST : Spelling.Order.UNKNOWN;
+        ? ValueFormat.Order.MONTH_FIRST
+        : monthFirst == null ? ValueFormat.Order.DAY_FIRST : ValueFormat.Order.UNKNOWN;
   }
 
   boolean isFinerThanMicros() {

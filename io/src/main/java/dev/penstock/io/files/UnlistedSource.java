@@ -1,6 +1,6 @@
 package dev.penstock.io.files;
 
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Source;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
@@ -22,7 +22,7 @@ record UnlistedSource(PCollection<RowBatch> output, String key, boolean onlyNewF
   }
 
   @Override
-  public Optional<List<FileAccount>> audit(PipelineResult result) {
+  public Optional<List<FileResult>> audit(PipelineResult result) {
     return Optional.of(List.of());
   }
 

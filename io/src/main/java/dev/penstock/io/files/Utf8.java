@@ -14,7 +14,7 @@ public final class Utf8 {
   public static int firstInvalid(byte[] bytes, int from, int to) {
     int at = from;
     while (at < to) {
-      if (at + Long.BYTES <= to && (Window.word(bytes, at) & 0x8080808080808080L) == 0) {
+      if (at + Long.BYTES <= to && (InputBuffer.word(bytes, at) & 0x8080808080808080L) == 0) {
         at += Long.BYTES;
       } else if (bytes[at] >= 0) {
         at++;

@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.penstock.Wording;
 import dev.penstock.io.database.Target;
-import dev.penstock.io.files.Conventions;
-import dev.penstock.io.files.Format;
-import dev.penstock.io.files.Guess;
-import dev.penstock.io.files.Guess.Kind;
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.InferredType;
+import dev.penstock.io.files.InferredType.Kind;
+import dev.penstock.io.files.InputBuffer;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Misfit;
 import dev.penstock.io.files.NumberText;
-import dev.penstock.io.files.Window;
+import dev.penstock.io.files.ParseOptions;
+import dev.penstock.io.files.TextFormat;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Surveys a JSON file: whether each record has a line of its own, and what its keys hold. */
-record JsonFormat() implements Format {
+record JsonFormat() implements TextFormat {
   private record JsonLayout(boolean isSplittable) implements Layout {
     @Override
     public boolean spansLines() {
@@ -29,7 +29,7 @@ record JsonFormat() implements Format {
     }
 
     @Override
-    public Records open(Window text, Target target) {
+    public Records open(InputBuffer text, Target target) {
       return new JsonRecords(new JsonScanner(text, isSplittable), target);
     }
   }
@@ -40,13 +40,13 @@ record JsonFormat() implements Format {
   }
 
   @Override
-  public Findings survey(Sample sample) {
+  public Findings profile(Sample sample) {
     boolean linePerRecord = hasLinePerRecord(sample);
-    Window text = sample.text().get();
+    InputBuffer text = sample.text().get();
     long start = text.offset();
     JsonScanner scanner = new JsonScanner(text, linePerRecord);
-    Inference inference = new Inference(scanner.tape, sample.conventions());
-    Guess columns = new Guess();
+    Inference inference = new Inference(scanner.tokens, sample.parsing());
+    InferredType columns = new InferredType();
     long records = 0;
     boolean more = true;
     while (more && text.offset() < sample.bytes()) {
@@ -58,7 +58,7 @@ record JsonFormat() implements Format {
           records++;
           inference.add(columns, 0, sample.options().schema().isEmpty());
         }
-      } catch (Misfit e) {
+      } catch (BadRecordException e) {
         if (e.isFatal() || (records == 0 && sample.options().number("max_rejects") == 0)) {
           throw e.failure(sample.file(), scanner.lines + 1);
         }
@@ -83,7 +83,7 @@ record JsonFormat() implements Format {
   }
 
   private static boolean hasLinePerRecord(Sample sample) {
-    Window text = sample.text().get();
+    InputBuffer text = sample.text().get();
     JsonScanner scanner = new JsonScanner(text, false);
     // A first line that is only a brace opens a pretty-printed object, even a bad one.
     if (scanner.skipSpace()
@@ -103,26 +103,26 @@ record JsonFormat() implements Format {
 
   /** Shows the values of records to the guesses of their keys. */
   private static final class Inference {
-    private final Tape tape;
-    private final Conventions conventions;
+    private final JsonTokenIndex tokens;
+    private final ParseOptions parsing;
     private int leaves;
 
-    Inference(Tape tape, Conventions conventions) {
-      this.tape = tape;
-      this.conventions = conventions;
+    Inference(JsonTokenIndex tokens, ParseOptions parsing) {
+      this.tokens = tokens;
+      this.parsing = parsing;
     }
 
-    void add(Guess guess, int entry, boolean deep) throws Misfit {
-      switch (tape.kinds[entry]) {
-        case Tape.OBJECT -> {
+    void add(InferredType guess, int entry, boolean deep) throws BadRecordException {
+      switch (tokens.kinds[entry]) {
+        case JsonTokenIndex.OBJECT -> {
           guess.add(Kind.STRUCT);
           for (int key = entry + 1;
               guess.kind() == Kind.STRUCT
-                  && key < tape.nexts[entry]
+                  && key < tokens.nexts[entry]
                   && (deep || leaves < Limits.COLUMNS);
-              key = tape.nexts[key + 1]) {
+              key = tokens.nexts[key + 1]) {
             int before = guess.memberCount();
-            Guess member = guess.member(tape.text(key));
+            InferredType member = guess.member(tokens.text(key));
             leaves += guess.memberCount() - before;
             if (leaves > Limits.COLUMNS) {
               throw Limits.tooManyColumns();
@@ -131,22 +131,22 @@ record JsonFormat() implements Format {
             }
           }
         }
-        case Tape.ARRAY -> {
+        case JsonTokenIndex.ARRAY -> {
           guess.add(Kind.ARRAY);
           for (int element = entry + 1;
-              guess.kind() == Kind.ARRAY && element < tape.nexts[entry];
-              element = tape.nexts[element]) {
+              guess.kind() == Kind.ARRAY && element < tokens.nexts[entry];
+              element = tokens.nexts[element]) {
             add(guess.member(""), element, true);
           }
         }
-        case Tape.NUMBER -> addNumber(guess, NumberText.parse(tape.text(entry), false));
-        case Tape.NOT_FINITE -> guess.addNotFinite();
-        case Tape.BOOLEAN -> guess.add(Kind.BOOLEAN);
-        case Tape.NULL -> guess.add(Kind.NONE);
+        case JsonTokenIndex.NUMBER -> addNumber(guess, NumberText.parse(tokens.text(entry), false));
+        case JsonTokenIndex.NOT_FINITE -> guess.addNotFinite();
+        case JsonTokenIndex.BOOLEAN -> guess.add(Kind.BOOLEAN);
+        case JsonTokenIndex.NULL -> guess.add(Kind.NONE);
         default -> {
           // As in Spark, a string is a date only where the user has said how dates are written.
-          if (conventions.hasFormats() && guess.kind() != Kind.STRING) {
-            guess.addTime(tape.text(entry), conventions);
+          if (parsing.hasFormats() && guess.kind() != Kind.STRING) {
+            guess.addTime(tokens.text(entry), parsing);
           } else {
             guess.add(Kind.STRING);
           }
@@ -154,7 +154,7 @@ record JsonFormat() implements Format {
       }
     }
 
-    private static void addNumber(Guess guess, @Nullable NumberText number) {
+    private static void addNumber(InferredType guess, @Nullable NumberText number) {
       if (number == null) {
         guess.add(Kind.STRING);
       } else if (number.fraction() || number.exponent()) {

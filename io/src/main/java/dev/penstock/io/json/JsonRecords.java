@@ -1,11 +1,11 @@
 package dev.penstock.io.json;
 
 import dev.penstock.Wording;
-import dev.penstock.io.files.Converter;
-import dev.penstock.io.files.Format;
+import dev.penstock.io.files.BadRecordException;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Misfit;
-import dev.penstock.io.files.Spelling;
+import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.files.ValueFormat;
+import dev.penstock.io.files.ValueParser;
 import dev.penstock.rows.RowWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,16 +28,16 @@ import org.apache.spark.sql.types.VarcharType;
 import org.jspecify.annotations.Nullable;
 
 /** Turns JSON records into rows, matching their keys to the schema's names in any letter case. */
-final class JsonRecords implements Format.Records {
+final class JsonRecords implements TextFormat.Records {
   private final JsonScanner scanner;
-  private final Tape tape;
-  private final Format.Target target;
+  private final JsonTokenIndex tokens;
+  private final TextFormat.Target target;
   private final Node root;
 
-  JsonRecords(JsonScanner scanner, Format.Target target) {
+  JsonRecords(JsonScanner scanner, TextFormat.Target target) {
     this.scanner = scanner;
     this.target = target;
-    tape = scanner.tape;
+    tokens = scanner.tokens;
     root = new Node(target.schema());
   }
 
@@ -63,7 +63,7 @@ final class JsonRecords implements Format.Records {
   }
 
   @Override
-  public void write(RowWriter row) throws Misfit {
+  public void write(RowWriter row) throws BadRecordException {
     if (scanner.fault != null) {
       throw scanner.fault;
     }
@@ -71,7 +71,7 @@ final class JsonRecords implements Format.Records {
     for (int column = 0; column < entries.length; column++) {
       try {
         root.children[column].write(entries[column], row, column);
-      } catch (Misfit e) {
+      } catch (BadRecordException e) {
         throw e.in(root.names[column]);
       }
     }
@@ -84,8 +84,8 @@ final class JsonRecords implements Format.Records {
     private final Node[] children;
     private final Map<String, Integer> positions = new HashMap<>();
     private final int[] entries;
-    private final Converter fromNumber;
-    private final Converter fromString;
+    private final ValueParser fromNumber;
+    private final ValueParser fromString;
     private final boolean takesAnything;
     private final boolean nested;
     // Records mostly repeat the keys of the one before, in the same order.
@@ -109,36 +109,38 @@ final class JsonRecords implements Format.Records {
       entries = new int[names.length];
       nested = !(type instanceof AtomicType);
       takesAnything = type instanceof StringType;
-      Spelling given = target.conventions().spelling();
+      ValueFormat given = target.parsing().format();
       fromString =
-          new Converter(
+          new ValueParser(
               type,
-              target.conventions(),
-              given.or(new Spelling(Spelling.Mark.LIKELY_POINT, Spelling.Order.UNKNOWN)),
+              target.parsing(),
+              given.or(new ValueFormat(ValueFormat.Mark.LIKELY_POINT, ValueFormat.Order.UNKNOWN)),
               target.inferred());
       fromNumber =
-          new Converter(
+          new ValueParser(
               type,
-              target.conventions(),
-              new Spelling(Spelling.Mark.POINT, given.order()),
+              target.parsing(),
+              new ValueFormat(ValueFormat.Mark.POINT, given.order()),
               target.inferred());
     }
 
     /** The entry of each field's value. */
-    int[] match(int object) throws Misfit {
+    int[] match(int object) throws BadRecordException {
       Arrays.fill(entries, 0);
-      for (int key = object + 1, i = 0; key < tape.nexts[object]; key = tape.nexts[key + 1], i++) {
+      for (int key = object + 1, i = 0;
+          key < tokens.nexts[object];
+          key = tokens.nexts[key + 1], i++) {
         int position = positionOf(key, i);
         if (position < 0 && target.inferred()) {
-          throw Misfit.fatal(
+          throw BadRecordException.fatal(
                   "the key "
-                      + Wording.quoted(tape.text(key))
+                      + Wording.quoted(tokens.text(key))
                       + " is not in the inferred schema. Give a schema.")
               .curableIf(true);
         } else if (position >= 0 && entries[position] != 0) {
-          throw Misfit.of(
+          throw BadRecordException.of(
               "the key "
-                  + Wording.quoted(tape.text(key))
+                  + Wording.quoted(tokens.text(key))
                   + " stands twice, in this or another letter case.");
         } else if (position >= 0) {
           entries[position] = key + 1;
@@ -147,46 +149,51 @@ final class JsonRecords implements Format.Records {
       return entries;
     }
 
-    private int positionOf(int key, int index) throws Misfit {
-      tape.select(key);
+    private int positionOf(int key, int index) throws BadRecordException {
+      tokens.select(key);
       if (index < lastKeys.size()
           && Arrays.equals(
-              tape.value, tape.from, tape.to, lastKeys.get(index), 0, lastKeys.get(index).length)) {
+              tokens.value,
+              tokens.from,
+              tokens.to,
+              lastKeys.get(index),
+              0,
+              lastKeys.get(index).length)) {
         return lastPositions[index];
       }
-      int position = positions.getOrDefault(tape.text(key).toLowerCase(Locale.ROOT), -1);
-      if (index < Limits.COLUMNS && tape.to - tape.from < 256 && index <= lastKeys.size()) {
+      int position = positions.getOrDefault(tokens.text(key).toLowerCase(Locale.ROOT), -1);
+      if (index < Limits.COLUMNS && tokens.to - tokens.from < 256 && index <= lastKeys.size()) {
         if (index == lastKeys.size()) {
-          lastKeys.add(tape.value);
+          lastKeys.add(tokens.value);
           lastPositions =
               index < lastPositions.length
                   ? lastPositions
                   : Arrays.copyOf(lastPositions, 2 * index);
         }
-        lastKeys.set(index, Arrays.copyOfRange(tape.value, tape.from, tape.to));
+        lastKeys.set(index, Arrays.copyOfRange(tokens.value, tokens.from, tokens.to));
         lastPositions[index] = position;
       }
       return position;
     }
 
-    void write(int entry, RowWriter row, int column) throws Misfit {
-      if (entry == 0 || tape.kinds[entry] == Tape.NULL) {
+    void write(int entry, RowWriter row, int column) throws BadRecordException {
+      if (entry == 0 || tokens.kinds[entry] == JsonTokenIndex.NULL) {
         row.setNull(column);
-      } else if (nested || tape.kinds[entry] == Tape.NOT_FINITE) {
+      } else if (nested || tokens.kinds[entry] == JsonTokenIndex.NOT_FINITE) {
         row.set(column, value(entry));
       } else {
-        converter(entry).write(tape.value, tape.from, tape.to, row, column);
+        parser(entry).write(tokens.value, tokens.from, tokens.to, row, column);
       }
     }
 
     /** Selects a scalar's text. Text takes any value, as its JSON. */
-    private Converter converter(int entry) throws Misfit {
-      boolean string = tape.isString(entry);
-      tape.select(entry);
+    private ValueParser parser(int entry) throws BadRecordException {
+      boolean string = tokens.isString(entry);
+      tokens.select(entry);
       if (!takesAnything
-          && (tape.kinds[entry] <= Tape.ARRAY
+          && (tokens.kinds[entry] <= JsonTokenIndex.ARRAY
               || (string
-                  && tape.from == tape.to
+                  && tokens.from == tokens.to
                   && !(type instanceof VarcharType || type instanceof CharType))
               || (target.inferred() && string != type instanceof DatetimeType))) {
         throw isNot(entry);
@@ -194,22 +201,25 @@ final class JsonRecords implements Format.Records {
       return string ? fromString : fromNumber;
     }
 
-    @Nullable Object value(int entry) throws Misfit {
-      byte kind = tape.kinds[entry];
-      if (entry == 0 || kind == Tape.NULL) {
+    @Nullable Object value(int entry) throws BadRecordException {
+      byte kind = tokens.kinds[entry];
+      if (entry == 0 || kind == JsonTokenIndex.NULL) {
         return null;
-      } else if (kind == Tape.NOT_FINITE && type instanceof DoubleType) {
-        return Double.valueOf(tape.text(entry));
+      } else if (kind == JsonTokenIndex.NOT_FINITE && type instanceof DoubleType) {
+        return Double.valueOf(tokens.text(entry));
       } else if (!nested) {
-        return converter(entry).value(tape.value, tape.from, tape.to);
-      } else if (kind != (type instanceof ArrayType ? Tape.ARRAY : Tape.OBJECT)) {
+        return parser(entry).value(tokens.value, tokens.from, tokens.to);
+      } else if (kind
+          != (type instanceof ArrayType ? JsonTokenIndex.ARRAY : JsonTokenIndex.OBJECT)) {
         throw isNot(entry);
       } else if (type instanceof MapType) {
         return map(entry);
       }
       List<@Nullable Object> values = new ArrayList<>();
       if (type instanceof ArrayType) {
-        for (int element = entry + 1; element < tape.nexts[entry]; element = tape.nexts[element]) {
+        for (int element = entry + 1;
+            element < tokens.nexts[entry];
+            element = tokens.nexts[element]) {
           values.add(children[0].value(element));
         }
         return values;
@@ -217,29 +227,29 @@ final class JsonRecords implements Format.Records {
       for (int field : match(entry)) {
         try {
           values.add(children[values.size()].value(field));
-        } catch (Misfit e) {
+        } catch (BadRecordException e) {
           throw e.in(names[values.size()]);
         }
       }
       return values;
     }
 
-    private Map<Object, @Nullable Object> map(int entry) throws Misfit {
+    private Map<Object, @Nullable Object> map(int entry) throws BadRecordException {
       Map<Object, @Nullable Object> map = new LinkedHashMap<>();
-      for (int key = entry + 1; key < tape.nexts[entry]; key = tape.nexts[key + 1]) {
+      for (int key = entry + 1; key < tokens.nexts[entry]; key = tokens.nexts[key + 1]) {
         Object name = children[0].value(key);
         if (name == null || map.containsKey(name)) {
-          throw Misfit.of(
-              "the key " + Wording.quoted(tape.text(key)) + " is blank or stands twice.");
+          throw BadRecordException.of(
+              "the key " + Wording.quoted(tokens.text(key)) + " is blank or stands twice.");
         }
         map.put(name, children[1].value(key + 1));
       }
       return map;
     }
 
-    private Misfit isNot(int entry) throws Misfit {
-      return Misfit.of(
-              Wording.quoted(tape.text(entry))
+    private BadRecordException isNot(int entry) throws BadRecordException {
+      return BadRecordException.of(
+              Wording.quoted(tokens.text(entry))
                   + " is not of type "
                   + org.apache.commons.lang3.StringUtils.abbreviate(type.sql(), 80)
                   + ".")

@@ -2,22 +2,22 @@ package dev.penstock.io.json;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.InputBuffer;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Misfit;
 import dev.penstock.io.files.Utf8;
-import dev.penstock.io.files.Window;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the records of a JSON file: the values at its top, or the elements of arrays there. */
 final class JsonScanner {
-  final Tape tape = new Tape();
+  final JsonTokenIndex tokens = new JsonTokenIndex();
 
   /** The line ends before the record. */
   long lines;
 
-  @Nullable Misfit fault;
+  @Nullable BadRecordException fault;
 
-  private final Window in;
+  private final InputBuffer in;
   private final boolean linePerRecord;
   private boolean inArray;
   private int indent;
@@ -26,7 +26,7 @@ final class JsonScanner {
   private int stop;
   private @Nullable String skipped;
 
-  JsonScanner(Window in, boolean linePerRecord) {
+  JsonScanner(InputBuffer in, boolean linePerRecord) {
     this.in = in;
     this.linePerRecord = linePerRecord;
   }
@@ -58,7 +58,7 @@ final class JsonScanner {
       inArray = false;
       skipped = "";
       fault =
-          Misfit.fatal(
+          BadRecordException.fatal(
               "the file ends before its array is closed, so it has been cut short. Copy it again.");
     }
     return fault != null;
@@ -97,37 +97,37 @@ final class JsonScanner {
 
   private void record() {
     try {
-      int after = tape.parse(in);
-      while (after == Tape.MORE) {
+      int after = tokens.parse(in);
+      while (after == JsonTokenIndex.MORE) {
         if (in.isFull()) {
           throw Limits.recordTooLarge(
               "If one object wraps all the records, save them as an array or as JSON Lines.");
         }
         in.more();
-        after = tape.parse(in);
+        after = tokens.parse(in);
       }
-      if (tape.kinds[0] != Tape.OBJECT && !inArray) {
-        throw Misfit.of("the record is not a JSON object.");
+      if (tokens.kinds[0] != JsonTokenIndex.OBJECT && !inArray) {
+        throw BadRecordException.of("the record is not a JSON object.");
       }
       start = in.position;
       stop = after;
       in.position = after;
-      breaks = tape.breaks;
+      breaks = tokens.breaks;
       indent = -1;
-      if (tape.kinds[0] != Tape.OBJECT) {
-        fault = Misfit.of("the record is not a JSON object.");
+      if (tokens.kinds[0] != JsonTokenIndex.OBJECT) {
+        fault = BadRecordException.of("the record is not a JSON object.");
       } else if (Utf8.firstInvalid(in.bytes, start, stop) >= 0) {
         fault =
-            Misfit.of(
+            BadRecordException.of(
                     "the record has a byte that is not valid in the file's encoding. If the"
                         + " encoding is another, set encoding.")
                 .curableIf(true);
       }
-    } catch (Misfit e) {
+    } catch (BadRecordException e) {
       // In an array on one line, nothing shows where the next record begins.
       fault =
           inArray && indent < 0 && !e.isFatal()
-              ? Misfit.fatal(
+              ? BadRecordException.fatal(
                   e.getMessage() + " The records after it cannot be found: correct the file.")
               : e;
       recover();

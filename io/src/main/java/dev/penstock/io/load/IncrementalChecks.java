@@ -5,7 +5,7 @@ import static java.util.function.Predicate.not;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.database.Target;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Source;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -32,7 +32,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
 
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
   static List<String> emptyLookups(
-      Target target, Lineage lineage, Map<Source, List<FileAccount>> accounts) {
+      Target target, Lineage lineage, Map<Source, List<FileResult>> accounts) {
     if (!fedByNew(lineage.of(target))) {
       return List.of();
     }
@@ -165,7 +165,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     return readers.stream().anyMatch(Source::onlyNewFiles);
   }
 
-  static boolean noneAccepted(List<FileAccount> files) {
+  static boolean noneAccepted(List<FileResult> files) {
     return files.stream().allMatch(file -> file.accepted() == 0);
   }
 

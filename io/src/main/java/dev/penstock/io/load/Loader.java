@@ -14,7 +14,7 @@ import dev.penstock.io.database.TableResult;
 import dev.penstock.io.database.Target;
 import dev.penstock.io.load.Assembler.Built;
 import dev.penstock.io.load.RunRecord.Phase;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Meter;
 import dev.penstock.io.run.NothingNew;
 import dev.penstock.io.run.OutageException;
@@ -228,7 +228,7 @@ public final class Loader {
       open.requireNotCutOff();
       open.stage();
     }
-    Optional<Map<Source, List<FileAccount>>> accounts = execute(built);
+    Optional<Map<Source, List<FileResult>>> accounts = execute(built);
     if (accounts.isEmpty()) {
       return false;
     }
@@ -283,12 +283,12 @@ public final class Loader {
    * They would empty an overwritten table, or use up new files that find no match in them.
    */
   private void requireAnyAccepted(
-      Target target, Set<Source> sources, Map<Source, List<FileAccount>> accounts) {
+      Target target, Set<Source> sources, Map<Source, List<FileResult>> accounts) {
     if (!target.overwrites() && !IncrementalChecks.fedByNew(sources)) {
       return;
     }
     for (Source whole : sources.stream().filter(not(Source::onlyNewFiles)).toList()) {
-      List<FileAccount> files = accounts.getOrDefault(whole, List.of());
+      List<FileResult> files = accounts.getOrDefault(whole, List.of());
       List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
       if (!rejects.isEmpty() && IncrementalChecks.noneAccepted(files)) {
         record.attempted = List.of(); // No new file is to blame.
@@ -317,7 +317,7 @@ public final class Loader {
     return !choosy.isEmpty() && choosy.stream().allMatch(source -> source.urls().isEmpty());
   }
 
-  private Optional<Map<Source, List<FileAccount>>> execute(Built built) {
+  private Optional<Map<Source, List<FileResult>>> execute(Built built) {
     record.enter(Phase.STARTING);
     Meter.reset();
     record.bytesToRead = built.sources().stream().mapToLong(Source::bytes).sum();
@@ -341,7 +341,7 @@ public final class Loader {
       }
       throw e;
     }
-    Map<Source, List<FileAccount>> accounts = new LinkedHashMap<>();
+    Map<Source, List<FileResult>> accounts = new LinkedHashMap<>();
     built
         .sources()
         .forEach(source -> source.audit(result).ifPresent(files -> accounts.put(source, files)));

@@ -2,7 +2,7 @@ package dev.penstock.io.load;
 
 import dev.penstock.io.database.DatabaseUrl;
 import dev.penstock.io.database.TableResult;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Reject;
 import java.time.Duration;
 import java.time.Instant;
@@ -47,7 +47,7 @@ public final class RunRecord {
   private long phaseStarted = System.nanoTime();
   volatile long bytesToRead;
   volatile @Nullable PipelineResult running;
-  List<FileAccount> files = List.of();
+  List<FileResult> files = List.of();
   List<String> attempted = List.of();
   List<TableResult> tables = List.of();
   List<Boolean> written = List.of();
@@ -106,7 +106,7 @@ public final class RunRecord {
     return Optional.ofNullable(running);
   }
 
-  public List<FileAccount> files() {
+  public List<FileResult> files() {
     return files;
   }
 

@@ -26,7 +26,7 @@ public interface Source {
    * Checks that the files were read whole and as they are meant. If not, it learns better and
    * returns nothing, and the pipeline must be built and run again.
    */
-  Optional<List<FileAccount>> audit(PipelineResult result);
+  Optional<List<FileResult>> audit(PipelineResult result);
 
   /** Whether a guess of this source may have made the pipeline fail. It will not guess again. */
   boolean reconsider();

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Reject;
 import dev.penstock.io.storage.Place;
 import dev.penstock.io.storage.Store;
@@ -84,26 +84,26 @@ final class InMemory implements Store {
 
   private Table read(ReadFiles<?> reader) {
     ReadFiles.Request request = reader.request();
-    Knowledge knowledge =
-        new Knowledge(
-            new Listing(new Place(this, "", "the path"), Instant.now(), list("", any -> true)),
+    TextTable table =
+        new TextTable(
+            new FileListing(new Place(this, "", "the path"), Instant.now(), list("", any -> true)),
             request.format(),
             request.options(),
             ZoneOffset.UTC);
     for (int pass = 1; pass < 6; pass++) {
-      Ranges ranges =
-          new Ranges(knowledge, knowledge.listed(), knowledge.listed(), rangeBytes, true);
+      SplitPlanner ranges =
+          new SplitPlanner(table, table.listed(), table.listed(), rangeBytes, true);
       StructType schema = Schemas.ofRows(ranges.reading().schema());
       List<List<String>> rows = new ArrayList<>();
-      List<RangeAccount> accounts =
+      List<SplitResult> accounts =
           ranges.packs().stream()
               .flatMap(List::stream)
-              .map(range -> read(new RangeReader(ranges.reading(), range, null), schema, rows))
+              .map(range -> read(new TextSplitReader(ranges.reading(), range, null), schema, rows))
               .toList();
       List<String> notes = new ArrayList<>();
-      Optional<List<FileAccount>> audited = ranges.audit(accounts, notes::add);
+      Optional<List<FileResult>> audited = ranges.audit(accounts, notes::add);
       if (audited.isPresent()) {
-        if (audited.get().stream().mapToLong(FileAccount::accepted).sum() != rows.size()) {
+        if (audited.get().stream().mapToLong(FileResult::accepted).sum() != rows.size()) {
           throw new AssertionError("the accounts do not count the rows");
         }
         return new Table(
@@ -117,7 +117,8 @@ final class InMemory implements Store {
     throw new AssertionError("the reader never settled");
   }
 
-  private static RangeAccount read(RangeReader reader, StructType schema, List<List<String>> rows) {
+  private static SplitResult read(
+      TextSplitReader reader, StructType schema, List<List<String>> rows) {
     BatchBuilder batch = new BatchBuilder();
     ValueText text = new ValueText(ZoneOffset.UTC);
     for (boolean more = true; more; ) {

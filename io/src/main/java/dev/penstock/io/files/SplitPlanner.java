@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.RangeAccount.Outcome;
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.files.SplitResult.Outcome;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Reject;
 import dev.penstock.io.storage.StoredFile;
@@ -21,58 +21,59 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** Cuts files into ranges, packs small ones together, and checks that their accounts join up. */
-final class Ranges {
+final class SplitPlanner {
   private static final long SMALLEST = 4 << 20;
   private static final long LARGEST = 64 << 20;
   private static final long COST_OF_OPENING = 32 << 10;
 
-  private final Knowledge knowledge;
-  private final Reading reading;
-  private final List<List<Range>> byFile = new ArrayList<>();
+  private final TextTable table;
+  private final ScanConfig reading;
+  private final List<List<TextSplit>> byFile = new ArrayList<>();
   private final long size;
   private int count;
 
   /** A size of 0 gives each core a few ranges. Without an audit to come, nothing is guessed. */
-  Ranges(
-      Knowledge knowledge,
+  SplitPlanner(
+      TextTable table,
       List<StoredFile> files,
       List<StoredFile> typical,
       long wantedSize,
       boolean audited) {
-    this.knowledge = knowledge;
+    this.table = table;
     long total = files.stream().mapToLong(file -> file.size() + COST_OF_OPENING).sum();
     long tasks = 2L * Runtime.getRuntime().availableProcessors();
     size =
         wantedSize > 0
             ? wantedSize
             : Math.max(SMALLEST, total / (tasks * (1 + total / (tasks * LARGEST))) + 1);
-    knowledge.sample(typical);
-    knowledge.survey(files.stream().filter(file -> file.size() > size).toList(), 32 << 10);
+    table.sample(typical);
+    table.profile(files.stream().filter(file -> file.size() > size).toList(), 32 << 10);
     if (!audited) {
-      knowledge.survey(files, Survey.WHOLE);
-      files.forEach(knowledge::distrust);
+      table.profile(files, FileProfile.WHOLE);
+      files.forEach(table::distrust);
     }
-    reading = knowledge.reading(typical);
+    reading = table.reading(typical);
     files.forEach(file -> byFile.add(cut(file)));
   }
 
-  Reading reading() {
+  ScanConfig reading() {
     return reading;
   }
 
-  private List<Range> cut(StoredFile file) {
-    Survey survey = knowledge.surveyOf(file);
+  private List<TextSplit> cut(StoredFile file) {
+    FileProfile profile = table.profileOf(file);
     List<Long> starts = new ArrayList<>(List.of(0L));
-    boolean exact = knowledge.isDistrusted(file);
-    if (survey != null
-        && survey.seekable()
-        && survey.findings().layout().isSplittable()
+    boolean exact = table.isDistrusted(file);
+    if (profile != null
+        && profile.seekable()
+        && profile.findings().layout().isSplittable()
         && file.size() > size) {
-      RangeReader scan =
+      TextSplitReader scan =
           exact
-              ? new RangeReader(reading, new Range(0, file, 0, Long.MAX_VALUE, true, survey), null)
+              ? new TextSplitReader(
+                  reading, new TextSplit(0, file, 0, Long.MAX_VALUE, true, profile), null)
               : null;
-      for (long offset = survey.findings().start() + size; offset < file.size(); offset += size) {
+      for (long offset = profile.findings().start() + size; offset < file.size(); offset += size) {
         long start = scan == null ? offset : scan.boundaryAt(offset);
         if (start > starts.get(starts.size() - 1) && start < file.size()) {
           starts.add(start);
@@ -83,15 +84,16 @@ final class Ranges {
     return IntStream.range(1, starts.size())
         .mapToObj(
             i ->
-                new Range(count++, file, starts.get(i - 1), starts.get(i), exact || i == 1, survey))
+                new TextSplit(
+                    count++, file, starts.get(i - 1), starts.get(i), exact || i == 1, profile))
         .toList();
   }
 
   /** The ranges of each task, in the order of the files. */
-  List<List<Range>> packs() {
-    List<List<Range>> packs = new ArrayList<>();
+  List<List<TextSplit>> packs() {
+    List<List<TextSplit>> packs = new ArrayList<>();
     long held = Long.MAX_VALUE / 2;
-    for (Range range : byFile.stream().flatMap(List::stream).toList()) {
+    for (TextSplit range : byFile.stream().flatMap(List::stream).toList()) {
       long weight = range.bytes() + COST_OF_OPENING;
       if (held + weight / 2 > size) {
         packs.add(new ArrayList<>());
@@ -106,33 +108,33 @@ final class Ranges {
   /** Stops guessing where ranges begin in files whose records span lines. False if it never did. */
   boolean reconsider() {
     boolean guessed = false;
-    for (List<Range> ranges : byFile) {
+    for (List<TextSplit> ranges : byFile) {
       guessed |=
           ranges.size() > 1
-              && requireNonNull(ranges.get(0).survey()).findings().layout().spansLines()
-              && knowledge.distrust(ranges.get(0).file());
+              && requireNonNull(ranges.get(0).profile()).findings().layout().spansLines()
+              && table.distrust(ranges.get(0).file());
     }
     return guessed;
   }
 
   /** Each file's account; or nothing, having learned why the files must be read again. */
-  Optional<List<FileAccount>> audit(List<RangeAccount> posted, Consumer<String> notes) {
-    Map<Integer, RangeAccount> accounts = new HashMap<>();
+  Optional<List<FileResult>> audit(List<SplitResult> posted, Consumer<String> notes) {
+    Map<Integer, SplitResult> accounts = new HashMap<>();
     posted.forEach(account -> accounts.put(account.index(), account));
-    List<FileAccount> files = new ArrayList<>();
+    List<FileResult> files = new ArrayList<>();
     List<StoredFile> surprising = new ArrayList<>();
     Map<String, List<String>> filesByNote = new LinkedHashMap<>();
     int rejected = 0;
-    for (List<Range> ranges : byFile) {
+    for (List<TextSplit> ranges : byFile) {
       StoredFile file = ranges.get(0).file();
-      List<RangeAccount> own =
+      List<SplitResult> own =
           ranges.stream()
               .map(
                   range ->
                       Optional.ofNullable(accounts.get(range.index()))
                           .orElseThrow(() -> Mailbox.lost("the account of " + file.name())))
               .toList();
-      Optional<FileAccount> joined = join(file, own, reading.maxRejects() - rejected, surprising);
+      Optional<FileResult> joined = join(file, own, reading.maxRejects() - rejected, surprising);
       joined.ifPresent(files::add);
       rejected += joined.map(account -> account.rejects().size()).orElse(0);
       own.get(0)
@@ -142,7 +144,7 @@ final class Ranges {
                   filesByNote.computeIfAbsent(note, unused -> new ArrayList<>()).add(file.name()));
     }
     if (files.size() < byFile.size()) {
-      knowledge.survey(surprising, Survey.WHOLE);
+      table.profile(surprising, FileProfile.WHOLE);
       return Optional.empty();
     }
     filesByNote.forEach(
@@ -158,18 +160,18 @@ final class Ranges {
     return Optional.of(files);
   }
 
-  private Optional<FileAccount> join(
+  private Optional<FileResult> join(
       StoredFile file,
-      List<RangeAccount> accounts,
+      List<SplitResult> accounts,
       int allowedRejects,
       List<StoredFile> surprising) {
     List<Reject> rejects = new ArrayList<>();
     long lines = 0;
     long accepted = 0;
     long end = accounts.get(0).begin();
-    for (RangeAccount account : accounts) {
+    for (SplitResult account : accounts) {
       if (account.begin() != end) {
-        knowledge.distrust(file);
+        table.distrust(file);
         return Optional.empty();
       } else if (account.outcome() == Outcome.SURPRISED) {
         surprising.add(file);
@@ -189,20 +191,20 @@ final class Ranges {
       end = account.end();
     }
     return Optional.of(
-        new FileAccount(file.url(), file.name(), file.size(), file.version(), accepted, rejects));
+        new FileResult(file.url(), file.name(), file.size(), file.version(), accepted, rejects));
   }
 
   /** Reads the first rows here and now, with no runner. It needs ranges that are whole files. */
-  Optional<List<FileAccount>> readHere(
+  Optional<List<FileResult>> readHere(
       long mostRows, Consumer<RowBatch> receiver, Consumer<String> notes) {
-    List<RangeAccount> accounts = new ArrayList<>();
+    List<SplitResult> accounts = new ArrayList<>();
     long rows = 0;
-    for (List<Range> file : byFile) {
-      Range range = file.get(0);
-      RangeAccount account =
-          new RangeAccount(range.index(), Outcome.COMPLETE, 0, 0, 0, 0, List.of(), null, List.of());
+    for (List<TextSplit> file : byFile) {
+      TextSplit range = file.get(0);
+      SplitResult account =
+          new SplitResult(range.index(), Outcome.COMPLETE, 0, 0, 0, 0, List.of(), null, List.of());
       if (rows < mostRows) {
-        RangeReader reader = new RangeReader(reading, range, null);
+        TextSplitReader reader = new TextSplitReader(reading, range, null);
         BatchBuilder batch = new BatchBuilder();
         for (boolean more = true; more; ) {
           more = reader.fill(batch, mostRows - rows);

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  * @param exact whether a record is known to begin there
  * @param survey if the driver has made one; else the worker does
  */
-record Range(int index, StoredFile file, long from, long to, boolean exact, @Nullable Survey survey)
+record TextSplit(
+    int index, StoredFile file, long from, long to, boolean exact, @Nullable FileProfile profile)
     implements Serializable {
   long bytes() {
     return Math.min(to, file.size()) - from;

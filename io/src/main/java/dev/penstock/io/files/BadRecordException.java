@@ -9,12 +9,13 @@ import org.jspecify.annotations.Nullable;
 
 /** A record that cannot be read. Bad data is common, so it carries no stack trace. */
 @Internal
-public final class Misfit extends Exception {
+public final class BadRecordException extends Exception {
   private final @Nullable String column;
   private final boolean curable;
   private final boolean fatal;
 
-  private Misfit(String reason, @Nullable String column, boolean curable, boolean fatal) {
+  private BadRecordException(
+      String reason, @Nullable String column, boolean curable, boolean fatal) {
     super(reason, null, false, false);
     this.column = column;
     this.curable = curable;
@@ -22,22 +23,23 @@ public final class Misfit extends Exception {
   }
 
   /** The record is bad, and may be rejected. */
-  public static Misfit of(String reason) {
-    return new Misfit(reason, null, false, false);
+  public static BadRecordException of(String reason) {
+    return new BadRecordException(reason, null, false, false);
   }
 
   /** The file cannot be read on, or not without an answer from the user. */
-  public static Misfit fatal(String reason) {
-    return new Misfit(reason, null, false, true);
+  public static BadRecordException fatal(String reason) {
+    return new BadRecordException(reason, null, false, true);
   }
 
   /** Marks a fault that may lie in a guess, which a look at the whole file would correct. */
-  public Misfit curableIf(boolean guessed) {
-    return new Misfit(getMessage(), column, curable || guessed, fatal);
+  public BadRecordException curableIf(boolean guessed) {
+    return new BadRecordException(getMessage(), column, curable || guessed, fatal);
   }
 
-  public Misfit in(String name) {
-    return new Misfit(getMessage(), column == null ? name : name + "." + column, curable, fatal);
+  public BadRecordException in(String name) {
+    return new BadRecordException(
+        getMessage(), column == null ? name : name + "." + column, curable, fatal);
   }
 
   @Override

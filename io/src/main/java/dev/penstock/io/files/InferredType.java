@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The narrowest type that holds, without loss, all the values that it has been shown. */
 @Internal
-public final class Guess implements Serializable {
+public final class InferredType implements Serializable {
   /** Within numbers, and from DATE to TIMESTAMP_NTZ, a later kind holds the earlier ones. */
   public enum Kind {
     NONE,
@@ -49,7 +49,7 @@ public final class Guess implements Serializable {
   // By name in lower case, in the order in which they were first seen.
   private final Map<String, Member> members = new LinkedHashMap<>();
 
-  private record Member(String name, Guess guess) implements Serializable {}
+  private record Member(String name, InferredType guess) implements Serializable {}
 
   public Kind kind() {
     return kind;
@@ -86,8 +86,8 @@ public final class Guess implements Serializable {
   }
 
   /** Adds what the text is as a date or a time; false if it is neither. */
-  public boolean addTime(String text, Conventions conventions) {
-    return addTime(conventions.time(text));
+  public boolean addTime(String text, ParseOptions parsing) {
+    return addTime(parsing.time(text));
   }
 
   boolean addTime(@Nullable TimeText time) {
@@ -101,7 +101,7 @@ public final class Guess implements Serializable {
     return fits;
   }
 
-  public void add(Guess other) {
+  public void add(InferredType other) {
     add(other.kind);
     wholeDigits = Math.max(wholeDigits, other.wholeDigits);
     scale = Math.max(scale, other.scale);
@@ -112,9 +112,10 @@ public final class Guess implements Serializable {
   }
 
   /** The guess for a field of a struct, in any letter case. An array's elements are named "". */
-  public Guess member(String name) {
+  public InferredType member(String name) {
     return members
-        .computeIfAbsent(name.toLowerCase(Locale.ROOT), unused -> new Member(name, new Guess()))
+        .computeIfAbsent(
+            name.toLowerCase(Locale.ROOT), unused -> new Member(name, new InferredType()))
         .guess();
   }
 

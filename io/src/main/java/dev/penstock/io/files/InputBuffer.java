@@ -12,7 +12,7 @@ import org.apache.beam.sdk.annotations.Internal;
  * limit, with room for a word after it, so a scan needs no bounds check.
  */
 @Internal
-public final class Window {
+public final class InputBuffer {
   private static final int SLACK = 2 * Long.BYTES;
   private static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -25,7 +25,7 @@ public final class Window {
   private long base;
   private boolean ended;
 
-  public Window(InputStream in, String file, long offset, int capacity) {
+  public InputBuffer(InputStream in, String file, long offset, int capacity) {
     this.in = in;
     this.file = file;
     base = offset;

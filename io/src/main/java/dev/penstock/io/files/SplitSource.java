@@ -27,22 +27,22 @@ import org.jspecify.annotations.Nullable;
  * Reads packs of ranges. It is a source rather than a DoFn, because Spark holds in memory all that
  * a DoFn makes of one element, and a gzip file has no bound.
  */
-final class RangeSource extends BoundedSource<RowBatch> {
+final class SplitSource extends BoundedSource<RowBatch> {
   private static final int FILES_AHEAD = 8;
   private static final int ORIGINS_PER_PACK = 1 << 24;
 
-  private final Reading reading;
-  private final List<List<Range>> packs;
+  private final ScanConfig reading;
+  private final List<List<TextSplit>> packs;
   private final int firstPack;
-  private final @Nullable Mailbox<RangeAccount.Batch> mailbox;
+  private final @Nullable Mailbox<SplitResult.Batch> mailbox;
   private final RowBatchCoder coder;
 
   /** With no mailbox, nobody audits the ranges, and a bad record fails its task. */
-  RangeSource(
-      Reading reading,
-      List<List<Range>> packs,
+  SplitSource(
+      ScanConfig reading,
+      List<List<TextSplit>> packs,
       int firstPack,
-      @Nullable Mailbox<RangeAccount.Batch> mailbox,
+      @Nullable Mailbox<SplitResult.Batch> mailbox,
       RowBatchCoder coder) {
     this.reading = reading;
     this.packs = packs;
@@ -52,18 +52,18 @@ final class RangeSource extends BoundedSource<RowBatch> {
   }
 
   @Override
-  public List<RangeSource> split(long desiredBytes, PipelineOptions options) {
+  public List<SplitSource> split(long desiredBytes, PipelineOptions options) {
     return packs.size() <= 1
         ? List.of(this)
         : IntStream.range(0, packs.size())
             .mapToObj(
-                i -> new RangeSource(reading, List.of(packs.get(i)), firstPack + i, mailbox, coder))
+                i -> new SplitSource(reading, List.of(packs.get(i)), firstPack + i, mailbox, coder))
             .toList();
   }
 
   @Override
   public long getEstimatedSizeBytes(PipelineOptions options) {
-    return packs.stream().flatMap(List::stream).mapToLong(Range::bytes).sum();
+    return packs.stream().flatMap(List::stream).mapToLong(TextSplit::bytes).sum();
   }
 
   @Override
@@ -78,11 +78,11 @@ final class RangeSource extends BoundedSource<RowBatch> {
 
   private final class PackReader extends BoundedReader<RowBatch> {
     private final long shardBytes;
-    private final List<Range> ranges = packs.stream().flatMap(List::stream).toList();
+    private final List<TextSplit> ranges = packs.stream().flatMap(List::stream).toList();
     private final Map<Integer, InputStream> starts = new HashMap<>();
-    private final List<RangeAccount> accounts = new ArrayList<>();
+    private final List<SplitResult> accounts = new ArrayList<>();
     private final BatchBuilder batch = new BatchBuilder();
-    private @Nullable RangeReader reader;
+    private @Nullable TextSplitReader reader;
     private @Nullable RowBatch current;
     private long bytesOut;
     private int sequence;
@@ -100,7 +100,7 @@ final class RangeSource extends BoundedSource<RowBatch> {
     public boolean advance() {
       while (accounts.size() < ranges.size()) {
         int index = accounts.size();
-        Range range = ranges.get(index);
+        TextSplit range = ranges.get(index);
         if (reader == null) {
           for (int i = index + 1; i < Math.min(ranges.size(), index + FILES_AHEAD); i++) {
             StoredFile file = ranges.get(i).file();
@@ -108,7 +108,7 @@ final class RangeSource extends BoundedSource<RowBatch> {
               starts.computeIfAbsent(i, unused -> FileText.start(reading.store(), file));
             }
           }
-          reader = new RangeReader(reading, range, starts.remove(index));
+          reader = new TextSplitReader(reading, range, starts.remove(index));
         }
         if (!reader.fill(batch, Long.MAX_VALUE)) {
           finish(range, reader.account());
@@ -128,13 +128,13 @@ final class RangeSource extends BoundedSource<RowBatch> {
       return false;
     }
 
-    private void finish(Range range, RangeAccount account) {
+    private void finish(TextSplit range, SplitResult account) {
       reader = null;
       accounts.add(account);
       Meter.BYTES_READ.add(range.bytes());
       if (mailbox != null && accounts.size() == ranges.size()) {
-        mailbox.post(new RangeAccount.Batch(accounts));
-      } else if (mailbox == null && account.outcome() != RangeAccount.Outcome.COMPLETE) {
+        mailbox.post(new SplitResult.Batch(accounts));
+      } else if (mailbox == null && account.outcome() != SplitResult.Outcome.COMPLETE) {
         Reject reject = requireNonNullElseGet(account.failure(), () -> account.rejects().get(0));
         throw new PenstockException(
             reject.describe() + " (The line is counted from byte " + account.begin() + ".)");
@@ -151,7 +151,7 @@ final class RangeSource extends BoundedSource<RowBatch> {
 
     @Override
     public BoundedSource<RowBatch> getCurrentSource() {
-      return RangeSource.this;
+      return SplitSource.this;
     }
 
     @Override

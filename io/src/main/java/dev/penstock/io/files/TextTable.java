@@ -22,22 +22,22 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a reader has learned of its files. It outlasts a pass, so no wrong guess is made twice. */
-final class Knowledge {
+final class TextTable {
   private static final int SAMPLED_FILES = 20;
   private static final long SAMPLE_BYTES = 2 << 20;
 
-  private final Listing listing;
+  private final FileListing listing;
   private final Place place;
-  private final Format format;
+  private final TextFormat format;
   private final ReadOptions options;
   private final ZoneId zone;
   private final List<StoredFile> listed;
   private final List<StoredFile> empty = new ArrayList<>();
   private final List<String> passedOver = new ArrayList<>();
-  private final Map<StoredFile, Survey> surveys = new ConcurrentHashMap<>();
+  private final Map<StoredFile, FileProfile> profiles = new ConcurrentHashMap<>();
   private final Set<StoredFile> distrusted = new HashSet<>();
 
-  Knowledge(Listing listing, Format format, ReadOptions options, ZoneId zone) {
+  TextTable(FileListing listing, TextFormat format, ReadOptions options, ZoneId zone) {
     this.listing = listing;
     place = listing.place();
     this.format = format;
@@ -60,7 +60,7 @@ final class Knowledge {
     return listed;
   }
 
-  Listing listing() {
+  FileListing listing() {
     return listing;
   }
 
@@ -81,33 +81,34 @@ final class Knowledge {
         IntStream.range(0, count)
             .mapToObj(i -> files.get((int) ((long) i * files.size() / count)))
             .toList();
-    survey(chosen, options.schema().isPresent() ? 32 << 10 : SAMPLE_BYTES / Math.max(2, count));
+    profile(chosen, options.schema().isPresent() ? 32 << 10 : SAMPLE_BYTES / Math.max(2, count));
   }
 
   /** Surveys those of the files that have not been, as far as the given offset. */
-  void survey(Collection<StoredFile> files, long bytes) {
+  void profile(Collection<StoredFile> files, long bytes) {
     List<StoredFile> due =
         files.stream()
             .filter(
-                file -> !surveys.containsKey(file) || (bytes == Survey.WHOLE && !isSettled(file)))
+                file ->
+                    !profiles.containsKey(file) || (bytes == FileProfile.WHOLE && !isSettled(file)))
             .toList();
-    Conventions conventions = new Conventions(options, zone);
+    ParseOptions parsing = new ParseOptions(options, zone);
     Parallel.forEach(
         due,
         file ->
-            surveys.put(
+            profiles.put(
                 file,
-                Survey.of(
-                    file, new FileText(place.store(), file), bytes, format, options, conventions)));
+                FileProfile.of(
+                    file, new FileText(place.store(), file), bytes, format, options, parsing)));
   }
 
-  @Nullable Survey surveyOf(StoredFile file) {
-    return surveys.get(file);
+  @Nullable FileProfile profileOf(StoredFile file) {
+    return profiles.get(file);
   }
 
   private boolean isSettled(StoredFile file) {
-    Survey survey = surveys.get(file);
-    return survey != null && survey.findings().complete();
+    FileProfile profile = profiles.get(file);
+    return profile != null && profile.findings().complete();
   }
 
   /** From now on, the file's ranges begin only where a scan has shown that records do. */
@@ -120,22 +121,22 @@ final class Knowledge {
   }
 
   /** How the files are to be read, as far as is known now. */
-  Reading reading(List<StoredFile> files) {
-    Map<String, List<Spelling>> spellings = new HashMap<>();
-    Guess all = new Guess();
+  ScanConfig reading(List<StoredFile> files) {
+    Map<String, List<ValueFormat>> formats = new HashMap<>();
+    InferredType all = new InferredType();
     StoredFile first = null;
     for (StoredFile file : files) {
-      Survey survey = surveys.get(file);
-      if (survey == null) {
+      FileProfile profile = profiles.get(file);
+      if (profile == null) {
         continue;
       }
-      survey
+      profile
           .findings()
-          .spellings()
+          .formats()
           .forEach(
-              (name, spelling) ->
-                  spellings.computeIfAbsent(name, unused -> new ArrayList<>()).add(spelling));
-      List<String> names = survey.findings().columns().names();
+              (name, format) ->
+                  formats.computeIfAbsent(name, unused -> new ArrayList<>()).add(format));
+      List<String> names = profile.findings().columns().names();
       if (options.schema().isEmpty() && !names.isEmpty()) {
         List<String> known = all.names();
         if (first != null
@@ -152,7 +153,7 @@ final class Knowledge {
                   + "). Narrow the path, or set header.");
         }
         first = requireNonNullElse(first, file);
-        all.add(survey.findings().columns());
+        all.add(profile.findings().columns());
       }
     }
     if (options.schema().isEmpty() && all.names().isEmpty()) {
@@ -162,9 +163,9 @@ final class Knowledge {
     } else if (all.names().size() > Limits.COLUMNS) {
       throw new PenstockException(place.label() + ": " + Limits.tooManyColumns().getMessage());
     }
-    Map<String, Spelling> hints = new HashMap<>();
-    spellings.forEach((name, each) -> hints.put(name, Spelling.consensus(each)));
-    return new Reading(
+    Map<String, ValueFormat> hints = new HashMap<>();
+    formats.forEach((name, each) -> hints.put(name, ValueFormat.consensus(each)));
+    return new ScanConfig(
         place.store(),
         format,
         options,

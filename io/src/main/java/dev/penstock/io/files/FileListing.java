@@ -12,11 +12,11 @@ import java.util.function.ToLongFunction;
  *
  * @param time just before they were listed
  */
-record Listing(Place place, Instant time, List<StoredFile> files) {
+record FileListing(Place place, Instant time, List<StoredFile> files) {
   private static final int SECOND = 1000;
 
-  static Listing of(Place place) {
-    return new Listing(place, Instant.now(), place.files());
+  static FileListing of(Place place) {
+    return new FileListing(place, Instant.now(), place.files());
   }
 
   /** Those of the files that had changed less than this long before the listing. */

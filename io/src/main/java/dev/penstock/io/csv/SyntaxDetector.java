@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.Evidence;
-import dev.penstock.io.files.Format;
-import dev.penstock.io.files.Window;
+import dev.penstock.io.files.ColumnTypeInferrer;
+import dev.penstock.io.files.InputBuffer;
+import dev.penstock.io.files.TextFormat;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,22 +15,22 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** Finds the delimiter and the escape under which a file's records are most regular. */
-final class SyntaxGuess {
+final class SyntaxDetector {
   private static final List<String> DELIMITERS = List.of(",", "\t", ";", "|");
 
-  private final Format.Sample sample;
-  private final Supplier<Window> text;
+  private final TextFormat.Sample sample;
+  private final Supplier<InputBuffer> text;
 
   private record Trial(Syntax syntax, List<Line> lines, int width, double regularity) {}
 
   /** The text opens below any lines that are to be skipped. */
-  SyntaxGuess(Format.Sample sample, Supplier<Window> text) {
+  SyntaxDetector(TextFormat.Sample sample, Supplier<InputBuffer> text) {
     this.sample = sample;
     this.text = text;
   }
 
   Syntax find(Optional<String> delimiter) {
-    Window window = text.get();
+    InputBuffer window = text.get();
     window.has(8192);
     String start =
         new String(
@@ -135,7 +135,7 @@ final class SyntaxGuess {
   private double typedShare(Trial trial) {
     return trial.lines().stream()
         .flatMap(line -> line.cells().stream())
-        .mapToInt(cell -> Evidence.isTyped(cell.strip(), sample.conventions()) ? 1 : 0)
+        .mapToInt(cell -> ColumnTypeInferrer.isTyped(cell.strip(), sample.parsing()) ? 1 : 0)
         .average()
         .orElse(0);
   }

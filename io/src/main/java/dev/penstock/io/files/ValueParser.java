@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.Wording;
-import dev.penstock.io.files.Spelling.Mark;
-import dev.penstock.io.files.Spelling.Order;
+import dev.penstock.io.files.ValueFormat.Mark;
+import dev.penstock.io.files.ValueFormat.Order;
 import dev.penstock.rows.RowWriter;
 import dev.penstock.rows.Schemas;
 import java.math.BigDecimal;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads text as a value of one scalar type, exactly or not at all. */
 @Internal
-public final class Converter {
+public final class ValueParser {
   private static final Set<String> TRUE =
       Set.of("true", "t", "yes", "y", "1", "on", "wahr", "ja", "vrai", "oui", "verdadero", "vero");
   private static final Set<String> FALSE =
@@ -47,35 +47,36 @@ public final class Converter {
   private static final Pattern NOT_FINITE = Pattern.compile("(?i)nan|[-+]?inf(inity)?");
 
   private final DataType type;
-  private final Conventions conventions;
-  private final Spelling spelling;
+  private final ParseOptions parsing;
+  private final ValueFormat format;
   private final boolean inferred;
   private final PlainValues plain;
 
   /** An inferred type takes only what inference would have given it. */
-  public Converter(DataType type, Conventions conventions, Spelling spelling, boolean inferred) {
+  public ValueParser(DataType type, ParseOptions parsing, ValueFormat format, boolean inferred) {
     this.type = type;
-    this.conventions = conventions;
-    this.spelling = spelling;
+    this.parsing = parsing;
+    this.format = format;
     this.inferred = inferred;
-    plain = new PlainValues(type, spelling.mark(), conventions);
+    plain = new PlainValues(type, format.mark(), parsing);
   }
 
   /** Sets a column from valid UTF-8. Blank text is NULL, unless the type is text. */
-  public void write(byte[] bytes, int from, int to, RowWriter row, int column) throws Misfit {
+  public void write(byte[] bytes, int from, int to, RowWriter row, int column)
+      throws BadRecordException {
     if (!plain.write(bytes, from, to, row, column)) {
       row.set(column, value(bytes, from, to));
     }
   }
 
-  public @Nullable Object value(byte[] bytes, int from, int to) throws Misfit {
+  public @Nullable Object value(byte[] bytes, int from, int to) throws BadRecordException {
     try {
       if (type instanceof StringType || type instanceof VarcharType || type instanceof CharType) {
         return text(new String(bytes, from, to - from, UTF_8));
       }
       String text = trimmed(bytes, from, to);
       return text.isEmpty() ? null : parse(text);
-    } catch (Misfit e) {
+    } catch (BadRecordException e) {
       throw e.curableIf(inferred);
     }
   }
@@ -85,25 +86,28 @@ public final class Converter {
         new String(bytes, from, to - from, UTF_8), " \t\u00a0\u3000");
   }
 
-  private String text(String text) throws Misfit {
+  private String text(String text) throws BadRecordException {
     int most =
         type instanceof VarcharType varchar
             ? varchar.length()
             : type instanceof CharType fixed ? fixed.length() : Integer.MAX_VALUE;
     if (text.length() > most && text.codePointCount(0, text.length()) > most) {
-      throw Misfit.of(Wording.quoted(text) + " is longer than " + type.sql() + " allows.");
+      throw BadRecordException.of(
+          Wording.quoted(text) + " is longer than " + type.sql() + " allows.");
     }
     return text;
   }
 
-  private Object parse(String text) throws Misfit {
+  private Object parse(String text) throws BadRecordException {
     if (type instanceof NumericType) {
       return number(text);
     } else if (type instanceof DatetimeType) {
       return time(text);
     } else if (type instanceof BooleanType) {
       String word = text.toLowerCase(Locale.ROOT);
-      if (inferred ? !Evidence.isBoolean(text) : !TRUE.contains(word) && !FALSE.contains(word)) {
+      if (inferred
+          ? !ColumnTypeInferrer.isBoolean(text)
+          : !TRUE.contains(word) && !FALSE.contains(word)) {
         throw isNot(text, "");
       }
       return TRUE.contains(word);
@@ -124,7 +128,7 @@ public final class Converter {
     throw isNot(text, "");
   }
 
-  private Object number(String text) throws Misfit {
+  private Object number(String text) throws BadRecordException {
     boolean floating = type instanceof DoubleType || type instanceof FloatType;
     if (floating && !inferred && NOT_FINITE.matcher(text).matches()) {
       double special =
@@ -154,7 +158,8 @@ public final class Converter {
       return near;
     } else if (type instanceof DecimalType decimal) {
       if (!Schemas.holds(decimal, value)) {
-        throw Misfit.of(Wording.quoted(text) + " has more digits than " + type.sql() + " holds.");
+        throw BadRecordException.of(
+            Wording.quoted(text) + " has more digits than " + type.sql() + " holds.");
       }
       return value;
     } else if (value.stripTrailingZeros().scale() > 0) {
@@ -170,15 +175,15 @@ public final class Converter {
     };
   }
 
-  private NumberText spelled(String text) throws Misfit {
-    Mark mark = spelling.mark();
+  private NumberText spelled(String text) throws BadRecordException {
+    Mark mark = format.mark();
     NumberText point = mark == Mark.COMMA ? null : NumberText.parse(text, false);
     NumberText comma = mark == Mark.POINT ? null : NumberText.parse(text, true);
     if (point != null
         && comma != null
         && point.value().compareTo(comma.value()) != 0
         && (mark == Mark.UNKNOWN || !point.fraction())) {
-      throw Misfit.fatal(
+      throw BadRecordException.fatal(
               Wording.quoted(text)
                   + " may be "
                   + point.value().toPlainString()
@@ -200,9 +205,9 @@ public final class Converter {
         .curableIf(comma != null);
   }
 
-  private Object time(String text) throws Misfit {
-    TimeText parsed = conventions.time(text);
-    if (parsed == null && !inferred && conventions.readsIso() && text.matches("(19|20)\\d{6}")) {
+  private Object time(String text) throws BadRecordException {
+    TimeText parsed = parsing.time(text);
+    if (parsed == null && !inferred && parsing.readsIso() && text.matches("(19|20)\\d{6}")) {
       parsed = TimeText.parse(text, DateTimeFormatter.BASIC_ISO_DATE);
     }
     String option = type instanceof DateType ? "date_format" : "timestamp_format";
@@ -212,8 +217,8 @@ public final class Converter {
           text.matches("\\d{5}(\\.\\d+)?")
               ? " It may be a spreadsheet's day number: format the cells as dates before saving."
               : " If it is written in a way of its own, set " + option + ".");
-    } else if (parsed.isAmbiguous() && spelling.order() == Order.UNKNOWN) {
-      throw Misfit.fatal(
+    } else if (parsed.isAmbiguous() && format.order() == Order.UNKNOWN) {
+      throw BadRecordException.fatal(
               Wording.quoted(text)
                   + " may be "
                   + parsed.dayFirst()
@@ -223,8 +228,7 @@ public final class Converter {
           .curableIf(true);
     }
     boolean monthFirst =
-        (spelling.order() == Order.UNKNOWN ? parsed.order() : spelling.order())
-            == Order.MONTH_FIRST;
+        (format.order() == Order.UNKNOWN ? parsed.order() : format.order()) == Order.MONTH_FIRST;
     LocalDate date = monthFirst ? parsed.monthFirst() : parsed.dayFirst();
     if (date == null) {
       throw isNot(
@@ -235,17 +239,17 @@ public final class Converter {
               + option
               + " sets that.");
     } else if (parsed.isFinerThanMicros()) {
-      throw Misfit.of(
+      throw BadRecordException.of(
           Wording.quoted(text)
               + " is finer than the microseconds that a timestamp holds. Read it as STRING.");
     }
     LocalDateTime local = date.atTime(requireNonNullElse(parsed.time(), LocalTime.MIDNIGHT));
     if (type instanceof TimestampType) {
-      ZoneId zone = requireNonNullElse(parsed.zone(), conventions.zone);
+      ZoneId zone = requireNonNullElse(parsed.zone(), parsing.zone);
       if (inferred && parsed.zone() == null) {
         throw isNot(text, "");
       } else if (parsed.time() != null && zone.getRules().getValidOffsets(local).isEmpty()) {
-        throw Misfit.of(
+        throw BadRecordException.of(
             Wording.quoted(text)
                 + " does not exist in "
                 + zone
@@ -261,13 +265,14 @@ public final class Converter {
     return type instanceof DateType ? date : local;
   }
 
-  private Misfit outside(String text) {
-    return Misfit.of(Wording.quoted(text) + " is outside the range of " + type.sql() + ".");
+  private BadRecordException outside(String text) {
+    return BadRecordException.of(
+        Wording.quoted(text) + " is outside the range of " + type.sql() + ".");
   }
 
-  private Misfit isNot(String text, String hint) {
+  private BadRecordException isNot(String text, String hint) {
     boolean missing = text.matches("(?i)null|none|nan|#?n/?a|\\\\N|-");
-    return Misfit.of(
+    return BadRecordException.of(
         Wording.quoted(text)
             + " is not "
             + (type.sql().startsWith("I") ? "an " : "a ")

@@ -10,43 +10,43 @@ import org.jspecify.annotations.Nullable;
 
 /** What the user has said of how values are written, and the zone of times that name none. */
 @Internal
-public final class Conventions {
+public final class ParseOptions {
   final ZoneId zone;
-  private final List<DateTimeFormatter> formats;
+  private final List<DateTimeFormatter> formatters;
   private final List<String> patterns;
-  private final Spelling spelling;
+  private final ValueFormat format;
 
-  public Conventions(ReadOptions options, ZoneId zone) {
+  public ParseOptions(ReadOptions options, ZoneId zone) {
     this.zone = zone;
     patterns =
         Stream.of(options.text("date_format"), options.text("timestamp_format"))
             .flatMap(Optional::stream)
             .toList();
-    formats = patterns.stream().map(TimeText::format).toList();
-    spelling =
-        new Spelling(
+    formatters = patterns.stream().map(TimeText::format).toList();
+    format =
+        new ValueFormat(
             options
                 .text("decimal_separator")
-                .map(mark -> mark.equals(",") ? Spelling.Mark.COMMA : Spelling.Mark.POINT)
-                .orElse(Spelling.Mark.UNKNOWN),
+                .map(mark -> mark.equals(",") ? ValueFormat.Mark.COMMA : ValueFormat.Mark.POINT)
+                .orElse(ValueFormat.Mark.UNKNOWN),
             patterns.stream()
                 .filter(pattern -> pattern.matches("[dM].*"))
                 .findFirst()
                 .map(
                     pattern ->
                         pattern.startsWith("d")
-                            ? Spelling.Order.DAY_FIRST
-                            : Spelling.Order.MONTH_FIRST)
-                .orElse(Spelling.Order.UNKNOWN));
+                            ? ValueFormat.Order.DAY_FIRST
+                            : ValueFormat.Order.MONTH_FIRST)
+                .orElse(ValueFormat.Order.UNKNOWN));
   }
 
   /** What the options settle. */
-  public Spelling spelling() {
-    return spelling;
+  public ValueFormat format() {
+    return format;
   }
 
   public boolean hasFormats() {
-    return !formats.isEmpty();
+    return !formatters.isEmpty();
   }
 
   /** Whether 2024-01-02 is the second of January. Only a pattern like yyyy-dd-MM says otherwise. */
@@ -56,8 +56,8 @@ public final class Conventions {
 
   /** The user's patterns come first. Other columns may still be written in the usual ways. */
   @Nullable TimeText time(String text) {
-    for (DateTimeFormatter format : formats) {
-      TimeText parsed = TimeText.parse(text, format);
+    for (DateTimeFormatter formatter : formatters) {
+      TimeText parsed = TimeText.parse(text, formatter);
       if (parsed != null) {
         return parsed;
       }

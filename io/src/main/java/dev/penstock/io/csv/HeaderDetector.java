@@ -1,7 +1,7 @@
 package dev.penstock.io.csv;
 
-import dev.penstock.io.files.Evidence;
-import dev.penstock.io.files.Format;
+import dev.penstock.io.files.ColumnTypeInferrer;
+import dev.penstock.io.files.TextFormat;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,14 +15,14 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Finds which of a file's first records names the columns, if one does. */
-final class HeaderGuess {
+final class HeaderDetector {
   static final int NONE = -1;
   private static final int MOST_TITLES = 30;
 
-  private final Format.Sample sample;
+  private final TextFormat.Sample sample;
   private final List<Line> lines;
 
-  HeaderGuess(Format.Sample sample, List<Line> lines) {
+  HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
     this.sample = sample;
     this.lines = lines;
   }
@@ -117,7 +117,7 @@ final class HeaderGuess {
   }
 
   private boolean isTyped(String cell) {
-    return Evidence.isTyped(cell, sample.conventions());
+    return ColumnTypeInferrer.isTyped(cell, sample.parsing());
   }
 
   /** Names as Spark would give them where they are missing, and numbered where they repeat. */

@@ -7,8 +7,8 @@ import org.apache.beam.sdk.annotations.Internal;
 
 /** How a column writes its numbers and its dates, as far as that is known. */
 @Internal
-public record Spelling(Mark mark, Order order) implements Serializable {
-  public static final Spelling UNKNOWN = new Spelling(Mark.UNKNOWN, Order.UNKNOWN);
+public record ValueFormat(Mark mark, Order order) implements Serializable {
+  public static final ValueFormat UNKNOWN = new ValueFormat(Mark.UNKNOWN, Order.UNKNOWN);
 
   /** The decimal mark. */
   public enum Mark {
@@ -31,18 +31,23 @@ public record Spelling(Mark mark, Order order) implements Serializable {
   }
 
   /** Fills what is not known from another. */
-  public Spelling or(Spelling other) {
-    return new Spelling(
+  public ValueFormat or(ValueFormat other) {
+    return new ValueFormat(
         mark.isKnown() || other.mark == Mark.UNKNOWN ? mark : other.mark,
         order == Order.UNKNOWN ? other.order : order);
   }
 
   /** What all agree on that know anything. */
-  public static Spelling consensus(Collection<Spelling> all) {
-    List<Mark> marks = all.stream().map(Spelling::mark).filter(Mark::isKnown).distinct().toList();
+  public static ValueFormat consensus(Collection<ValueFormat> all) {
+    List<Mark> marks =
+        all.stream().map(ValueFormat::mark).filter(Mark::isKnown).distinct().toList();
     List<Order> orders =
-        all.stream().map(Spelling::order).filter(each -> each != Order.UNKNOWN).distinct().toList();
-    return new Spelling(
+        all.stream()
+            .map(ValueFormat::order)
+            .filter(each -> each != Order.UNKNOWN)
+            .distinct()
+            .toList();
+    return new ValueFormat(
         marks.size() == 1 ? marks.get(0) : Mark.UNKNOWN,
         orders.size() == 1 ? orders.get(0) : Order.UNKNOWN);
   }

@@ -12,27 +12,28 @@ import java.util.function.Supplier;
  *
  * @param seekable whether a range can begin in the middle of it
  */
-record Survey(String charset, boolean seekable, Format.Findings findings) implements Serializable {
+record FileProfile(String charset, boolean seekable, TextFormat.Findings findings)
+    implements Serializable {
   static final long WHOLE = Long.MAX_VALUE;
 
-  static Survey of(
+  static FileProfile of(
       StoredFile file,
       FileText text,
       long bytes,
-      Format format,
+      TextFormat format,
       ReadOptions options,
-      Conventions conventions) {
+      ParseOptions parsing) {
     Charset charset = text.charset(options.text("encoding").map(Charset::forName), bytes);
-    Supplier<Window> opener =
+    Supplier<InputBuffer> opener =
         () -> {
-          Window window = text.open(charset, bytes);
+          InputBuffer window = text.open(charset, bytes);
           window.skipByteOrderMark();
           return window;
         };
-    return new Survey(
+    return new FileProfile(
         charset.name(),
         text.isSeekable(charset),
-        format.survey(new Format.Sample(file.name(), opener, bytes, options, conventions)));
+        format.profile(new TextFormat.Sample(file.name(), opener, bytes, options, parsing)));
   }
 
   /** The options that were not given, with the values that stand in for them. */

@@ -1,6 +1,6 @@
 package dev.penstock.io.files;
 
-import dev.penstock.io.run.FileAccount;
+import dev.penstock.io.run.FileResult;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Map;
@@ -15,10 +15,10 @@ import org.apache.spark.sql.types.StructType;
  * @param rows hands the rows over, reading them anew
  */
 @Internal
-public record Glimpse(
+public record FilePreview(
     StructType schema,
     Map<String, String> guesses,
-    List<FileAccount> files,
+    List<FileResult> files,
     List<String> notes,
     Consumer<Consumer<RowBatch>> rows) {
   /** How the note begins that a file lacks a column which others have. */

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param end where the first record after it begins
  * @param failure what stopped it, if the outcome is FAILED
  */
-record RangeAccount(
+record SplitResult(
     int index,
     Outcome outcome,
     long begin,
@@ -31,5 +31,5 @@ record RangeAccount(
   }
 
   /** The accounts of one task. */
-  record Batch(List<RangeAccount> accounts) implements Serializable {}
+  record Batch(List<SplitResult> accounts) implements Serializable {}
 }

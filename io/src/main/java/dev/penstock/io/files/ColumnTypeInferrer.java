@@ -1,9 +1,9 @@
 package dev.penstock.io.files;
 
 import dev.penstock.Wording;
-import dev.penstock.io.files.Guess.Kind;
-import dev.penstock.io.files.Spelling.Mark;
-import dev.penstock.io.files.Spelling.Order;
+import dev.penstock.io.files.InferredType.Kind;
+import dev.penstock.io.files.ValueFormat.Mark;
+import dev.penstock.io.files.ValueFormat.Order;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.beam.sdk.annotations.Internal;
@@ -14,19 +14,19 @@ import org.jspecify.annotations.Nullable;
 
 /** What the values of one column of text show of its type and its spelling. */
 @Internal
-public final class Evidence {
+public final class ColumnTypeInferrer {
   private static final int ALWAYS_JUDGED = 100;
 
   private static final Pattern SHORT_YEAR =
       Pattern.compile("\\d\\d?([-/.])(\\d\\d?|[A-Za-z]{3})\\1\\d\\d( .*)?");
   private static final Pattern ROUNDED_ID = Pattern.compile("\\d[.,]\\d{1,5}E\\+(1[1-9]|2\\d)");
 
-  private final Conventions conventions;
+  private final ParseOptions parsing;
   private final @Nullable DataType declared;
-  private final Guess withPoint = new Guess();
-  private final Guess withComma = new Guess();
+  private final InferredType withPoint = new InferredType();
+  private final InferredType withComma = new InferredType();
   private final long[] recent = new long[256];
-  private Spelling spelling = Spelling.UNKNOWN;
+  private ValueFormat format = ValueFormat.UNKNOWN;
   private boolean ordersClash;
   private boolean doubtfulGroups;
   private boolean fractions;
@@ -38,17 +38,17 @@ public final class Evidence {
   private String firstRounded = "";
 
   /** With a declared type, only the spelling is of interest. */
-  public Evidence(Conventions conventions, @Nullable DataType declared) {
-    this.conventions = conventions;
+  public ColumnTypeInferrer(ParseOptions parsing, @Nullable DataType declared) {
+    this.parsing = parsing;
     this.declared = declared;
   }
 
   /** Whether the text is a number, a date or a boolean, as the name of a column seldom is. */
-  public static boolean isTyped(String text, Conventions conventions) {
+  public static boolean isTyped(String text, ParseOptions parsing) {
     return NumberText.parse(text, false) != null
         || NumberText.parse(text, true) != null
         || isBoolean(text)
-        || conventions.time(text) != null;
+        || parsing.time(text) != null;
   }
 
   static boolean isBoolean(String text) {
@@ -64,8 +64,8 @@ public final class Evidence {
   public boolean isOpen() {
     if (declared != null) {
       return declared instanceof NumericType
-          ? !spelling.mark().isKnown()
-          : declared instanceof DatetimeType && spelling.order() == Order.UNKNOWN;
+          ? !format.mark().isKnown()
+          : declared instanceof DatetimeType && format.order() == Order.UNKNOWN;
     }
     return typed + untyped < ALWAYS_JUDGED
         || withPoint.kind() != Kind.STRING
@@ -79,7 +79,7 @@ public final class Evidence {
       typed++;
       return;
     }
-    String text = Converter.trimmed(bytes, from, to);
+    String text = ValueParser.trimmed(bytes, from, to);
     if (text.isEmpty()) {
       return;
     } else if (judge(text)) {
@@ -107,13 +107,12 @@ public final class Evidence {
   }
 
   private boolean judge(String text) {
-    TimeText time = conventions.time(text);
+    TimeText time = parsing.time(text);
     NumberText point = time != null ? null : NumberText.parse(text, false);
     NumberText comma = time != null ? null : NumberText.parse(text, true);
     if (point != null || comma != null) {
       if (point == null || comma == null) {
-        spelling =
-            spelling.or(new Spelling(point == null ? Mark.COMMA : Mark.POINT, Order.UNKNOWN));
+        format = format.or(new ValueFormat(point == null ? Mark.COMMA : Mark.POINT, Order.UNKNOWN));
       } else if (firstAmbiguous.isEmpty() && point.value().compareTo(comma.value()) != 0) {
         firstAmbiguous = text;
       }
@@ -127,14 +126,14 @@ public final class Evidence {
       withComma.add(Kind.BOOLEAN);
       return true;
     } else if (time != null && time.order() != Order.UNKNOWN) {
-      spelling = spelling.or(new Spelling(Mark.UNKNOWN, time.order()));
-      ordersClash |= conventions.spelling().or(spelling).order() != time.order();
+      format = format.or(new ValueFormat(Mark.UNKNOWN, time.order()));
+      ordersClash |= parsing.format().or(format).order() != time.order();
     }
     withComma.addTime(time);
     return withPoint.addTime(time);
   }
 
-  private boolean addNumber(Guess guess, @Nullable NumberText number) {
+  private boolean addNumber(InferredType guess, @Nullable NumberText number) {
     boolean whole = number != null && !number.fraction() && !number.exponent();
     int bits = number != null && whole ? number.value().toBigInteger().bitLength() : 0;
     if (number == null || number.identifier() || bits >= Long.SIZE) {
@@ -152,13 +151,13 @@ public final class Evidence {
   }
 
   /** What the column proves. A column of text proves nothing. */
-  public Spelling spelling() {
-    return declared == null && guess(spelling).kind() == Kind.STRING ? Spelling.UNKNOWN : spelling;
+  public ValueFormat format() {
+    return declared == null && guess(format).kind() == Kind.STRING ? ValueFormat.UNKNOWN : format;
   }
 
-  public Guess guess(Spelling settled) {
-    Guess guess = new Guess();
-    guess.add(settled.or(spelling).mark() == Mark.COMMA ? withComma : withPoint);
+  public InferredType guess(ValueFormat settled) {
+    InferredType guess = new InferredType();
+    guess.add(settled.or(format).mark() == Mark.COMMA ? withComma : withPoint);
     if (ordersClash || (doubtfulGroups && !fractions)) {
       guess.add(Kind.STRING);
     }
@@ -166,7 +165,7 @@ public final class Evidence {
   }
 
   /** What a user may not expect of the column, as the rest of a sentence about it. */
-  public Optional<String> remark(Spelling settled) {
+  public Optional<String> remark(ValueFormat settled) {
     if (declared == null && guess(settled).kind() == Kind.STRING) {
       return whyText().map(reason -> "is text, because " + reason);
     } else if (!firstRounded.isEmpty()) {
@@ -174,7 +173,7 @@ public final class Evidence {
           "has "
               + Wording.quoted(firstRounded)
               + ", which is how a spreadsheet cuts a long identifier short");
-    } else if (settled.mark().isKnown() && !conventions.spelling().or(spelling).mark().isKnown()) {
+    } else if (settled.mark().isKnown() && !parsing.format().or(format).mark().isKnown()) {
       return Optional.ofNullable(NumberText.parse(firstAmbiguous, settled.mark() == Mark.COMMA))
           .filter(number -> !number.fraction())
           .map(

@@ -14,13 +14,13 @@ import org.apache.spark.sql.types.StructType;
  *
  * @param hints how the other files spell each column, by its name in lower case
  */
-record Reading(
+record ScanConfig(
     Store store,
-    Format format,
+    TextFormat format,
     ReadOptions options,
     ZoneId zone,
     StructType schema,
-    Map<String, Spelling> hints)
+    Map<String, ValueFormat> hints)
     implements Serializable {
   int maxRejects() {
     return options.number("max_rejects");

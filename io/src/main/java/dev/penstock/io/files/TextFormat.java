@@ -12,12 +12,12 @@ import org.apache.spark.sql.types.StructType;
 
 /** All that differs between CSV and JSON. */
 @Internal
-public interface Format extends Serializable {
+public interface TextFormat extends Serializable {
   /** Whether inferred columns come in alphabetical order, rather than as they were first seen. */
   boolean sortsColumns();
 
   /** Finds how a file is laid out and what its columns hold, from the sample alone. */
-  Findings survey(Sample sample);
+  Findings profile(Sample sample);
 
   /**
    * The start of a file, or all of it.
@@ -27,10 +27,10 @@ public interface Format extends Serializable {
    */
   record Sample(
       String file,
-      Supplier<Window> text,
+      Supplier<InputBuffer> text,
       long bytes,
       ReadOptions options,
-      Conventions conventions) {}
+      ParseOptions parsing) {}
 
   /**
    * What a sample showed.
@@ -47,8 +47,8 @@ public interface Format extends Serializable {
       long start,
       long linesBefore,
       boolean complete,
-      Guess columns,
-      Map<String, Spelling> spellings,
+      InferredType columns,
+      Map<String, ValueFormat> formats,
       Map<String, String> guesses,
       List<String> notes)
       implements Serializable {}
@@ -65,8 +65,8 @@ public interface Format extends Serializable {
       boolean inferred,
       boolean settled,
       ReadOptions options,
-      Conventions conventions,
-      Function<String, Spelling> spellings,
+      ParseOptions parsing,
+      Function<String, ValueFormat> formats,
       Consumer<String> notes) {}
 
   /** How one file is written. */
@@ -77,7 +77,7 @@ public interface Format extends Serializable {
     /** Whether records are known to span lines, so that a range may well guess wrong. */
     boolean spansLines();
 
-    Records open(Window text, Target target);
+    Records open(InputBuffer text, Target target);
   }
 
   /** The records of a file, from the window's position on. */
@@ -94,7 +94,7 @@ public interface Format extends Serializable {
     long lines();
 
     /** Sets every column of the row from the current record. */
-    void write(RowWriter row) throws Misfit;
+    void write(RowWriter row) throws BadRecordException;
 
     String raw();
   }

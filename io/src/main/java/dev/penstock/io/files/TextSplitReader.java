@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.files.RangeAccount.Outcome;
+import dev.penstock.io.files.SplitResult.Outcome;
 import dev.penstock.io.run.Reject;
 import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
@@ -22,13 +22,13 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one range into batches, and keeps its account. */
-final class RangeReader {
+final class TextSplitReader {
   private static final long WORKER_SAMPLE_BYTES = 32 << 10;
 
-  private final Reading reading;
-  private final Range range;
-  private final Window window;
-  private final Format.Records records;
+  private final ScanConfig reading;
+  private final TextSplit range;
+  private final InputBuffer window;
+  private final TextFormat.Records records;
   private final RowWriter row;
   private final List<Reject> rejects = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
@@ -40,30 +40,25 @@ final class RangeReader {
   private @Nullable Reject failure;
 
   /** The first bytes of the file may be on their way already. */
-  RangeReader(Reading reading, Range range, @Nullable InputStream start) {
+  TextSplitReader(ScanConfig reading, TextSplit range, @Nullable InputStream start) {
     this.reading = reading;
     this.range = range;
     StoredFile file = range.file();
-    Conventions conventions = new Conventions(reading.options(), reading.zone());
-    Survey survey;
+    ParseOptions parsing = new ParseOptions(reading.options(), reading.zone());
+    FileProfile profile;
     if (range.from() == 0) {
       FileText text =
           start == null
               ? new FileText(reading.store(), file)
               : new FileText(reading.store(), file, start);
-      survey =
-          range.survey() != null
-              ? range.survey()
-              : Survey.of(
-                  file,
-                  text,
-                  WORKER_SAMPLE_BYTES,
-                  reading.format(),
-                  reading.options(),
-                  conventions);
-      window = text.open(Charset.forName(survey.charset()), range.to());
-      window.skipTo(survey.findings().start());
-      Map<String, String> guesses = survey.guesses(reading.options());
+      profile =
+          range.profile() != null
+              ? range.profile()
+              : FileProfile.of(
+                  file, text, WORKER_SAMPLE_BYTES, reading.format(), reading.options(), parsing);
+      window = text.open(Charset.forName(profile.charset()), range.to());
+      window.skipTo(profile.findings().start());
+      Map<String, String> guesses = profile.guesses(reading.options());
       if (!guesses.isEmpty()) {
         notes.add(
             "guessed "
@@ -71,33 +66,33 @@ final class RangeReader {
                     .map(each -> each.getKey() + "=" + ReadFiles.spelled(each.getValue()))
                     .collect(joining(", ")));
       }
-      notes.addAll(survey.findings().notes());
+      notes.addAll(profile.findings().notes());
     } else {
-      survey = requireNonNull(range.survey());
+      profile = requireNonNull(range.profile());
       long offset = range.exact() ? range.from() : range.from() - 1;
       window =
-          new Window(
+          new InputBuffer(
               new FileStream(reading.store(), file, offset, range.to()),
               file.name(),
               offset,
               (int) Math.min(1 << 20, range.bytes() + 4096));
     }
-    Format.Findings findings = survey.findings();
-    settled = range.survey() != null && findings.complete();
+    TextFormat.Findings findings = profile.findings();
+    settled = range.profile() != null && findings.complete();
     linesBefore = range.from() == 0 ? findings.linesBefore() : 0;
     records =
         findings
             .layout()
             .open(
                 window,
-                new Format.Target(
+                new TextFormat.Target(
                     file.name(),
                     reading.schema(),
                     reading.options().schema().isEmpty(),
                     settled,
                     reading.options(),
-                    conventions,
-                    name -> spelling(findings, conventions, name),
+                    parsing,
+                    name -> format(findings, parsing, name),
                     notes::add));
     if (!range.exact()) {
       window.skipLine();
@@ -108,26 +103,26 @@ final class RangeReader {
   }
 
   /** The options, then the file itself; the other files only once all of this one is known. */
-  private Spelling spelling(Format.Findings findings, Conventions conventions, String column) {
+  private ValueFormat format(TextFormat.Findings findings, ParseOptions parsing, String column) {
     String key = column.toLowerCase(Locale.ROOT);
-    Spelling own =
-        conventions.spelling().or(findings.spellings().getOrDefault(key, Spelling.UNKNOWN));
-    Spelling hint = reading.hints().getOrDefault(key, Spelling.UNKNOWN);
+    ValueFormat own =
+        parsing.format().or(findings.formats().getOrDefault(key, ValueFormat.UNKNOWN));
+    ValueFormat hint = reading.hints().getOrDefault(key, ValueFormat.UNKNOWN);
     // A decimal comma elsewhere says nothing of a file that has commas between its fields.
-    Spelling fitting =
-        own.mark() == Spelling.Mark.LIKELY_POINT && hint.mark() == Spelling.Mark.COMMA
-            ? new Spelling(Spelling.Mark.UNKNOWN, hint.order())
+    ValueFormat fitting =
+        own.mark() == ValueFormat.Mark.LIKELY_POINT && hint.mark() == ValueFormat.Mark.COMMA
+            ? new ValueFormat(ValueFormat.Mark.UNKNOWN, hint.order())
             : hint;
-    Spelling spelling = findings.complete() ? own.or(fitting) : own;
-    if (spelling.order() != own.order()) {
+    ValueFormat format = findings.complete() ? own.or(fitting) : own;
+    if (format.order() != own.order()) {
       notes.add(
           "column "
               + column
               + " is read with the "
-              + (spelling.order() == Spelling.Order.DAY_FIRST ? "day" : "month")
+              + (format.order() == ValueFormat.Order.DAY_FIRST ? "day" : "month")
               + " first, as the other files have it");
     }
-    return spelling;
+    return format;
   }
 
   /** Adds rows until the batch is full or so many have been read. False at the range's end. */
@@ -141,30 +136,29 @@ final class RangeReader {
         records.write(row);
         row.addTo(batch);
         accepted++;
-      } catch (Misfit misfit) {
-        note(misfit);
+      } catch (BadRecordException bad) {
+        note(bad);
       }
     }
     return accepted < mostRows;
   }
 
-  private void note(Misfit misfit) {
-    if (misfit.isCurable() && !settled) {
+  private void note(BadRecordException bad) {
+    if (bad.isCurable() && !settled) {
       outcome = Outcome.SURPRISED;
       return;
     }
-    Reject reject =
-        misfit.at(range.file().name(), linesBefore + records.lines() + 1, records.raw());
-    if (misfit.isFatal()) {
+    Reject reject = bad.at(range.file().name(), linesBefore + records.lines() + 1, records.raw());
+    if (bad.isFatal()) {
       failure = reject;
     } else {
       rejects.add(reject);
     }
-    if (misfit.isFatal() || rejects.size() > reading.maxRejects()) {
+    if (bad.isFatal() || rejects.size() > reading.maxRejects()) {
       outcome = Outcome.FAILED;
       // Only a file's first range knows its lines, and that it began at a record.
       if (range.from() == 0) {
-        throw misfit.isFatal()
+        throw bad.isFatal()
             ? new PenstockException(reject.describe())
             : reading.tooManyRejects(reject);
       }
@@ -180,8 +174,8 @@ final class RangeReader {
     return window.offset();
   }
 
-  RangeAccount account() {
-    return new RangeAccount(
+  SplitResult account() {
+    return new SplitResult(
         range.index(),
         outcome,
         begin,

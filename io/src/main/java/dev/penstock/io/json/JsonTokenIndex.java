@@ -3,10 +3,10 @@ package dev.penstock.io.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.Wording;
+import dev.penstock.io.files.BadRecordException;
+import dev.penstock.io.files.InputBuffer;
 import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Misfit;
 import dev.penstock.io.files.Utf8;
-import dev.penstock.io.files.Window;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -16,7 +16,7 @@ import java.util.List;
  * of the text. Unlike a streaming parser, it can start again after a bad record, and makes no
  * object.
  */
-final class Tape {
+final class JsonTokenIndex {
   static final int MORE = -1;
   static final byte OBJECT = 0;
   static final byte ARRAY = 1;
@@ -60,7 +60,7 @@ final class Tape {
   private int size;
 
   /** Indexes the value at the window's position. Gives the index after it, or MORE. */
-  int parse(Window text) throws Misfit {
+  int parse(InputBuffer text) throws BadRecordException {
     bytes = text.bytes;
     limit = text.limit;
     at = text.position;
@@ -69,7 +69,7 @@ final class Tape {
     try {
       value(0);
       return at >= limit && !text.ended() ? MORE : at;
-    } catch (Misfit e) {
+    } catch (BadRecordException e) {
       // What looks like a fault may be a word or an escape that the window cuts in two.
       if (!text.ended() && !e.isFatal() && at + 12 >= limit) {
         return MORE;
@@ -78,7 +78,7 @@ final class Tape {
     }
   }
 
-  private void value(int depth) throws Misfit {
+  private void value(int depth) throws BadRecordException {
     byte c = bytes[at];
     if (c == '"') {
       string();
@@ -91,9 +91,9 @@ final class Tape {
     }
   }
 
-  private void container(boolean object, int depth) throws Misfit {
+  private void container(boolean object, int depth) throws BadRecordException {
     if (depth > Limits.NESTING) {
-      throw Misfit.fatal(
+      throw BadRecordException.fatal(
           "the record is nested more than "
               + Limits.NESTING
               + " levels deep, which is the limit. Flatten it where it is written.");
@@ -132,11 +132,11 @@ final class Tape {
     return c;
   }
 
-  private void string() throws Misfit {
+  private void string() throws BadRecordException {
     int first = ++at;
     byte kind = STRING;
     while (true) {
-      long word = Window.word(bytes, at);
+      long word = InputBuffer.word(bytes, at);
       long quotes = word ^ '"' * ONES;
       long backslashes = word ^ '\\' * ONES;
       long found =
@@ -161,7 +161,7 @@ final class Tape {
     }
   }
 
-  private void escape() throws Misfit {
+  private void escape() throws BadRecordException {
     boolean unicode = bytes[at] == 'u';
     require(
         unicode || "\"\\/bfnrt".indexOf(bytes[at]) >= 0, "one of \"\\/bfnrtu after the backslash");
@@ -171,7 +171,7 @@ final class Tape {
     }
   }
 
-  private void number() throws Misfit {
+  private void number() throws BadRecordException {
     int first = at;
     at += bytes[at] == '-' ? 1 : 0;
     if (bytes[at] == '0') {
@@ -190,7 +190,7 @@ final class Tape {
     add(NUMBER, first, at);
   }
 
-  private void digits() throws Misfit {
+  private void digits() throws BadRecordException {
     int first = at;
     while (bytes[at] >= '0' && bytes[at] <= '9') {
       at++;
@@ -198,7 +198,7 @@ final class Tape {
     require(at > first, "a digit");
   }
 
-  private void word() throws Misfit {
+  private void word() throws BadRecordException {
     for (int i = 0; i < WORD_KINDS.length; i++) {
       String word = WORDS.get(i);
       int length = 0;
@@ -214,10 +214,10 @@ final class Tape {
     require(false, "a value");
   }
 
-  private void require(boolean met, String expected) throws Misfit {
+  private void require(boolean met, String expected) throws BadRecordException {
     if (!met) {
       String rest = Utf8.shown(bytes, at, Math.min(limit, at + 20)).split("[\r\n]", -1)[0];
-      throw Misfit.of(
+      throw BadRecordException.of(
           "the JSON is not valid: "
               + expected
               + " should stand "
@@ -249,7 +249,7 @@ final class Tape {
   }
 
   /** Chooses a string's characters, or the JSON text of anything else. */
-  void select(int entry) throws Misfit {
+  void select(int entry) throws BadRecordException {
     value = bytes;
     from = froms[entry];
     to = tos[entry];
@@ -260,12 +260,12 @@ final class Tape {
     }
   }
 
-  String text(int entry) throws Misfit {
+  String text(int entry) throws BadRecordException {
     select(entry);
     return new String(value, from, to - from, UTF_8);
   }
 
-  private static byte[] unescaped(String written) throws Misfit {
+  private static byte[] unescaped(String written) throws BadRecordException {
     StringBuilder text = new StringBuilder(written.length());
     for (int i = 0; i < written.length(); i++) {
       char c = written.charAt(i);
@@ -279,7 +279,7 @@ final class Tape {
     }
     if (text.codePoints()
         .anyMatch(c -> c >= Character.MIN_SURROGATE && c <= Character.MAX_SURROGATE)) {
-      throw Misfit.of(
+      throw BadRecordException.of(
           Wording.quoted(written) + " has half of a surrogate pair, which is no character.");
     }
     return text.toString().getBytes(UTF_8);
