@@ -1,7 +1,7 @@
 package dev.penstock.cli;
 
+import dev.penstock.io.database.DatabaseClient;
 import dev.penstock.io.database.DatabaseUrl;
-import dev.penstock.io.database.Questions;
 import dev.penstock.io.run.Retries;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
@@ -26,13 +26,13 @@ final class HistoryCommand extends DatabaseCommand {
 
   @Override
   public Integer call() {
-    try (Answers answers =
-        new Answers(
+    try (ResultPrinter printer =
+        new ResultPrinter(
             console(),
             RowPrinter.Format.TABLE,
             300,
             run == null ? List.of() : List.of("Run", "\nTables", "\nFiles", "\nRejects"))) {
-      if (!new Questions(url(), Retries.DEFAULT).history(run, answers)) {
+      if (!new DatabaseClient(url(), Retries.DEFAULT).history(run, printer)) {
         console().say("There has been no run in " + DatabaseUrl.parse(url()) + ".");
         return run == null ? 0 : CommandFailure.WRONG_CALL;
       }

@@ -1,7 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.Wording;
-import dev.penstock.io.database.Questions;
+import dev.penstock.io.database.DatabaseClient;
 import dev.penstock.io.run.Retries;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
@@ -28,9 +28,10 @@ final class QueryCommand extends DatabaseCommand {
 
   @Override
   public Integer call() {
-    try (Answers answers = new Answers(console(), format, RowPrinter.SPARK_WIDTH, List.of())) {
-      long changed = new Questions(url(), Retries.DEFAULT).ask(sql, answers);
-      if (!answers.any()) {
+    try (ResultPrinter printer =
+        new ResultPrinter(console(), format, RowPrinter.SPARK_WIDTH, List.of())) {
+      long changed = new DatabaseClient(url(), Retries.DEFAULT).ask(sql, printer);
+      if (!printer.any()) {
         console().say("Done. " + Wording.count(changed, "row") + " changed.");
       }
     }

@@ -109,8 +109,8 @@ public final class Database implements Serializable, AutoCloseable {
     try {
       return retries.call(
           failure ->
-              Faults.isPassing(failure)
-                  && (reached || !Faults.isUnreached(failure) || unreached.get() < 2),
+              SqlErrors.isPassing(failure)
+                  && (reached || !SqlErrors.isUnreached(failure) || unreached.get() < 2),
           () -> {
             unreached.incrementAndGet();
             return work.run();
@@ -121,13 +121,13 @@ public final class Database implements Serializable, AutoCloseable {
   }
 
   public PenstockException explain(String doing, SQLException failure) {
-    return Faults.explain(url, doing, failure);
+    return SqlErrors.explain(url, doing, failure);
   }
 
   /** Whether a pipeline failed of a passing fault that nothing has retried or worded yet. */
   public static boolean brokeInPassing(Throwable failure) {
     return PenstockException.within(failure).isEmpty()
-        && ExceptionUtils.getThrowableList(failure).stream().anyMatch(Faults::isPassing);
+        && ExceptionUtils.getThrowableList(failure).stream().anyMatch(SqlErrors::isPassing);
   }
 
   public static InvalidJobException embeddedOnCluster() {

@@ -141,7 +141,7 @@ public interface Dialect extends Serializable {
   default void flush(Session session) throws SQLException {}
 
   /** How a table's rows get into its staging table. */
-  default Staging staging(Destination destination, Pass pass) {
-    return new JdbcStaging(destination, pass);
+  default Staging staging(OutputTable output, Pass pass) {
+    return new JdbcStaging(output, pass);
   }
 }

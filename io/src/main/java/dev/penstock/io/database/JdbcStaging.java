@@ -51,7 +51,7 @@ final class JdbcStaging implements Staging {
   private static final int PARCEL_BYTES = 4 << 20;
   private static final SecureRandom RANDOM = new SecureRandom();
 
-  private final Destination destination;
+  private final OutputTable output;
   private final Dialect dialect;
   private final TableName chosenTable;
   private final Mailbox<Cutting> cuttings;
@@ -67,11 +67,10 @@ final class JdbcStaging implements Staging {
 
   private record Attempt(long id, String parcel, long rows, boolean rounded) {}
 
-  JdbcStaging(Destination destination, Pass pass) {
-    this.destination = destination;
-    dialect = destination.dialect();
-    chosenTable =
-        new TableName(destination.staging().schema(), destination.staging().name() + "_ok");
+  JdbcStaging(OutputTable output, Pass pass) {
+    this.output = output;
+    dialect = output.dialect();
+    chosenTable = new TableName(output.staging().schema(), output.staging().name() + "_ok");
     cuttings = pass.mailbox(Cutting.class);
     roundings = pass.mailbox(Rounding.class);
     notes = pass.mailbox(String.class);
@@ -80,40 +79,40 @@ final class JdbcStaging implements Staging {
   @Override
   public List<Table> tables() {
     return List.of(
-        new Table(destination.staging(), destination.stagingColumns(TAGS), List.of()),
+        new Table(output.staging(), output.stagingColumns(TAGS), List.of()),
         new Table(chosenTable, CHOSEN, List.of("penstock_attempt")));
   }
 
   private String insertion() {
-    return Session.insertion(
-        dialect.quote(destination.staging()), destination.stagingColumns(TAGS));
+    return Session.insertion(dialect.quote(output.staging()), output.stagingColumns(TAGS));
   }
 
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
-    Fitting fitting = destination.fitting();
-    WriteSpec spec = destination.spec();
+    WriteMapping mapping = output.mapping();
+    WriteSpec spec = output.spec();
     int batchSize =
         spec.batchSize > 0
             ? spec.batchSize
-            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / fitting.columns().size());
-    long delay = destination.database().retries().firstDelayMillis();
-    String name = destination.staging().name();
+            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / mapping.columns().size());
+    long delay = output.database().retries().firstDelayMillis();
+    String name = output.staging().name();
     shards
         // JdbcIO sends one element more than its batch size, so a batch is two parcels.
         .apply(
             name + " parcels",
-            ParDo.of(new Cut(fitting.schema(), Math.max(1, batchSize / 2), cuttings, total)))
+            ParDo.of(new Cut(mapping.schema(), Math.max(1, batchSize / 2), cuttings, total)))
         .setCoder(SerializableCoder.of(Parcel.class))
         .apply(
             name,
             JdbcIO.<Parcel>write()
                 .withDataSourceProviderFn(
-                    new Link.Provider(destination.database(), name, spec.maxConnections, notes))
+                    new ReconnectingConnection.Provider(
+                        output.database(), name, spec.maxConnections, notes))
                 .withStatement(insertion())
-                .withPreparedStatementSetter(new Bind(fitting, roundings))
+                .withPreparedStatementSetter(new Bind(mapping, roundings))
                 .withBatchSize(1)
-                .withRetryStrategy(Faults::isPassing)
+                .withRetryStrategy(SqlErrors::isPassing)
                 .withRetryConfiguration(
                     JdbcIO.RetryConfiguration.create(
                         Retries.MOST + 1, null, org.joda.time.Duration.millis(delay))));
@@ -122,7 +121,7 @@ final class JdbcStaging implements Staging {
   @Override
   public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
     session.mention(insertion());
-    String table = dialect.quote(destination.staging());
+    String table = dialect.quote(output.staging());
     Map<String, Attempt> whole = new HashMap<>();
     session
         .query(
@@ -160,7 +159,7 @@ final class JdbcStaging implements Staging {
                         () ->
                             new PenstockException(
                                 "rows for table "
-                                    + destination.table()
+                                    + output.table()
                                     + " are missing from staging: no attempt at shard "
                                     + shard
                                     + " is whole. Check that nothing else changes the"
@@ -186,8 +185,7 @@ final class JdbcStaging implements Staging {
                         .orElseThrow(
                             () ->
                                 Mailbox.lost(
-                                    "the number of values rounded for table "
-                                        + destination.table())))
+                                    "the number of values rounded for table " + output.table())))
             .toList(),
         result == null ? List.of() : notes.read(result));
   }
@@ -229,25 +227,25 @@ final class JdbcStaging implements Staging {
   }
 
   /** Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add. */
-  private record Bind(Fitting fitting, Mailbox<Rounding> roundings)
+  private record Bind(WriteMapping mapping, Mailbox<Rounding> roundings)
       implements JdbcIO.PreparedStatementSetter<Parcel> {
     @Override
     public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
       handle
-          .unwrap(Link.class)
+          .unwrap(ReconnectingConnection.class)
           .bind(
               statement -> {
                 // JdbcIO calls this anew for a retry, so no id is ever sent twice.
                 long attempt = RANDOM.nextLong();
-                List<Fitter> fitters = fitting.fitters();
-                int width = fitters.size();
+                List<ColumnWriter> writers = mapping.writers();
+                int width = writers.size();
                 int[] types =
-                    fitting.columns().stream()
+                    mapping.columns().stream()
                         .mapToInt(column -> jdbcType(column.type().staged()))
                         .toArray();
-                for (RowCursor cursor = parcel.rows().cursor(fitting.schema()); cursor.next(); ) {
+                for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
                   for (int i = 0; i < width; i++) {
-                    set(statement, i + 1, fitters.get(i).fit(cursor.get(i)), types[i]);
+                    set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);
                   }
                   statement.setLong(width + 1, attempt);
                   statement.setNull(width + 2, Types.NVARCHAR);
@@ -257,13 +255,14 @@ final class JdbcStaging implements Staging {
                   statement.setNull(i + 1, types[i]);
                 }
                 statement.setLong(width + 1, attempt);
-                boolean rounded = fitters.stream().anyMatch(fitter -> fitter.rounded() > 0);
+                boolean rounded = writers.stream().anyMatch(writer -> writer.rounded() > 0);
                 statement.setString(
                     width + 2,
                     parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
                 if (rounded) {
                   roundings.post(
-                      new Rounding(parcel.name(), fitters.stream().map(Fitter::rounded).toList()));
+                      new Rounding(
+                          parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
                 }
               });
       Meter.ROWS_STAGED.add(parcel.rows().rowCount());

@@ -112,7 +112,7 @@ public record Ledger(Catalog catalog) {
             session.execute(dialect.createIndex(table, shape.index()));
           }
         } catch (SQLException e) { // Another run may have been quicker.
-          if (Faults.isPassing(e) || dialect.describe(session, table).isEmpty()) {
+          if (SqlErrors.isPassing(e) || dialect.describe(session, table).isEmpty()) {
             throw e;
           }
         }
@@ -135,7 +135,7 @@ public record Ledger(Catalog catalog) {
         .orElse("");
   }
 
-  void recordRun(Session session, RunFacts run, String status, String message) throws SQLException {
+  void recordRun(Session session, RunEntry run, String status, String message) throws SQLException {
     long rejected = run.files().stream().mapToLong(file -> file.rejects().size()).sum();
     session.insert(
         catalog.quoted("runs"),
@@ -165,10 +165,9 @@ public record Ledger(Catalog catalog) {
    * The rows before are counted only where they may be needed to sort out a publish that was cut
    * off.
    */
-  void recordTable(
-      Session session, RunFacts run, Destination destination, long rows, long rowsBefore)
+  void recordTable(Session session, RunEntry run, OutputTable output, long rows, long rowsBefore)
       throws SQLException {
-    TableName table = destination.table();
+    TableName table = output.table();
     session.insert(
         catalog.quoted("tables"),
         TABLES.columns(),
@@ -177,13 +176,13 @@ public record Ledger(Catalog catalog) {
                 run.id(),
                 table.toString(),
                 table.key(),
-                destination.spec().mode.name().toLowerCase(Locale.ROOT),
+                output.spec().mode.name().toLowerCase(Locale.ROOT),
                 rows,
                 rowsBefore)));
     session.insert(
         catalog.quoted("files"),
         FILES.columns(),
-        run.filesOf().apply(destination.target()).stream()
+        run.filesOf().apply(output.target()).stream()
             .map(
                 file ->
                     List.of(
@@ -209,7 +208,7 @@ public record Ledger(Catalog catalog) {
         run);
   }
 
-  void recordRejects(Session session, RunFacts run) throws SQLException {
+  void recordRejects(Session session, RunEntry run) throws SQLException {
     session.insert(
         catalog.quoted("rejects"),
         REJECTS.columns(),
@@ -244,11 +243,11 @@ public record Ledger(Catalog catalog) {
    *
    * @param stamp changes whenever they do, and is much cheaper to read
    */
-  public record Had(String stamp, Map<String, String> versions) {
-    public static final Had NOTHING = new Had("", Map.of());
+  public record LoadedFiles(String stamp, Map<String, String> versions) {
+    public static final LoadedFiles NOTHING = new LoadedFiles("", Map.of());
   }
 
-  Had had(Session session, TableName table, Had known) throws SQLException {
+  LoadedFiles loaded(Session session, TableName table, LoadedFiles known) throws SQLException {
     String stamp =
         String.join(
             "",
@@ -268,7 +267,7 @@ public record Ledger(Catalog catalog) {
             row -> Map.entry(row.getString(1), row.getString(2)),
             table.key())
         .forEach(file -> versions.put(file.getKey(), file.getValue()));
-    return new Had(stamp, versions);
+    return new LoadedFiles(stamp, versions);
   }
 
   /** Stops a run whose table an earlier one may have left half loaded. */

@@ -27,13 +27,13 @@ final class Publisher {
   private final Database database;
   private final Dialect dialect;
   private final Ledger ledger;
-  private final RunFacts run;
-  private final Map<Destination, Staged> staged;
-  private final List<Destination> parentsFirst;
+  private final RunEntry run;
+  private final Map<OutputTable, Staged> staged;
+  private final List<OutputTable> parentsFirst;
   private final Database.Work<Boolean> stillNew;
   private final Map<String, TableName> created = new LinkedHashMap<>();
   private final Set<TableName> droppable = new LinkedHashSet<>();
-  private final Map<Destination, Long> replaced = new HashMap<>();
+  private final Map<OutputTable, Long> replaced = new HashMap<>();
   private final List<String> notes = new ArrayList<>();
   private boolean inDoubt;
   private String doing = "publishing";
@@ -41,9 +41,9 @@ final class Publisher {
   /** The staged rows are in the order of the job. The last check runs under the tables' locks. */
   Publisher(
       Catalog catalog,
-      RunFacts run,
-      Map<Destination, Staged> staged,
-      List<Destination> parentsFirst,
+      RunEntry run,
+      Map<OutputTable, Staged> staged,
+      List<OutputTable> parentsFirst,
       Database.Work<Boolean> stillNew) {
     this.catalog = catalog;
     this.run = run;
@@ -59,12 +59,12 @@ final class Publisher {
     return notes;
   }
 
-  long replaced(Destination destination) {
-    return replaced.getOrDefault(destination, -1L);
+  long replaced(OutputTable output) {
+    return replaced.getOrDefault(output, -1L);
   }
 
-  boolean created(Destination destination) {
-    return created.containsKey(destination.table().key());
+  boolean created(OutputTable output) {
+    return created.containsKey(output.table().key());
   }
 
   /**
@@ -129,12 +129,10 @@ final class Publisher {
         null);
   }
 
-  private static List<String> lockNames(List<Destination> destinations) {
-    return destinations.stream()
+  private static List<String> lockNames(List<OutputTable> outputs) {
+    return outputs.stream()
         .flatMap(
-            destination ->
-                Stream.concat(
-                    Stream.of(destination.table()), destination.bases().tables().stream()))
+            output -> Stream.concat(Stream.of(output.table()), output.bases().tables().stream()))
         .map(TableName::key)
         .distinct()
         .sorted()
@@ -164,12 +162,11 @@ final class Publisher {
   }
 
   /** A connection that holds the tables' locks until it is closed. */
-  static Session awaitTurn(Catalog catalog, List<Destination> destinations) throws SQLException {
+  static Session awaitTurn(Catalog catalog, List<OutputTable> outputs) throws SQLException {
     Session turn = catalog.database().open();
     try {
       turn.mention(ON_SECOND);
-      for (String name :
-          catalog.dialect().locksByName() ? lockNames(destinations) : List.of("all")) {
+      for (String name : catalog.dialect().locksByName() ? lockNames(outputs) : List.of("all")) {
         while (!catalog.dialect().tryLock(turn, catalog.own("locks"), "table " + name)) {
           Database.pause(50);
         }
@@ -219,23 +216,23 @@ final class Publisher {
   }
 
   private void createTables(Session session) throws SQLException {
-    for (Destination destination : parentsFirst) {
-      TableName table = destination.table();
+    for (OutputTable output : parentsFirst) {
+      TableName table = output.table();
       doing = "creating table " + table;
       List<Column> now = dialect.describe(session, table);
-      if (now.isEmpty() && !destination.exists()) {
+      if (now.isEmpty() && !output.exists()) {
         if (!table.schema().equalsIgnoreCase(catalog.defaultSchema())
             && !Catalog.hasSchema(session, dialect, table.schema())) {
           session.execute("CREATE SCHEMA " + dialect.quote(table.schema()));
         }
         created.put(table.key(), table);
         droppable.add(table);
-        for (String statement : destination.creation()) {
+        for (String statement : output.creation()) {
           session.execute(statement);
         }
         // At once: if this run dies now, the empty table must not seem to have had any file.
         ledger.supersede(session, table, run.id());
-      } else if (!destination.stillFits(now)) {
+      } else if (!output.stillFits(now)) {
         throw new PenstockException(
             "table "
                 + table
@@ -270,14 +267,13 @@ final class Publisher {
    * The run's row comes first, so that its absence shows a transaction that was lost on the way.
    */
   private void record(Session session) throws SQLException {
-    for (Destination destination :
-        dialect.hasTransactions() ? List.<Destination>of() : parentsFirst) {
-      ledger.requireNotCutOff(session, destination.table());
+    for (OutputTable output : dialect.hasTransactions() ? List.<OutputTable>of() : parentsFirst) {
+      ledger.requireNotCutOff(session, output.table());
       // With no rollback to come, this must be known before any table changes.
-      destination.requireStaged(session, requireNonNull(staged.get(destination)));
+      output.requireStaged(session, requireNonNull(staged.get(output)));
     }
     ledger.recordRun(session, run, Ledger.PUBLISHING, "");
-    for (Map.Entry<Destination, Staged> each : staged.entrySet()) {
+    for (Map.Entry<OutputTable, Staged> each : staged.entrySet()) {
       long before =
           dialect.hasTransactions()
               ? -1
@@ -310,9 +306,9 @@ final class Publisher {
         }
       }
     }
-    for (Destination destination : parentsFirst) {
-      doing = "loading table " + destination.table();
-      move(session, destination, requireNonNull(staged.get(destination)));
+    for (OutputTable output : parentsFirst) {
+      doing = "loading table " + output.table();
+      move(session, output, requireNonNull(staged.get(output)));
     }
     act(session, "post_actions", spec -> spec.postActions);
   }
@@ -321,19 +317,19 @@ final class Publisher {
    * An INSERT's own count settles whether all rows were moved. Where it does not, the staged rows
    * are counted: those that are there afterwards were there to be moved.
    */
-  private void move(Session session, Destination destination, Staged rows) throws SQLException {
+  private void move(Session session, OutputTable output, Staged rows) throws SQLException {
     long moved = -1;
-    for (String statement : destination.moves(rows.condition())) {
+    for (String statement : output.moves(rows.condition())) {
       moved = session.update(statement);
     }
-    boolean merges = destination.target().merges();
+    boolean merges = output.target().merges();
     if (merges || moved != rows.rows()) {
-      destination.requireStaged(session, rows);
+      output.requireStaged(session, rows);
     }
     if (!merges && moved >= 0 && moved < rows.rows()) {
       notes.add(
           "Warning: table "
-              + destination.table()
+              + output.table()
               + " took "
               + moved
               + " of its "
@@ -344,9 +340,9 @@ final class Publisher {
 
   private void act(Session session, String key, Function<WriteSpec, List<String>> actions)
       throws SQLException {
-    for (Destination destination : staged.keySet()) {
-      doing = "running the " + key + " of table " + destination.table();
-      for (SqlText action : destination.spec().bound(actions.apply(destination.spec()))) {
+    for (OutputTable output : staged.keySet()) {
+      doing = "running the " + key + " of table " + output.table();
+      for (SqlText action : output.spec().bound(actions.apply(output.spec()))) {
         session.execute(action.sql(), action.values().toArray());
         requireStatus(session, Ledger.PUBLISHING);
       }

@@ -138,7 +138,8 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
                       .apply(
                           "Read" + parts.size(),
                           JdbcIO.<Partition, RowBatch>readAll()
-                              .withDataSourceProviderFn(unused -> Link.plain(database))
+                              .withDataSourceProviderFn(
+                                  unused -> ReconnectingConnection.plain(database))
                               .withQuery(sql)
                               .withParameterSetter(gather)
                               .withRowMapper(gather)

@@ -9,32 +9,32 @@ final class TableNotes {
   private TableNotes() {}
 
   /** The keys of a write that have no effect on this table. */
-  static void ofUnusedKeys(Destination destination, Staging staging, Consumer<String> notes) {
-    WriteSpec spec = destination.spec();
+  static void ofUnusedKeys(OutputTable output, Staging staging, Consumer<String> notes) {
+    WriteSpec spec = output.spec();
     if (spec.tempDir() != null && staging instanceof JdbcStaging) {
       notes.accept(
           "temp_dir was not used for table "
-              + destination.table()
+              + output.table()
               + ": only Synapse loads through files.");
     }
-    if (destination.database().url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
+    if (output.database().url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
       notes.accept(
           "table_options and data_pool mean nothing to "
-              + destination.database().url()
+              + output.database().url()
               + ", so table "
-              + destination.table()
+              + output.table()
               + " is a plain table.");
     }
     spec.columnTypes.forEach(
         (name, type) ->
-            destination.fitting().columns().stream()
+            output.mapping().columns().stream()
                 .filter(
                     column -> column.name().equalsIgnoreCase(name) && !column.type().equals(type))
                 .forEach(
                     column ->
                         notes.accept(
                             "table "
-                                + destination.table()
+                                + output.table()
                                 + ", column "
                                 + name
                                 + " stays "
@@ -42,16 +42,16 @@ final class TableNotes {
                                 + ": column_types is only for a new table.")));
   }
 
-  static void ofStaging(Destination destination, Staging.Staged rows, Consumer<String> notes) {
+  static void ofStaging(OutputTable output, Staging.Staged rows, Consumer<String> notes) {
     rows.notes().forEach(notes);
-    List<Column> columns = destination.fitting().columns();
+    List<Column> columns = output.mapping().columns();
     for (int i = 0; i < columns.size(); i++) {
       int position = i;
       long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
       if (count > 0) {
         notes.accept(
             "table "
-                + destination.table()
+                + output.table()
                 + ", column "
                 + columns.get(i).name()
                 + ": "

@@ -8,10 +8,10 @@ final class TableOrder {
   private TableOrder() {}
 
   /** Tables that refer to each other in a circle keep the job's order. */
-  static List<Destination> parentsFirst(
-      List<Destination> destinations, List<Dialect.Reference> references, List<String> problems) {
-    List<Destination> overwritten =
-        destinations.stream().filter(each -> each.target().overwrites()).toList();
+  static List<OutputTable> parentsFirst(
+      List<OutputTable> outputs, List<Dialect.Reference> references, List<String> problems) {
+    List<OutputTable> overwritten =
+        outputs.stream().filter(each -> each.target().overwrites()).toList();
     for (Dialect.Reference reference : references) {
       if (reference.cascades()
           && overwritten.stream()
@@ -22,10 +22,10 @@ final class TableOrder {
             .forEach(each -> problems.add(cascade(each, reference)));
       }
     }
-    List<Destination> waiting = new ArrayList<>(destinations);
-    List<Destination> ordered = new ArrayList<>();
+    List<OutputTable> waiting = new ArrayList<>(outputs);
+    List<OutputTable> ordered = new ArrayList<>();
     while (!waiting.isEmpty()) {
-      Destination next =
+      OutputTable next =
           waiting.stream()
               .filter(
                   child -> waiting.stream().noneMatch(parent -> refers(child, parent, references)))
@@ -38,7 +38,7 @@ final class TableOrder {
   }
 
   private static boolean refers(
-      Destination child, Destination parent, List<Dialect.Reference> references) {
+      OutputTable child, OutputTable parent, List<Dialect.Reference> references) {
     return references.stream()
         .anyMatch(
             each ->
@@ -47,7 +47,7 @@ final class TableOrder {
                     && parent.bases().includes(each.parent()));
   }
 
-  private static String cascade(Destination overwritten, Dialect.Reference reference) {
+  private static String cascade(OutputTable overwritten, Dialect.Reference reference) {
     BaseTables bases = overwritten.bases();
     if (!bases.includes(reference.parent())) {
       return "the definition of view "

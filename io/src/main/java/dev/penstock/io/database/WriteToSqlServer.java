@@ -201,7 +201,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
           "temp_dir");
     }
     pass.join(
-        new Target(
+        new TableWrite(
             spec.with(next -> next.tempDir = folder),
             rows,
             RowTotal.shardsOf(rows),

@@ -3,7 +3,6 @@ package dev.penstock.io.json;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.penstock.Wording;
-import dev.penstock.io.database.Target;
 import dev.penstock.io.files.BadRecordException;
 import dev.penstock.io.files.InferredType;
 import dev.penstock.io.files.InferredType.Kind;

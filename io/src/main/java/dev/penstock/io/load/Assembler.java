@@ -6,7 +6,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.database.Database;
 import dev.penstock.io.database.DatabaseUrl;
-import dev.penstock.io.database.Target;
+import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.NothingNew;
@@ -38,7 +38,7 @@ record Assembler(
       Pipeline pipeline,
       Pass pass,
       List<Source> sources,
-      List<Target> targets,
+      List<TableWrite> targets,
       Lineage lineage,
       List<String> problems) {}
 
@@ -107,10 +107,10 @@ record Assembler(
     pass.build(pipeline, steps);
     notes.forEach(pass::note);
     List<Source> sources = pass.members(Source.class);
-    List<Target> targets = pass.members(Target.class);
+    List<TableWrite> targets = pass.members(TableWrite.class);
     if (runner.isRemote(options)
         && Stream.concat(
-                targets.stream().map(Target::url), pass.members(DatabaseUrl.class).stream())
+                targets.stream().map(TableWrite::url), pass.members(DatabaseUrl.class).stream())
             .anyMatch(DatabaseUrl::isEmbedded)) {
       throw Database.embeddedOnCluster();
     }

@@ -3,8 +3,8 @@ package dev.penstock.io.load;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.database.RunFacts;
-import dev.penstock.io.database.Sink;
+import dev.penstock.io.database.LoadTransaction;
+import dev.penstock.io.database.RunEntry;
 import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.Assembler.Built;
 import dev.penstock.io.load.Loader.Limits;
@@ -78,8 +78,8 @@ public final class DryRun {
     List<TableResult> tables = List.of();
     if (!built.targets().isEmpty()) {
       boolean unmade = built.targets().get(0).url().isYetToBeMade();
-      try (Sink open =
-          new Sink(
+      try (LoadTransaction open =
+          new LoadTransaction(
               built.targets(),
               record.id(),
               Retries.of(assembler.options()),
@@ -98,7 +98,7 @@ public final class DryRun {
           open.stage();
           open.publish(
               null,
-              new RunFacts(
+              new RunEntry(
                   record.id(), assembler.job(), record.started(), List.of(), target -> List.of()),
               Map.of(),
               target -> List.of(),

@@ -4,7 +4,7 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.database.Target;
+import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Source;
 import java.util.ArrayList;
@@ -17,14 +17,14 @@ import java.util.stream.Stream;
 
 /** What would lose or double rows, given that some readers take only new files. */
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
-  static IncrementalChecks of(List<Target> targets, Lineage lineage, Loader.Limits limits) {
+  static IncrementalChecks of(List<TableWrite> targets, Lineage lineage, Loader.Limits limits) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
     targets.forEach(target -> found.checkMode(target, lineage, limits.watching()));
     targets.stream()
         .flatMap(target -> lineage.joinsBefore(target).stream())
         .distinct()
         .forEach(join -> found.checkJoin(join, lineage, limits.impliesNewFiles()));
-    for (Target target : targets.stream().filter(not(Target::repeatable)).toList()) {
+    for (TableWrite target : targets.stream().filter(not(TableWrite::repeatable)).toList()) {
       lineage.unionsBefore(target).forEach(parts -> found.checkUnion(parts, target, lineage));
     }
     return found;
@@ -32,7 +32,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
 
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
   static List<String> emptyLookups(
-      Target target, Lineage lineage, Map<Source, List<FileResult>> accounts) {
+      TableWrite target, Lineage lineage, Map<Source, List<FileResult>> accounts) {
     if (!fedByNew(lineage.of(target))) {
       return List.of();
     }
@@ -52,7 +52,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
         .toList();
   }
 
-  private void checkMode(Target target, Lineage lineage, boolean watching) {
+  private void checkMode(TableWrite target, Lineage lineage, boolean watching) {
     boolean fedByNew = fedByNew(lineage.of(target));
     List<String> totalled = incremental(lineage.aggregatedBefore(target), lineage);
     String wholeTotals =
@@ -86,7 +86,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  private void checkUnion(List<Set<Source>> parts, Target appended, Lineage lineage) {
+  private void checkUnion(List<Set<Source>> parts, TableWrite appended, Lineage lineage) {
     List<Set<Source>> whole =
         parts.stream().filter(part -> incremental(part, lineage).isEmpty()).toList();
     if (whole.size() < parts.size()) {

@@ -3,7 +3,7 @@ package dev.penstock.io.load;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
-import dev.penstock.io.database.Target;
+import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.run.Source;
 import dev.penstock.rows.AcrossRows;
 import java.util.ArrayDeque;
@@ -83,7 +83,7 @@ final class Lineage {
         .collect(toCollection(LinkedHashSet::new));
   }
 
-  Set<Source> of(Target target) {
+  Set<Source> of(TableWrite target) {
     return behind(List.of(target.rows()));
   }
 
@@ -91,7 +91,7 @@ final class Lineage {
     return requireNonNull(steps.get(reader.output()));
   }
 
-  List<Join> joinsBefore(Target target) {
+  List<Join> joinsBefore(TableWrite target) {
     List<Join> joins = new ArrayList<>();
     for (PValue rows : upstreamOf(target.rows())) {
       Optional.ofNullable(acrossRows.get(rows)).stream()
@@ -110,7 +110,7 @@ final class Lineage {
   }
 
   /** For each union on the way to a write, the readers behind each of its parts. */
-  List<List<Set<Source>>> unionsBefore(Target target) {
+  List<List<Set<Source>>> unionsBefore(TableWrite target) {
     return stepsBefore(target)
         .flatMap(step -> step.unions().stream())
         .map(parts -> parts.stream().map(this::behind).toList())
@@ -118,11 +118,11 @@ final class Lineage {
   }
 
   /** The readers whose rows pass through an aggregate function on their way to a write. */
-  Set<Source> aggregatedBefore(Target target) {
+  Set<Source> aggregatedBefore(TableWrite target) {
     return behind(stepsBefore(target).flatMap(step -> step.aggregated().stream()).toList());
   }
 
-  private Stream<AcrossRows> stepsBefore(Target target) {
+  private Stream<AcrossRows> stepsBefore(TableWrite target) {
     return upstreamOf(target.rows()).stream().map(acrossRows::get).filter(Objects::nonNull);
   }
 }

@@ -8,10 +8,10 @@ import dev.penstock.Secrets;
 import dev.penstock.Wording;
 import dev.penstock.io.database.CommitStateUnknownException;
 import dev.penstock.io.database.Database;
-import dev.penstock.io.database.RunFacts;
-import dev.penstock.io.database.Sink;
+import dev.penstock.io.database.LoadTransaction;
+import dev.penstock.io.database.RunEntry;
 import dev.penstock.io.database.TableResult;
-import dev.penstock.io.database.Target;
+import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.load.Assembler.Built;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.FileResult;
@@ -53,7 +53,7 @@ public final class Loader {
   private final Runner runner;
   private final NewFiles newFiles = new NewFiles();
   private volatile RunRecord record;
-  private @Nullable Sink sink;
+  private @Nullable LoadTransaction sink;
 
   // The steps that waited while a watch published others. They get a run as soon as they can have
   // one.
@@ -141,7 +141,7 @@ public final class Loader {
               : explain(e);
       if (sink != null && !(failure instanceof CommitStateUnknownException)) {
         sink.recordFailure(
-            new RunFacts(record.id(), job, record.started(), record.files(), target -> List.of()),
+            new RunEntry(record.id(), job, record.started(), record.files(), target -> List.of()),
             failure.getMessage());
       }
       throw failure;
@@ -175,7 +175,7 @@ public final class Loader {
   private void finish() {
     record.enter(Phase.CLEARING);
     Thread.interrupted();
-    try (Sink open = sink) {
+    try (LoadTransaction open = sink) {
       if (open != null && !open.clear()) {
         record.note("Some staging could not be cleared. A later run will clear it.");
       }
@@ -193,18 +193,20 @@ public final class Loader {
     }
     checks.warnings().forEach(record::note);
     // With nothing new, a count or an outer join would still give rows, and write them again.
-    List<Target> due =
+    List<TableWrite> due =
         built.targets().stream()
             .filter(target -> !hasNothingNew(built.lineage().of(target)))
             .toList();
-    Sink open = null;
+    LoadTransaction open = null;
     if (!built.targets().isEmpty()) {
       record.enter(Phase.CONNECTING);
       record.database = built.targets().get(0).url();
       List<String> attempted = record.attempted;
       record.attempted = List.of(); // No file is to blame if the database will not open.
       open =
-          sink != null ? sink : new Sink(built.targets(), record.id(), Retries.of(options), null);
+          sink != null
+              ? sink
+              : new LoadTransaction(built.targets(), record.id(), Retries.of(options), null);
       sink = open;
       open.mistakes(built.targets()).forEach(Loader::refuse);
       record.attempted = attempted;
@@ -236,8 +238,8 @@ public final class Loader {
     if (open != null) {
       record.enter(Phase.PUBLISHING);
       due.forEach(target -> requireAnyAccepted(target, built.lineage().of(target), accounts.get()));
-      RunFacts facts =
-          new RunFacts(
+      RunEntry facts =
+          new RunEntry(
               record.id(),
               job,
               record.started(),
@@ -262,7 +264,7 @@ public final class Loader {
         return false;
       }
       record.tables = tables.get();
-      for (Target target : due) {
+      for (TableWrite target : due) {
         IncrementalChecks.emptyLookups(target, built.lineage(), accounts.get())
             .forEach(record::note);
       }
@@ -283,7 +285,7 @@ public final class Loader {
    * They would empty an overwritten table, or use up new files that find no match in them.
    */
   private void requireAnyAccepted(
-      Target target, Set<Source> sources, Map<Source, List<FileResult>> accounts) {
+      TableWrite target, Set<Source> sources, Map<Source, List<FileResult>> accounts) {
     if (!target.overwrites() && !IncrementalChecks.fedByNew(sources)) {
       return;
     }

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.Wording;
 import dev.penstock.io.database.Ledger;
-import dev.penstock.io.database.Sink;
+import dev.penstock.io.database.LoadTransaction;
 import dev.penstock.io.database.TableName;
-import dev.penstock.io.database.Target;
+import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
 import java.util.ArrayList;
@@ -19,22 +19,23 @@ import java.util.function.Consumer;
 
 /** Works out which files a job's tables have not had. It outlasts the runs of a watch. */
 final class NewFiles {
-  private final Map<String, Map<TableName, Ledger.Had>> bySource = new HashMap<>();
-  private final Map<TableName, Ledger.Had> byTable = new HashMap<>();
+  private final Map<String, Map<TableName, Ledger.LoadedFiles>> bySource = new HashMap<>();
+  private final Map<TableName, Ledger.LoadedFiles> byTable = new HashMap<>();
 
   /** Reads the ledger. True if the readers did not already know all that it says. */
-  boolean learn(Sink sink, List<Target> targets, Lineage lineage) {
-    Map<String, Map<TableName, Ledger.Had>> fresh = new HashMap<>();
-    for (Target target : targets) {
+  boolean learn(LoadTransaction sink, List<TableWrite> targets, Lineage lineage) {
+    Map<String, Map<TableName, Ledger.LoadedFiles>> fresh = new HashMap<>();
+    for (TableWrite target : targets) {
       List<Source> sources = lineage.of(target).stream().filter(Source::onlyNewFiles).toList();
       if (!sources.isEmpty()) {
-        Ledger.Had had = sink.had(target, byTable.getOrDefault(target.table(), Ledger.Had.NOTHING));
-        byTable.put(target.table(), had);
+        Ledger.LoadedFiles loaded =
+            sink.loaded(target, byTable.getOrDefault(target.table(), Ledger.LoadedFiles.NOTHING));
+        byTable.put(target.table(), loaded);
         sources.forEach(
             source ->
                 fresh
                     .computeIfAbsent(source.key(), unused -> new LinkedHashMap<>())
-                    .put(target.table(), had));
+                    .put(target.table(), loaded));
       }
     }
     boolean changed = !fresh.equals(bySource);
@@ -43,7 +44,7 @@ final class NewFiles {
     return changed;
   }
 
-  Map<Target, Ledger.Had> known(List<Target> targets) {
+  Map<TableWrite, Ledger.LoadedFiles> known(List<TableWrite> targets) {
     return targets.stream()
         .filter(target -> byTable.containsKey(target.table()))
         .collect(toMap(target -> target, target -> requireNonNull(byTable.get(target.table()))));
@@ -52,7 +53,7 @@ final class NewFiles {
   /** A file that only some tables have had is left out too, and named among the problems. */
   List<StoredFile> among(
       String source, List<StoredFile> found, Consumer<String> notes, Consumer<String> problems) {
-    Map<TableName, Ledger.Had> tables = bySource.getOrDefault(source, Map.of());
+    Map<TableName, Ledger.LoadedFiles> tables = bySource.getOrDefault(source, Map.of());
     List<StoredFile> fresh = new ArrayList<>();
     for (StoredFile file : found) {
       List<TableName> having =
@@ -76,7 +77,7 @@ final class NewFiles {
                 + ". Run a copy of the job that writes only the tables that lack it, and then this"
                 + " one again.");
       } else if (tables.values().stream()
-          .noneMatch(had -> file.version().equals(had.versions().get(file.url())))) {
+          .noneMatch(loaded -> file.version().equals(loaded.versions().get(file.url())))) {
         notes.accept(file.name() + RunRecord.CHANGED_SINCE);
       }
     }

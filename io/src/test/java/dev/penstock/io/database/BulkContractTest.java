@@ -28,7 +28,7 @@ class BulkContractTest {
           connection.prepareStatement("INSERT INTO " + table + " (id) " + rows)) {
         insert.setLong(1, 1);
         insert.addBatch();
-        assertThat(BulkWatch.during(insert::executeBatch).isPresent(), is(fallsBack));
+        assertThat(BulkCopyLog.during(insert::executeBatch).isPresent(), is(fallsBack));
       }
     }
   }

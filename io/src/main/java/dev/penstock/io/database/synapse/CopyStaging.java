@@ -5,13 +5,13 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
-import dev.penstock.io.database.Destination;
-import dev.penstock.io.database.Fitter;
-import dev.penstock.io.database.Fitting;
+import dev.penstock.io.database.ColumnWriter;
+import dev.penstock.io.database.OutputTable;
 import dev.penstock.io.database.RowTotal;
 import dev.penstock.io.database.Session;
 import dev.penstock.io.database.Staging;
 import dev.penstock.io.database.TableName;
+import dev.penstock.io.database.WriteMapping;
 import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Meter;
 import dev.penstock.io.run.Pass;
@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
 final class CopyStaging implements Staging {
   private static final int FILES_PER_COPY = 1000;
 
-  private final Destination destination;
+  private final OutputTable output;
   private final Place folder;
   private final BlobStore store;
   private final Mailbox<Written> mailbox;
@@ -49,8 +49,8 @@ final class CopyStaging implements Staging {
   private record Written(long shard, String path, long rows, List<Long> rounded)
       implements Serializable {}
 
-  CopyStaging(Destination destination, Place folder, Pass pass) {
-    this.destination = destination;
+  CopyStaging(OutputTable output, Place folder, Pass pass) {
+    this.output = output;
     this.folder = folder;
     store = (BlobStore) folder.store();
     mailbox = pass.mailbox(Written.class);
@@ -58,21 +58,16 @@ final class CopyStaging implements Staging {
 
   @Override
   public List<Table> tables() {
-    return List.of(
-        new Table(destination.staging(), destination.stagingColumns(List.of()), List.of()));
+    return List.of(new Table(output.staging(), output.stagingColumns(List.of()), List.of()));
   }
 
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
     shards.apply(
-        destination.staging().name(),
+        output.staging().name(),
         ParDo.of(
             new WriteShard(
-                destination.fitting(),
-                store,
-                folder.child(destination.staging().name()),
-                mailbox,
-                total)));
+                output.mapping(), store, folder.child(output.staging().name()), mailbox, total)));
   }
 
   @Override
@@ -83,9 +78,9 @@ final class CopyStaging implements Staging {
     }
     List<String> paths =
         result == null
-            ? List.of(folder.child(destination.staging().name() + "/SHARD-ATTEMPT.parquet"))
+            ? List.of(folder.child(output.staging().name() + "/SHARD-ATTEMPT.parquet"))
             : chosen.values().stream().map(Written::path).toList();
-    String table = destination.dialect().quote(destination.staging());
+    String table = output.dialect().quote(output.staging());
     // An earlier COPY may have gone through, though its answer was lost.
     session.execute("TRUNCATE TABLE " + table);
     for (int i = 0; i < paths.size(); i += FILES_PER_COPY) {
@@ -107,7 +102,7 @@ final class CopyStaging implements Staging {
           "COPY INTO loaded "
               + Wording.count(copied, "row")
               + " for table "
-              + destination.table()
+              + output.table()
               + ", but the files in temp_dir hold "
               + rows
               + ". Check that nothing else uses that folder, and run again.");
@@ -158,15 +153,19 @@ final class CopyStaging implements Staging {
   }
 
   static final class WriteShard extends DoFn<KV<Long, Iterable<RowBatch>>, Void> {
-    private final Fitting fitting;
+    private final WriteMapping mapping;
     private final BlobStore store;
     private final String folder;
     private final Mailbox<Written> mailbox;
     private final RowTotal total;
 
     private WriteShard(
-        Fitting fitting, BlobStore store, String folder, Mailbox<Written> mailbox, RowTotal total) {
-      this.fitting = fitting;
+        WriteMapping mapping,
+        BlobStore store,
+        String folder,
+        Mailbox<Written> mailbox,
+        RowTotal total) {
+      this.mapping = mapping;
       this.store = store;
       this.folder = folder;
       this.mailbox = mailbox;
@@ -178,16 +177,16 @@ final class CopyStaging implements Staging {
       if (total.takes(shard)) {
         return;
       }
-      List<Fitter> fitters = fitting.fitters();
+      List<ColumnWriter> writers = mapping.writers();
       ParquetFile file =
           new ParquetFile(
-              fitting.columns().stream().map(column -> column.type().staged()).toList());
+              mapping.columns().stream().map(column -> column.type().staged()).toList());
       long rows = 0;
       for (RowBatch batch : shard.getValue()) {
-        for (RowCursor cursor = batch.cursor(fitting.schema()); cursor.next(); rows++) {
-          List<@Nullable Object> values = new ArrayList<>(fitters.size());
-          for (Fitter fitter : fitters) {
-            values.add(fitter.fit(cursor.get(values.size())));
+        for (RowCursor cursor = batch.cursor(mapping.schema()); cursor.next(); rows++) {
+          List<@Nullable Object> values = new ArrayList<>(writers.size());
+          for (ColumnWriter writer : writers) {
+            values.add(writer.fit(cursor.get(values.size())));
           }
           file.add(values);
         }
@@ -196,7 +195,8 @@ final class CopyStaging implements Staging {
       store.write(path, new ByteArrayInputStream(file.finish()));
       Meter.ROWS_STAGED.add(rows);
       mailbox.post(
-          new Written(shard.getKey(), path, rows, fitters.stream().map(Fitter::rounded).toList()));
+          new Written(
+              shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));
     }
   }
 }

@@ -1,7 +1,7 @@
 package dev.penstock.io.database.synapse;
 
 import dev.penstock.io.database.Column;
-import dev.penstock.io.database.Destination;
+import dev.penstock.io.database.OutputTable;
 import dev.penstock.io.database.Session;
 import dev.penstock.io.database.Staging;
 import dev.penstock.io.database.TableName;
@@ -89,10 +89,8 @@ public final class SynapseDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
-  public Staging staging(Destination destination, Pass pass) {
-    Place folder = destination.spec().tempDir();
-    return folder == null
-        ? super.staging(destination, pass)
-        : new CopyStaging(destination, folder, pass);
+  public Staging staging(OutputTable output, Pass pass) {
+    Place folder = output.spec().tempDir();
+    return folder == null ? super.staging(output, pass) : new CopyStaging(output, folder, pass);
   }
 }

@@ -10,14 +10,14 @@ import java.util.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** Notices when the driver falls back from bulk copy, which it tells only to its log. */
-final class BulkWatch extends Handler {
+final class BulkCopyLog extends Handler {
   private static final Logger DRIVER_LOG =
       Logger.getLogger("com.microsoft.sqlserver.jdbc.internals.SQLServerStatement");
   private static final ThreadLocal<@Nullable String> REASON = new ThreadLocal<>();
 
   static {
     DRIVER_LOG.setLevel(Level.FINE);
-    DRIVER_LOG.addHandler(new BulkWatch());
+    DRIVER_LOG.addHandler(new BulkCopyLog());
   }
 
   /** The driver's reason, if it fell back while it did this work. */

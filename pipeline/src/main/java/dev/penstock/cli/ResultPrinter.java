@@ -1,6 +1,6 @@
 package dev.penstock.cli;
 
-import dev.penstock.io.database.Questions;
+import dev.penstock.io.database.DatabaseClient;
 import dev.penstock.report.RowPrinter;
 import java.time.ZoneOffset;
 import java.util.Iterator;
@@ -11,14 +11,14 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Prints a database's results one after another, each under its title if it has one. */
-final class Answers implements Questions.Answer, AutoCloseable {
+final class ResultPrinter implements DatabaseClient.Results, AutoCloseable {
   private final Console console;
   private final RowPrinter.Format format;
   private final int cellWidth;
   private final Iterator<String> titles;
   private @Nullable RowPrinter printer;
 
-  Answers(Console console, RowPrinter.Format format, int cellWidth, List<String> titles) {
+  ResultPrinter(Console console, RowPrinter.Format format, int cellWidth, List<String> titles) {
     this.console = console;
     this.format = format;
     this.cellWidth = cellWidth;

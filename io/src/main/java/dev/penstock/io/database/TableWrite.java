@@ -7,7 +7,7 @@ import org.apache.beam.sdk.values.PCollection;
 
 /** A write, as a member of its run: its rows, and the same rows grouped into shards. */
 @Internal
-public record Target(
+public record TableWrite(
     WriteSpec spec,
     PCollection<RowBatch> rows,
     PCollection<KV<Long, Iterable<RowBatch>>> shards,

@@ -13,7 +13,7 @@ import javax.net.ssl.SSLHandshakeException;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
 /** Tells a database's passing faults from its lasting ones, and words both. */
-final class Faults {
+final class SqlErrors {
   private static final Set<Integer> PASSING_CODES =
       Set.of(
           64, 233, 1205, 4060, 4221, 10053, 10054, 10928, 10929, 40020, 40143, 40166, 40197, 40501,
@@ -27,7 +27,7 @@ final class Faults {
               + " (database|elastic pool)|error processing your request|cannot process request|did"
               + " not return a (complete )?response");
 
-  private Faults() {}
+  private SqlErrors() {}
 
   static boolean isPassing(Throwable failure) {
     if (!(failure instanceof SQLException e) || isCertificate(e)) {

@@ -28,24 +28,24 @@ import org.jspecify.annotations.Nullable;
  * All the writes of one run, from the first look at their tables to the clearing of their staging.
  */
 @Internal
-public final class Sink implements AutoCloseable {
+public final class LoadTransaction implements AutoCloseable {
   private final Database database;
   private final String runId;
-  private final Map<Destination, Staging> stagings = new LinkedHashMap<>();
+  private final Map<OutputTable, Staging> stagings = new LinkedHashMap<>();
   private final List<Staging> everStaged = new ArrayList<>();
   private final Catalog catalog;
   private final Map<TableName, Dialect.Synonym> synonyms = new HashMap<>();
   // It keeps the embedded database open between the run's other connections.
   private final @Nullable Session anchor;
   private @Nullable Lease lease;
-  private List<Destination> parentsFirst = List.of();
+  private List<OutputTable> parentsFirst = List.of();
   private int stagingTables;
   private boolean patient;
 
   /** Connects, and writes nothing. With a script, it contacts nothing either. */
-  public Sink(
-      List<Target> targets, String runId, Retries retries, @Nullable Consumer<String> script) {
-    List<DatabaseUrl> urls = targets.stream().map(Target::url).distinct().toList();
+  public LoadTransaction(
+      List<TableWrite> targets, String runId, Retries retries, @Nullable Consumer<String> script) {
+    List<DatabaseUrl> urls = targets.stream().map(TableWrite::url).distinct().toList();
     if (urls.size() > 1) {
       throw new InvalidJobException(
           "the job writes through two URLs, to "
@@ -65,9 +65,10 @@ public final class Sink implements AutoCloseable {
               "connecting",
               session -> {
                 Catalog read =
-                    Catalog.read(database, session, targets.stream().map(Target::spec).toList());
+                    Catalog.read(
+                        database, session, targets.stream().map(TableWrite::spec).toList());
                 new Ledger(read).checkFormat(session);
-                for (Target target : targets) {
+                for (TableWrite target : targets) {
                   read.dialect()
                       .synonym(session, target.table().in(read.defaultSchema()))
                       .ifPresent(found -> synonyms.put(target.table(), found));
@@ -81,31 +82,32 @@ public final class Sink implements AutoCloseable {
   }
 
   /** A synonym's table takes its place everywhere, in the ledger too. */
-  private TableName tableOf(Target target) {
+  private TableName tableOf(TableWrite target) {
     Dialect.Synonym synonym = synonyms.get(target.table());
     return synonym != null ? synonym.table() : target.table().in(catalog.defaultSchema());
   }
 
   /** The files that a table has had. One that is missing has had none. */
-  public Ledger.Had had(Target target, Ledger.Had known) {
-    return database.call("reading penstock_files", session -> had(session, target, known));
+  public Ledger.LoadedFiles loaded(TableWrite target, Ledger.LoadedFiles known) {
+    return database.call("reading penstock_files", session -> loaded(session, target, known));
   }
 
-  private Ledger.Had had(Session session, Target target, Ledger.Had known) throws SQLException {
+  private Ledger.LoadedFiles loaded(Session session, TableWrite target, Ledger.LoadedFiles known)
+      throws SQLException {
     TableName table = tableOf(target);
     Ledger ledger = new Ledger(catalog);
     return (lease == null && !ledger.exists())
             || catalog.dialect().describe(session, table).isEmpty()
-        ? Ledger.Had.NOTHING
-        : ledger.had(session, table, known);
+        ? Ledger.LoadedFiles.NOTHING
+        : ledger.loaded(session, table, known);
   }
 
   /** What is wrong with the writes on this database, whatever its tables are. */
-  public List<InvalidJobException> mistakes(List<Target> targets) {
+  public List<InvalidJobException> mistakes(List<TableWrite> targets) {
     Dialect dialect = catalog.dialect();
     List<InvalidJobException> mistakes = new ArrayList<>();
     Set<String> seen = new HashSet<>();
-    for (Target target : targets) {
+    for (TableWrite target : targets) {
       TableName table = tableOf(target);
       Dialect.Synonym synonym = synonyms.get(target.table());
       if (synonym != null && synonym.remote()) {
@@ -138,7 +140,7 @@ public final class Sink implements AutoCloseable {
   }
 
   /** Compares each write with its table, and returns all that stands in the way. */
-  public List<String> plan(List<Target> targets, Pass pass, ZoneId zone) {
+  public List<String> plan(List<TableWrite> targets, Pass pass, ZoneId zone) {
     Dialect dialect = catalog.dialect();
     List<String> problems = new ArrayList<>();
     database.call(
@@ -146,11 +148,11 @@ public final class Sink implements AutoCloseable {
         session -> {
           problems.clear();
           stagings.clear();
-          for (Target target : targets) {
+          for (TableWrite target : targets) {
             TableName table = tableOf(target);
 
-            Destination destination =
-                new Destination(
+            OutputTable output =
+                new OutputTable(
                     target,
                     table,
                     catalog,
@@ -158,17 +160,16 @@ public final class Sink implements AutoCloseable {
                         catalog.home(), Lease.stagingName(runId, String.valueOf(++stagingTables))),
                     session,
                     zone);
-            problems.addAll(destination.problems());
-            stagings.put(destination, dialect.staging(destination, pass));
-            destination.creation();
+            problems.addAll(output.problems());
+            stagings.put(output, dialect.staging(output, pass));
+            output.creation();
           }
           parentsFirst =
               TableOrder.parentsFirst(
                   List.copyOf(stagings.keySet()), dialect.references(session), problems);
           return true;
         });
-    stagings.forEach(
-        (destination, staging) -> TableNotes.ofUnusedKeys(destination, staging, pass::note));
+    stagings.forEach((output, staging) -> TableNotes.ofUnusedKeys(output, staging, pass::note));
     return problems;
   }
 
@@ -185,7 +186,7 @@ public final class Sink implements AutoCloseable {
                       catalog.home(),
                       null,
                       List.of("ALTER", "SELECT", "INSERT", "UPDATE", "DELETE")));
-          for (Destination each : stagings.keySet()) {
+          for (OutputTable each : stagings.keySet()) {
             List<String> wanted =
                 switch (each.spec().mode) {
                   case APPEND -> List.of("INSERT");
@@ -217,15 +218,14 @@ public final class Sink implements AutoCloseable {
     return stagings.keySet().stream().map(each -> result(each, !each.exists(), 0, -1)).toList();
   }
 
-  private static TableResult result(
-      Destination destination, boolean created, long rows, long replaced) {
+  private static TableResult result(OutputTable output, boolean created, long rows, long replaced) {
     return new TableResult(
-        destination.table().toString(),
-        destination.spec().mode.name().toLowerCase(Locale.ROOT),
+        output.table().toString(),
+        output.spec().mode.name().toLowerCase(Locale.ROOT),
         created,
         rows,
         replaced,
-        destination.fitting().columns());
+        output.mapping().columns());
   }
 
   /** Makes the staging tables, and adds the steps that fill them to the pipeline. */
@@ -233,9 +233,9 @@ public final class Sink implements AutoCloseable {
     open();
     Dialect dialect = catalog.dialect();
     stagings.forEach(
-        (destination, staging) -> {
+        (output, staging) -> {
           everStaged.add(staging);
-          staging.write(destination.target().shards(), destination.target().total());
+          staging.write(output.target().shards(), output.target().total());
         });
     database.call(
         "creating staging tables",
@@ -275,15 +275,15 @@ public final class Sink implements AutoCloseable {
    */
   public Optional<List<TableResult>> publish(
       @Nullable PipelineResult result,
-      RunFacts run,
-      Map<Target, Ledger.Had> known,
-      Function<Target, List<String>> newFiles,
+      RunEntry run,
+      Map<TableWrite, Ledger.LoadedFiles> known,
+      Function<TableWrite, List<String>> newFiles,
       Consumer<String> notes) {
-    Map<Destination, Staged> staged = new LinkedHashMap<>();
+    Map<OutputTable, Staged> staged = new LinkedHashMap<>();
     database.call(
         "checking the staged rows",
         session -> {
-          for (Map.Entry<Destination, Staging> each : stagings.entrySet()) {
+          for (Map.Entry<OutputTable, Staging> each : stagings.entrySet()) {
             Staged rows = each.getValue().collect(session, result);
             if (result != null) {
               each.getKey()
@@ -304,10 +304,10 @@ public final class Sink implements AutoCloseable {
             staged,
             parentsFirst,
             session -> {
-              for (Map.Entry<Target, Ledger.Had> each : known.entrySet()) {
+              for (Map.Entry<TableWrite, Ledger.LoadedFiles> each : known.entrySet()) {
                 if (newFiles.apply(each.getKey()).stream()
                     .anyMatch(
-                        had(session, each.getKey(), each.getValue()).versions()::containsKey)) {
+                        loaded(session, each.getKey(), each.getValue()).versions()::containsKey)) {
                   return false;
                 }
               }
@@ -318,7 +318,7 @@ public final class Sink implements AutoCloseable {
     }
     patient = true;
     publisher.notes().forEach(notes);
-    staged.forEach((destination, rows) -> TableNotes.ofStaging(destination, rows, notes));
+    staged.forEach((output, rows) -> TableNotes.ofStaging(output, rows, notes));
     return Optional.of(
         staged.entrySet().stream()
             .map(
@@ -340,8 +340,8 @@ public final class Sink implements AutoCloseable {
             // A publish that is under way looks the same as one that was cut off, so this waits for
             // it.
             try (Session turn = Publisher.awaitTurn(catalog, parentsFirst)) {
-              for (Destination destination : parentsFirst) {
-                new Ledger(catalog).requireNotCutOff(turn, destination.table());
+              for (OutputTable output : parentsFirst) {
+                new Ledger(catalog).requireNotCutOff(turn, output.table());
               }
             }
             return true;
@@ -350,7 +350,7 @@ public final class Sink implements AutoCloseable {
   }
 
   /** Notes a failed run for the history, if the database can be reached at the first try. */
-  public void recordFailure(RunFacts run, String message) {
+  public void recordFailure(RunEntry run, String message) {
     Ledger ledger = new Ledger(catalog);
     try (Session session = database.take()) {
       if ((lease != null || ledger.exists()) && ledger.status(session, run.id()).isEmpty()) {

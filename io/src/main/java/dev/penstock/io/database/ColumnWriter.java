@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  * is done here because drivers and servers cut and round in silence, each in its own way.
  */
 @Internal
-public final class Fitter {
+public final class ColumnWriter {
   private static final DateTimeFormatter SECONDS =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss", Locale.ROOT);
   private static final Pattern GUID =
@@ -69,7 +69,7 @@ public final class Fitter {
   private final @Nullable CharsetEncoder narrow;
   private long rounded;
 
-  Fitter(TableName table, Column column, DataType source, ZoneId zone) {
+  ColumnWriter(TableName table, Column column, DataType source, ZoneId zone) {
     this.table = table;
     this.column = column;
     this.source = source;
@@ -134,7 +134,7 @@ public final class Fitter {
   private Object bit(Object value) {
     String word = value.toString().strip();
     if (!word.matches("(?i)true|false|[01](\\.0*)?")) {
-      throw misfit(value, "is not 0, 1, true or false");
+      throw refusal(value, "is not 0, 1, true or false");
     }
     return word.startsWith("1") || word.equalsIgnoreCase("true");
   }
@@ -144,11 +144,11 @@ public final class Fitter {
     boolean whole = value instanceof Integer || value instanceof Long;
     BigDecimal exact = whole ? BigDecimal.ZERO : number(value);
     if (exact.stripTrailingZeros().scale() > 0) {
-      throw misfit(value, "is not a whole number");
+      throw refusal(value, "is not a whole number");
     }
     long number = whole ? ((Number) value).longValue() : exact.longValue();
     if (number < range[0] || number > range[1] || exact.toBigInteger().bitLength() >= Long.SIZE) {
-      throw misfit(value, "is outside the range " + range[0] + " to " + range[1]);
+      throw refusal(value, "is outside the range " + range[0] + " to " + range[1]);
     }
     return number;
   }
@@ -161,14 +161,14 @@ public final class Fitter {
         && (scaled.unscaledValue().bitLength() >= Long.SIZE
             || scaled.unscaledValue().longValue() < range[0]
             || scaled.unscaledValue().longValue() > range[1])) {
-      throw misfit(
+      throw refusal(
           value,
           "is outside the range "
               + BigDecimal.valueOf(range[0], 4)
               + " to "
               + BigDecimal.valueOf(range[1], 4));
     } else if (scaled.precision() > type.size()) {
-      throw misfit(
+      throw refusal(
           value,
           "has more than "
               + Wording.count(type.size() - type.scale(), "digit")
@@ -194,7 +194,7 @@ public final class Fitter {
     if (Double.isInfinite(size)
         || (size < (real ? Float.MIN_NORMAL : Double.MIN_NORMAL)
             && (exact == null ? size != 0 : exact.signum() != 0))) {
-      throw misfit(
+      throw refusal(
           value, "is outside the range " + (real ? "1.18E-38 to 3.4E38" : "2.23E-308 to 1.79E308"));
     }
     rounded += exact == null || new BigDecimal(near.toString()).compareTo(exact) == 0 ? 0 : 1;
@@ -214,7 +214,7 @@ public final class Fitter {
     } catch (NumberFormatException expected) {
       // NaN and the infinities end here too: SQL Server has none of them.
     }
-    throw misfit(value, "is not a finite number");
+    throw refusal(value, "is not a finite number");
   }
 
   private Object string(Object value) {
@@ -224,7 +224,7 @@ public final class Fitter {
       try {
         length = narrow.encode(CharBuffer.wrap(string)).remaining();
       } catch (CharacterCodingException e) {
-        throw misfit(
+        throw refusal(
             value,
             "has a character that its code page, "
                 + narrow.charset()
@@ -232,7 +232,7 @@ public final class Fitter {
       }
     }
     if (type.size() != SqlType.MAX && length > type.size()) {
-      throw misfit(value, "has a length of " + length + ", and the limit is " + type.size());
+      throw refusal(value, "has a length of " + length + ", and the limit is " + type.size());
     }
     return string;
   }
@@ -241,7 +241,7 @@ public final class Fitter {
     if (type.name().equals("binary")
         ? bytes.length != type.size()
         : type.size() != SqlType.MAX && bytes.length > type.size()) {
-      throw misfit(
+      throw refusal(
           bytes,
           "has " + Wording.count(bytes.length, "byte") + ", and the column holds " + type.size());
     }
@@ -251,7 +251,7 @@ public final class Fitter {
   private Object guid(Object value) {
     Matcher parts = GUID.matcher(value.toString().strip());
     if (!parts.matches()) {
-      throw misfit(value, "is not a GUID");
+      throw refusal(value, "is not a GUID");
     }
     return parts.group(1);
   }
@@ -261,16 +261,16 @@ public final class Fitter {
     LocalDateTime exact = moment.toLocalDateTime();
     String name = type.name();
     if (name.equals("date") && !exact.toLocalTime().equals(LocalTime.MIDNIGHT)) {
-      throw misfit(value, "has a time of day, which would be cut off");
+      throw refusal(value, "has a time of day, which would be cut off");
     }
     LocalDateTime near = name.equals("date") ? exact : rounded(exact);
     int first = name.equals("datetime") ? 1753 : name.equals("smalldatetime") ? 1900 : 1;
     LocalDate last =
         name.equals("smalldatetime") ? LocalDate.of(2079, 6, 6) : LocalDate.of(9999, 12, 31);
     if (near.getYear() < first || near.toLocalDate().isAfter(last)) {
-      throw misfit(value, "is outside the range " + LocalDate.of(first, 1, 1) + " to " + last);
+      throw refusal(value, "is outside the range " + LocalDate.of(first, 1, 1) + " to " + last);
     } else if (!near.toLocalDate().equals(exact.toLocalDate())) {
-      throw misfit(value, "would be rounded into the next day");
+      throw refusal(value, "would be rounded into the next day");
     } else if (name.equals("date")) {
       return near.toLocalDate().toString();
     }
@@ -312,7 +312,7 @@ public final class Fitter {
       return local.atZone(ZoneOffset.UTC);
     } else if (parsed instanceof LocalDateTime local
         && text.zone().getRules().getValidOffsets(local).isEmpty()) {
-      throw misfit(value, "does not exist in " + text.zone());
+      throw refusal(value, "does not exist in " + text.zone());
     }
     ZonedDateTime moment =
         parsed instanceof LocalDateTime local
@@ -337,7 +337,7 @@ public final class Fitter {
           : DateTimeFormatter.ISO_DATE_TIME.parseBest(
               iso, OffsetDateTime::from, LocalDateTime::from);
     } catch (DateTimeParseException e) {
-      throw misfit(
+      throw refusal(
           string,
           "is not written like "
               + (type.name().equals("time") ? "23:59:00" : "2024-12-31 23:59:00"));
@@ -348,7 +348,7 @@ public final class Fitter {
     return "table " + table + ", column " + column.name() + " (" + type + "): ";
   }
 
-  private PenstockException misfit(Object value, String reason) {
+  private PenstockException refusal(Object value, String reason) {
     return new PenstockException(
         place()
             + Wording.quoted(text.plain(value, source))

@@ -9,11 +9,11 @@ import org.apache.spark.sql.types.StructType;
 
 /** A step's fields, each with the column that it goes to. */
 @Internal
-public record Fitting(TableName table, StructType schema, List<Column> columns, ZoneId zone)
+public record WriteMapping(TableName table, StructType schema, List<Column> columns, ZoneId zone)
     implements Serializable {
-  public List<Fitter> fitters() {
+  public List<ColumnWriter> writers() {
     return IntStream.range(0, columns.size())
-        .mapToObj(i -> new Fitter(table, columns.get(i), schema.fields()[i].dataType(), zone))
+        .mapToObj(i -> new ColumnWriter(table, columns.get(i), schema.fields()[i].dataType(), zone))
         .toList();
   }
 }

@@ -12,9 +12,9 @@ import org.apache.beam.sdk.annotations.Internal;
  * @param filesOf those of the files that fed a write
  */
 @Internal
-public record RunFacts(
+public record RunEntry(
     String id,
     String job,
     Instant started,
     List<FileResult> files,
-    Function<Target, List<FileResult>> filesOf) {}
+    Function<TableWrite, List<FileResult>> filesOf) {}

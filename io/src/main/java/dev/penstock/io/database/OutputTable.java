@@ -23,23 +23,23 @@ import org.jspecify.annotations.Nullable;
 
 /** One write and its table: which field goes to which column, and the statements that move them. */
 @Internal
-public final class Destination {
+public final class OutputTable {
   private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
 
-  private final Target target;
+  private final TableWrite target;
   private final Database database;
   private final Dialect dialect;
   private final TableName table;
   private final BaseTables bases;
   private final TableName staging;
-  private final Fitting fitting;
+  private final WriteMapping mapping;
   private final List<Integer> keys;
   private final List<String> problems = new ArrayList<>();
   private final boolean exists;
 
   /** Looks at the table, which is to be made if it is missing. */
-  Destination(
-      Target target,
+  OutputTable(
+      TableWrite target,
       TableName table,
       Catalog catalog,
       TableName staging,
@@ -82,7 +82,7 @@ public final class Destination {
       Column column = exists ? match(field.name(), existing) : null;
       columns.add(
           column != null ? column : Column.of(field.name(), type, !key, catalog.codePage()));
-      if (!Fitter.converts(field.dataType(), columns.get(columns.size() - 1).type())) {
+      if (!ColumnWriter.converts(field.dataType(), columns.get(columns.size() - 1).type())) {
         problems.add(
             "table "
                 + table
@@ -112,7 +112,7 @@ public final class Destination {
                         + " field. Add it with MapToFields, or rename one."));
     // Staging takes a NULL key, so that the whole key can be shown when it is refused.
     keys.forEach(key -> columns.set(key, nullable(columns.get(key))));
-    fitting = new Fitting(table, schema, columns, zone);
+    mapping = new WriteMapping(table, schema, columns, zone);
   }
 
   private static Column nullable(Column column) {
@@ -177,15 +177,15 @@ public final class Destination {
     return staging;
   }
 
-  public Fitting fitting() {
-    return fitting;
+  public WriteMapping mapping() {
+    return mapping;
   }
 
   BaseTables bases() {
     return bases;
   }
 
-  Target target() {
+  TableWrite target() {
     return target;
   }
 
@@ -204,7 +204,7 @@ public final class Destination {
 
   /** Whether the values, as they were fitted, still suit the table as it is now. */
   boolean stillFits(List<Column> now) {
-    return fitting.columns().stream()
+    return mapping.columns().stream()
         .allMatch(
             column ->
                 now.stream()
@@ -219,10 +219,10 @@ public final class Destination {
   /** Text is staged in its column's collation, so keys compare there as they will in the table. */
   public List<Column> stagingColumns(List<Column> tags) {
     Stream<Column> values =
-        IntStream.range(0, fitting.columns().size())
+        IntStream.range(0, mapping.columns().size())
             .mapToObj(
                 i -> {
-                  Column column = fitting.columns().get(i);
+                  Column column = mapping.columns().get(i);
                   return new Column(
                       "c" + (i + 1),
                       column.type().staged(),
@@ -237,7 +237,7 @@ public final class Destination {
   }
 
   List<String> creation() {
-    List<Column> columns = new ArrayList<>(fitting.columns());
+    List<Column> columns = new ArrayList<>(mapping.columns());
     keys.forEach(
         key ->
             columns.set(
@@ -277,7 +277,7 @@ public final class Destination {
           for (int position : keys) {
             String value = row.getString(parts.size() + 1);
             parts.add(
-                fitting.columns().get(position).name()
+                mapping.columns().get(position).name()
                     + " = "
                     + (value == null ? "NULL" : Wording.quoted(value)));
           }
@@ -333,7 +333,7 @@ public final class Destination {
 
   /** The statements that bring the staged rows into the table. */
   List<String> moves(String staged) {
-    List<Integer> all = IntStream.range(0, fitting.columns().size()).boxed().toList();
+    List<Integer> all = IntStream.range(0, mapping.columns().size()).boxed().toList();
     String insert =
         "INSERT INTO "
             + dialect.quote(table)
@@ -364,7 +364,7 @@ public final class Destination {
         all.stream()
             .filter(position -> !keys.contains(position))
             .filter(
-                position -> fitting.columns().get(position).filling() != Column.Filling.IDENTITY)
+                position -> mapping.columns().get(position).filling() != Column.Filling.IDENTITY)
             .map(position -> name(position) + " = " + value(position))
             .collect(joining(", "));
     return assignments.isEmpty()
@@ -375,11 +375,11 @@ public final class Destination {
   }
 
   private String name(int position) {
-    return dialect.quote(fitting.columns().get(position).name());
+    return dialect.quote(mapping.columns().get(position).name());
   }
 
   private String value(int position) {
-    SqlType type = fitting.columns().get(position).type();
+    SqlType type = mapping.columns().get(position).type();
     String staged = "s.c" + (position + 1);
     // As nvarchar, a key would compare by other rules than its varchar column's, and use no index.
     boolean narrowKey = keys.contains(position) && type.name().matches("(var)?char");

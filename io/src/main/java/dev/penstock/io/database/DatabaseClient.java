@@ -14,22 +14,22 @@ import org.jspecify.annotations.Nullable;
 
 /** What the commands ask a database outside any run. */
 @Internal
-public final class Questions {
+public final class DatabaseClient {
   private final Database database;
 
   /** Takes one result: first its columns, then each row. */
-  public interface Answer {
+  public interface Results {
     Consumer<List<@Nullable Object>> open(StructType schema);
   }
 
-  public Questions(String url, Retries retries) {
+  public DatabaseClient(String url, Retries retries) {
     database = new Database(DatabaseUrl.parse(url), retries, null);
   }
 
   /** Sends a user's statements once, since they may change something. Gives the rows changed. */
-  public long ask(String sql, Answer answer) {
+  public long ask(String sql, Results results) {
     try (Session session = database.attempt(() -> "connecting", database::open)) {
-      long changed = session.run(sql, List.of(), rows -> read(rows, answer));
+      long changed = session.run(sql, List.of(), rows -> read(rows, results));
       if (database.url().isEmbedded()) {
         new H2Dialect().flush(session);
       }
@@ -39,9 +39,9 @@ public final class Questions {
     }
   }
 
-  private static void read(ResultSet rows, Answer answer) throws SQLException {
+  private static void read(ResultSet rows, Results results) throws SQLException {
     StructType schema = ResultRows.schemaOf(rows.getMetaData());
-    Consumer<List<@Nullable Object>> receiver = answer.open(schema);
+    Consumer<List<@Nullable Object>> receiver = results.open(schema);
     while (rows.next()) {
       receiver.accept(ResultRows.values(rows, schema.fields()));
     }
@@ -53,16 +53,16 @@ public final class Questions {
    * @param run an id, or enough of its start or end to tell it from the others
    * @return false if there has been no run
    */
-  public boolean history(@Nullable String run, Answer answer) {
+  public boolean history(@Nullable String run, Results results) {
     if (database.url().isYetToBeMade()) {
       return false;
     }
     try (database) {
-      return readHistory(run, answer);
+      return readHistory(run, results);
     }
   }
 
-  private boolean readHistory(@Nullable String run, Answer answer) {
+  private boolean readHistory(@Nullable String run, Results results) {
     return database.call(
         "reading the history",
         session -> {
@@ -81,7 +81,7 @@ public final class Questions {
                     + catalog.quoted("runs")
                     + " ORDER BY started_at DESC",
                 List.of(),
-                rows -> read(rows, answer));
+                rows -> read(rows, results));
             return true;
           }
           List<String> ids =
@@ -109,7 +109,7 @@ public final class Questions {
                   "file_url, line_number, column_name, reason, raw_text FROM "
                       + catalog.quoted("rejects")
                       + " WHERE run_id = ? ORDER BY file_url, line_number")) {
-            session.run("SELECT " + part, ids, rows -> read(rows, answer));
+            session.run("SELECT " + part, ids, rows -> read(rows, results));
           }
           return true;
         });

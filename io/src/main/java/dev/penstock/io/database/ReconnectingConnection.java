@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * only what fails while a batch is sent. So this one connects late, keeps a fault until the batch
  * is sent, and is a new connection after each rollback.
  */
-final class Link {
+final class ReconnectingConnection {
   // By staging table, for as long as some link holds them.
   private static final Map<String, Semaphore> PERMITS =
       Collections.synchronizedMap(
@@ -55,12 +55,12 @@ final class Link {
           DataSource.class,
           (method, arguments) ->
               method.equals("getConnection")
-                  ? proxy(Connection.class, new Link(this)::onConnection)
+                  ? proxy(Connection.class, new ReconnectingConnection(this)::onConnection)
                   : unsupported(method));
     }
   }
 
-  private Link(Provider provider) {
+  private ReconnectingConnection(Provider provider) {
     this.provider = provider;
     permits =
         PERMITS.computeIfAbsent(
@@ -133,7 +133,7 @@ final class Link {
       case "executeBatch" ->
           send(
               real ->
-                  BulkWatch.during(real::executeBatch)
+                  BulkCopyLog.during(real::executeBatch)
                       .ifPresent(
                           reason ->
                               provider
@@ -156,7 +156,7 @@ final class Link {
       // The cause words the fault for the user, should JdbcIO give up.
       throw new SQLException(
           Secrets.mask(String.valueOf(failure.getMessage())),
-          Faults.isPassing(failure) ? "08000" : "HY000",
+          SqlErrors.isPassing(failure) ? "08000" : "HY000",
           -1,
           provider.database().explain("staging rows", failure));
     }
@@ -187,7 +187,7 @@ final class Link {
   private static <T> T proxy(Class<T> type, Calls calls) {
     return type.cast(
         Proxy.newProxyInstance(
-            Link.class.getClassLoader(),
+            ReconnectingConnection.class.getClassLoader(),
             new Class<?>[] {type},
             (self, method, arguments) ->
                 method.getDeclaringClass() == Object.class
