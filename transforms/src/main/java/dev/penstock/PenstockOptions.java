@@ -30,7 +30,7 @@ public interface PenstockOptions extends PipelineOptions {
 
   void setRangeBytes(long bytes);
 
-  @Description("The first wait after a passing fault. It doubles, up to twelve times this value.")
+  @Description("The first wait after a transient fault. It doubles, up to twelve times this value.")
   @Default.Long(5000)
   long getRetryDelayMillis();
 

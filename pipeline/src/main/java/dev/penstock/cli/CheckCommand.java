@@ -53,7 +53,7 @@ final class CheckCommand extends PipelineCommand {
     Loader loader =
         loader(
             job,
-            new Engine(),
+            new CommandRunner(),
             pipeline -> {
               steps.clear();
               Map<String, PenstockException> more =

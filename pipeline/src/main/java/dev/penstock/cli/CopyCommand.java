@@ -5,8 +5,8 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.storage.FileStream;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Parallel;
-import dev.penstock.io.storage.Place;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
@@ -64,7 +64,7 @@ final class CopyCommand implements Callable<Integer> {
                 .bind(new JobFile.Call(Map.of(), null, "embedded:unused", true))
                 .storage();
     Retries retries = Retries.DEFAULT;
-    Place target = storage.resolve(locations.get(locations.size() - 1), retries);
+    Location target = storage.resolve(locations.get(locations.size() - 1), retries);
     boolean folder =
         locations.size() > 2
             || target.path().isEmpty()
@@ -72,7 +72,7 @@ final class CopyCommand implements Callable<Integer> {
             || (!target.store().isRemote() && Files.isDirectory(Path.of(target.path())));
     Map<String, Copy> copies = new LinkedHashMap<>();
     for (String location : locations.subList(0, locations.size() - 1)) {
-      Place source = storage.resolve(location, retries);
+      Location source = storage.resolve(location, retries);
       List<StoredFile> files = source.files();
       if (files.isEmpty()) {
         throw new PenstockException(source.label() + " matches no file. Nothing was copied.");

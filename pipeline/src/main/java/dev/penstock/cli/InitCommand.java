@@ -8,7 +8,7 @@ import dev.penstock.io.files.FilePreview;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Retries;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
@@ -55,7 +55,7 @@ final class InitCommand implements Callable<Integer> {
     Retries retries = Retries.DEFAULT;
     FilePreview preview =
         ((ReadFiles<?>) read.transform()).preview(ROWS_READ, ZoneOffset.UTC, retries);
-    Place place = job.storage().resolve(path, retries);
+    Location place = job.storage().resolve(path, retries);
     String name =
         table != null
             ? table

@@ -12,8 +12,9 @@ import picocli.CommandLine.Unmatched;
 abstract class PipelineCommand extends DatabaseCommand {
   @Unmatched List<String> beamFlags = new ArrayList<>();
 
-  Loader loader(Job job, Engine engine, Consumer<Pipeline> steps) {
-    Loader loader = new Loader(job.name(), job.configure(Engine.options(beamFlags)), steps, engine);
+  Loader loader(Job job, CommandRunner engine, Consumer<Pipeline> steps) {
+    Loader loader =
+        new Loader(job.name(), job.configure(CommandRunner.options(beamFlags)), steps, engine);
     main.whenStopped(loader::cancel);
     return loader;
   }

@@ -6,8 +6,8 @@ import dev.penstock.Wording;
 import dev.penstock.io.files.FilePreview;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
+import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.load.Tap;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Retries;
 import dev.penstock.job.Job;
@@ -99,7 +99,7 @@ final class PreviewCommand extends PipelineCommand {
     ZoneId zone =
         beamFlags.isEmpty()
             ? ZoneOffset.UTC
-            : ZoneId.of(Engine.options(beamFlags).as(PenstockOptions.class).getTimeZone());
+            : ZoneId.of(CommandRunner.options(beamFlags).as(PenstockOptions.class).getTimeZone());
     FilePreview preview = ((ReadFiles<?>) read.transform()).preview(wanted, zone, Retries.DEFAULT);
     print(
         preview.schema(),
@@ -120,8 +120,8 @@ final class PreviewCommand extends PipelineCommand {
   private void job(long most, long wanted) {
     Job job = arguments.bind(location, this, true).upTo(step);
     Step last = job.steps().get(job.steps().size() - 1);
-    Deque<Tap> taps = new ArrayDeque<>();
-    try (Engine engine = new Engine()) {
+    Deque<RowObserver> observers = new ArrayDeque<>();
+    try (CommandRunner engine = new CommandRunner()) {
       Loader loader =
           loader(
               job,
@@ -131,8 +131,8 @@ final class PreviewCommand extends PipelineCommand {
                       pipeline,
                       (each, rows) -> {
                         if (each.equals(last)) {
-                          taps.add(
-                              Tap.last(
+                          observers.add(
+                              RowObserver.last(
                                   wanted == Long.MAX_VALUE
                                       ? rows
                                       : rows.apply("Preview limit", Limit.to((int) wanted)),
@@ -144,10 +144,10 @@ final class PreviewCommand extends PipelineCommand {
       RunRecord run = Progress.run(console(), loader, new Loader.Limits());
       PipelineResult result = run.pipeline().orElseThrow();
       print(
-          taps.getLast().schema(),
+          observers.getLast().schema(),
           loader.zone(),
           most,
-          taps.getLast().requireHeard(result).rows(result)::forEach);
+          observers.getLast().requireHeard(result).rows(result)::forEach);
       tell(run.notes(), run.files());
     }
   }

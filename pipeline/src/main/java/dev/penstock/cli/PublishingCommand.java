@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.io.load.Loader;
+import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.load.Tap;
 import dev.penstock.io.run.Retries;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
@@ -43,27 +43,28 @@ abstract class PublishingCommand extends PipelineCommand {
 
   @Override
   public final Integer call() {
-    Engine.warmUp();
+    CommandRunner.warmUp();
     reports.stream()
         .filter(report -> !report.matches("(?is)[^?]*\\.(json|html?)(\\?.*)?"))
         .forEach(
             report -> {
               throw new InvalidJobException("--report " + report + " must end in .json or .html.");
             });
-    Map<Step, Tap> taps = new LinkedHashMap<>();
+    Map<Step, RowObserver> observers = new LinkedHashMap<>();
     Job.Watcher watcher =
         reports.stream().noneMatch(PublishingCommand::isHtml)
             ? Job.Watcher.NONE
             : (step, rows) -> {
-              Tap tap =
-                  new Tap(rows, step.name() + " count", step.writes() ? HtmlReport.SMALL_TABLE : 0);
-              taps.put(step, tap);
-              return tap.output();
+              RowObserver observer =
+                  new RowObserver(
+                      rows, step.name() + " count", step.writes() ? HtmlReport.SMALL_TABLE : 0);
+              observers.put(step, observer);
+              return observer.output();
             };
     Job job = null;
     Loader loader = null;
     CommandFailure failure = new CommandFailure("", 0);
-    try (Engine engine = new Engine()) {
+    try (CommandRunner engine = new CommandRunner()) {
       try {
         Job bound = job().requireWrite();
         job = bound;
@@ -72,7 +73,7 @@ abstract class PublishingCommand extends PipelineCommand {
                 bound,
                 engine,
                 pipeline -> {
-                  taps.clear();
+                  observers.clear();
                   bound.addTo(pipeline, watcher);
                 });
         Progress.run(console(), loader, new Loader.Limits());
@@ -82,7 +83,7 @@ abstract class PublishingCommand extends PipelineCommand {
       RunRecord run = loader != null ? loader.record() : new RunRecord("");
       boolean counted = failure.status() == 0 && run.published();
       List<Report.StepRows> steps =
-          taps.entrySet().stream()
+          observers.entrySet().stream()
               .map(
                   each ->
                       new Report.StepRows(
@@ -128,7 +129,7 @@ abstract class PublishingCommand extends PipelineCommand {
   private void write(Report report, Storage storage) {
     for (String location : reports) {
       try {
-        Place place = storage.resolve(location, Retries.DEFAULT);
+        Location place = storage.resolve(location, Retries.DEFAULT);
         place
             .store()
             .write(

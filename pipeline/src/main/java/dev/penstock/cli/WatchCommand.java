@@ -90,7 +90,7 @@ final class WatchCommand extends PipelineCommand {
             backlog::changedMillis,
             backlog::choose,
             backlog::isSetAside);
-    try (Engine engine = new Engine()) {
+    try (CommandRunner engine = new CommandRunner()) {
       Loader loader = loader(job, engine, pipeline -> job.addTo(pipeline, Job.Watcher.NONE));
       console()
           .say(
@@ -143,7 +143,8 @@ final class WatchCommand extends PipelineCommand {
       }
     } catch (PenstockException e) {
       List<String> files = loader.record().attempted();
-      boolean passing = e instanceof OutageException || e instanceof CommitStateUnknownException;
+      boolean isTransient =
+          e instanceof OutageException || e instanceof CommitStateUnknownException;
       if (main.isStopped() && e instanceof CommitStateUnknownException) {
         status = main.report(e);
         return false;
@@ -152,10 +153,10 @@ final class WatchCommand extends PipelineCommand {
         return true;
       }
       boolean blameless =
-          passing
+          isTransient
               || files.isEmpty()
               || (!backlog.isNarrowing() && loader.dryRun().failsWithoutFiles(limits));
-      if (!passing
+      if (!isTransient
           && (e instanceof InvalidJobException ? !hasPublished : blameless && !hasWorked)) {
         throw e;
       } else if (blameless) {

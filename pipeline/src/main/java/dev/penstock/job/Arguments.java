@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 final class Arguments {
   private static final Pattern MARKER = Pattern.compile("\\{\\{\\s*([\\w.-]*)\\s*}}");
 
-  private final Map<String, Value> values = new LinkedHashMap<>();
+  private final Map<String, YamlValue> values = new LinkedHashMap<>();
   private final Map<String, Object> typed = new LinkedHashMap<>();
   // Those that are empty though their default is not, as an unset shell variable would make them.
   private final Set<String> emptied = new HashSet<>();
@@ -32,17 +32,17 @@ final class Arguments {
   /** What was given wins over the environment, and that over a default. */
   Arguments(
       List<Parameter> parameters,
-      Map<String, Value> given,
+      Map<String, YamlValue> given,
       Map<String, String> environment,
       boolean secretsNeeded,
-      List<Mistake> mistakes) {
+      List<JobFileException> mistakes) {
     List<String> names = parameters.stream().map(Parameter::name).toList();
     given.keySet().stream()
         .filter(name -> !names.contains(name))
         .forEach(
             name ->
                 mistakes.add(
-                    new Mistake(
+                    new JobFileException(
                         0,
                         "the job has no parameter "
                             + Wording.quoted(name)
@@ -51,14 +51,16 @@ final class Arguments {
     for (Parameter parameter : parameters) {
       String name = parameter.name();
       boolean secret = parameter.type() == Parameter.Type.SECRET;
-      Value value =
+      YamlValue value =
           Optional.ofNullable(given.get(name))
-              .or(() -> Optional.ofNullable(environment.get(parameter.variable())).map(Value::of))
+              .or(
+                  () ->
+                      Optional.ofNullable(environment.get(parameter.variable())).map(YamlValue::of))
               .or(() -> Optional.ofNullable(parameter.fallback()))
-              .orElse(secret && !secretsNeeded ? Value.of(Secrets.MASK) : null);
+              .orElse(secret && !secretsNeeded ? YamlValue.of(Secrets.MASK) : null);
       try {
         if (value == null) {
-          throw new Mistake(
+          throw new JobFileException(
               parameter.line(),
               "parameter "
                   + name
@@ -76,7 +78,7 @@ final class Arguments {
             && (parameter.fallback() == null || !parameter.fallback().text(name).isBlank())) {
           emptied.add(name);
         }
-      } catch (Mistake e) {
+      } catch (JobFileException e) {
         mistakes.add(e);
       }
     }
@@ -100,16 +102,16 @@ final class Arguments {
    * Replaces each {{ name }}. A path that begins with one is relative to where that value came
    * from.
    */
-  Value fill(Value value) {
+  YamlValue fill(YamlValue value) {
     if (value.list() != null) {
-      return new Value(
+      return new YamlValue(
           value.line(), null, value.list().stream().map(this::fill).toList(), null, value.base());
     } else if (value.mapping() != null) {
-      Map<String, Value> entries = new LinkedHashMap<>();
+      Map<String, YamlValue> entries = new LinkedHashMap<>();
       value.mapping().forEach((key, each) -> entries.put(key, fill(each)));
-      return new Value(value.line(), null, null, entries, value.base());
+      return new YamlValue(value.line(), null, null, entries, value.base());
     }
-    Function<String, Value> lookUp =
+    Function<String, YamlValue> lookUp =
         name ->
             Optional.ofNullable(values.get(name))
                 .orElseThrow(
@@ -121,7 +123,7 @@ final class Arguments {
                                 + Wording.suggestion(name, values.keySet())));
     Matcher markers = MARKER.matcher(value.text(""));
     String base = markers.lookingAt() ? lookUp.apply(markers.group(1)).base() : value.base();
-    return new Value(
+    return new YamlValue(
         value.line(),
         markers.replaceAll(
             marker -> Matcher.quoteReplacement(lookUp.apply(marker.group(1)).text(""))),
@@ -131,7 +133,7 @@ final class Arguments {
   }
 
   /** Refuses a parameter in the value that is empty though its default is not. */
-  void refuseEmpty(Value value, String key) {
+  void refuseEmpty(YamlValue value, String key) {
     for (String name : emptied) {
       refuse(
           value,
@@ -147,7 +149,7 @@ final class Arguments {
   }
 
   /** Refuses the ways in which notebooks and templates paste a value into SQL. */
-  void refuseInSql(Value value) {
+  void refuseInSql(YamlValue value) {
     refuseMarkers(
         value,
         name ->
@@ -171,14 +173,14 @@ final class Arguments {
   }
 
   /** Refuses a marker where its value could change the job's structure or its SQL. */
-  static void refuseMarkers(Value value, UnaryOperator<String> complaint) {
+  static void refuseMarkers(YamlValue value, UnaryOperator<String> complaint) {
     refuse(value, MARKER, complaint);
   }
 
-  private static void refuse(Value value, Pattern pattern, UnaryOperator<String> complaint) {
+  private static void refuse(YamlValue value, Pattern pattern, UnaryOperator<String> complaint) {
     Stream.concat(
-            requireNonNullElse(value.list(), List.<Value>of()).stream(),
-            requireNonNullElse(value.mapping(), Map.<String, Value>of()).values().stream())
+            requireNonNullElse(value.list(), List.<YamlValue>of()).stream(),
+            requireNonNullElse(value.mapping(), Map.<String, YamlValue>of()).values().stream())
         .forEach(each -> refuse(each, pattern, complaint));
     Matcher marker = pattern.matcher(requireNonNullElse(value.scalar(), ""));
     if (marker.find()) {

@@ -6,8 +6,8 @@ import java.util.Map;
 
 /** A step's config with its parameters filled in, and what the job as a whole lends it. */
 record Config(
-    Value whole,
-    Map<String, Value> values,
+    YamlValue whole,
+    Map<String, YamlValue> values,
     Arguments arguments,
     Storage storage,
     String defaultUrl) {
@@ -16,8 +16,8 @@ record Config(
   }
 
   /** Blank if it is absent. */
-  Value get(String key) {
-    return values.getOrDefault(key, new Value(whole.line(), "", null, null, ""));
+  YamlValue get(String key) {
+    return values.getOrDefault(key, new YamlValue(whole.line(), "", null, null, ""));
   }
 
   String[] texts(String key) {
@@ -31,7 +31,7 @@ record Config(
   /** Applies each entry of a mapping in turn. */
   <T> T fold(String key, T start, Fold<T> step) {
     T result = start;
-    for (Map.Entry<String, Value> entry : get(key).entries(key).entrySet()) {
+    for (Map.Entry<String, YamlValue> entry : get(key).entries(key).entrySet()) {
       String text = entry.getValue().text(entry.getKey());
       if (text.isBlank()) {
         throw entry

@@ -12,8 +12,8 @@ import dev.penstock.Wording;
 import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
-import dev.penstock.io.run.NothingNew;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -134,10 +134,10 @@ public final class Job {
 
   /** Adds the steps that do not wait for files, and throws for all that fail. */
   public void addTo(Pipeline pipeline, Watcher watcher) {
-    Pass.Rules rules = Pass.of(pipeline).orElseThrow().rules();
+    LoadAttempt.Rules rules = LoadAttempt.of(pipeline).orElseThrow().rules();
     Map<String, PenstockException> failed = tryAddTo(pipeline, watcher, rules.leftOut());
     List<PenstockException> failures =
-        failed.values().stream().filter(not(NothingNew.class::isInstance)).toList();
+        failed.values().stream().filter(not(NoNewFilesException.class::isInstance)).toList();
     if (failures.size() == 1) {
       throw failures.get(0);
     } else if (!failures.isEmpty()) {
@@ -150,7 +150,8 @@ public final class Job {
     }
   }
 
-  private NothingNew waitFor(Map<String, PenstockException> readers, Pass.Rules rules) {
+  private NoNewFilesException waitFor(
+      Map<String, PenstockException> readers, LoadAttempt.Rules rules) {
     StepGraph graph =
         new StepGraph(
             steps.stream().filter(step -> !rules.leftOut().contains(step.name())).toList());
@@ -162,7 +163,7 @@ public final class Job {
                 .toList());
     List<String> tables =
         waiting.stream().map(step -> ((WriteToSqlServer) step.transform()).tableName()).toList();
-    return new NothingNew(
+    return new NoNewFilesException(
         readers.values().stream()
                 .map(PenstockException::getMessage)
                 .distinct()
@@ -207,7 +208,9 @@ public final class Job {
         failures.put(
             step.name(),
             new InvalidJobException(
-                step.line() == 0 ? e.getMessage() : new Mistake(line, message).in(file.name())));
+                step.line() == 0
+                    ? e.getMessage()
+                    : new JobFileException(line, message).in(file.name())));
       } catch (PenstockException e) {
         failures.put(step.name(), e);
       }

@@ -7,8 +7,8 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.run.Retries;
-import dev.penstock.io.storage.Account;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.io.storage.StorageCredentials;
 import dev.penstock.rows.Schemas;
 import java.time.DateTimeException;
 import java.time.ZoneId;
@@ -32,7 +32,7 @@ public final class JobFile {
   static final List<String> TEMPLATE_KEYS = List.of("description", "parameters");
   static final List<String> OPTION_KEYS = List.of("time_zone", "ansi");
   static final List<String> PIPELINE_KEYS = List.of("transforms");
-  private static final Value NOTHING = Value.of("");
+  private static final YamlValue NOTHING = YamlValue.of("");
 
   private final YamlFile file;
   private final Map<String, String> environment;
@@ -70,15 +70,15 @@ public final class JobFile {
       String url,
       Map<String, String> environment) {
     Storage storage = Storage.fromEnvironment(environment);
-    Map<String, Value> config = new LinkedHashMap<>(Map.of("path", Value.of(path)));
+    Map<String, YamlValue> config = new LinkedHashMap<>(Map.of("path", YamlValue.of(path)));
     options.forEach(
         (key, value) ->
             config.put(
                 key,
                 key.equals("null_values")
-                    ? Value.of(Arrays.stream(value.split(",", -1)).map(Value::of).toList())
-                    : Value.of(value)));
-    List<Value> steps =
+                    ? YamlValue.of(Arrays.stream(value.split(",", -1)).map(YamlValue::of).toList())
+                    : YamlValue.of(value)));
+    List<YamlValue> steps =
         new ArrayList<>(
             List.of(step(isJson(path, options, storage) ? "ReadFromJson" : "ReadFromCsv", config)));
     if (!write.isEmpty()) {
@@ -91,18 +91,20 @@ public final class JobFile {
                           Map.Entry::getKey,
                           each ->
                               each.getValue().size() == 1
-                                  ? Value.of(each.getValue().get(0))
-                                  : Value.of(each.getValue().stream().map(Value::of).toList())))));
+                                  ? YamlValue.of(each.getValue().get(0))
+                                  : YamlValue.of(
+                                      each.getValue().stream().map(YamlValue::of).toList())))));
     }
-    Value root = Value.of(Map.of("pipeline", Value.of(Map.of("transforms", Value.of(steps)))));
+    YamlValue root =
+        YamlValue.of(Map.of("pipeline", YamlValue.of(Map.of("transforms", YamlValue.of(steps)))));
     return new JobFile(
             new YamlFile("load " + storage.resolve(path, new Retries(1)).label(), List.of(), root),
             environment)
         .bind(new Call(Map.of(), null, url, true));
   }
 
-  private static Value step(String type, Map<String, Value> config) {
-    return Value.of(Map.of("type", Value.of(type), "config", Value.of(config)));
+  private static YamlValue step(String type, Map<String, YamlValue> config) {
+    return YamlValue.of(Map.of("type", YamlValue.of(type), "config", YamlValue.of(config)));
   }
 
   private static boolean isJson(String path, Map<String, String> options, Storage storage) {
@@ -115,17 +117,17 @@ public final class JobFile {
             .opening(Retries.DEFAULT));
   }
 
-  private Value top(String key) {
+  private YamlValue top(String key) {
     return file.root().entries("a job file", TOP_KEYS).getOrDefault(key, NOTHING);
   }
 
-  private Value template(String key) {
+  private YamlValue template(String key) {
     return top("template").entries("template", TEMPLATE_KEYS).getOrDefault(key, NOTHING);
   }
 
-  private List<Parameter> parameters(List<Mistake> mistakes) {
+  private List<Parameter> parameters(List<JobFileException> mistakes) {
     Map<String, Parameter> parameters = new LinkedHashMap<>();
-    for (Value declaration : template("parameters").items("parameters")) {
+    for (YamlValue declaration : template("parameters").items("parameters")) {
       collecting(
           mistakes,
           () -> {
@@ -158,20 +160,20 @@ public final class JobFile {
     Arguments arguments =
         checked(
             mistakes -> {
-              Map<String, Value> given = new LinkedHashMap<>();
+              Map<String, YamlValue> given = new LinkedHashMap<>();
               if (call.parameterFile() != null) {
                 given.putAll(
                     YamlFile.read(call.parameterFile(), Storage.fromEnvironment(environment))
                         .root()
                         .entries("the --params file, which"));
               }
-              call.parameters().forEach((name, value) -> given.put(name, Value.of(value)));
+              call.parameters().forEach((name, value) -> given.put(name, YamlValue.of(value)));
               return new Arguments(
                   parameters(mistakes), given, environment, call.secretsNeeded(), mistakes);
             });
     return checked(
         mistakes -> {
-          Map<String, Value> options =
+          Map<String, YamlValue> options =
               arguments.fill(top("options")).entries("options", OPTION_KEYS);
           Optional<ZoneId> zone = Optional.ofNullable(options.get("time_zone")).map(JobFile::zone);
           Optional<Boolean> ansi =
@@ -187,7 +189,7 @@ public final class JobFile {
         });
   }
 
-  private static ZoneId zone(Value value) {
+  private static ZoneId zone(YamlValue value) {
     String name = value.text("time_zone");
     try {
       return ZoneId.of(name);
@@ -202,9 +204,9 @@ public final class JobFile {
     }
   }
 
-  private Storage storage(Value block, List<Mistake> mistakes) {
+  private Storage storage(YamlValue block, List<JobFileException> mistakes) {
     Storage storage = Storage.fromEnvironment(environment);
-    for (Map.Entry<String, Value> entry : block.entries("storage").entrySet()) {
+    for (Map.Entry<String, YamlValue> entry : block.entries("storage").entrySet()) {
       String name = entry.getKey();
       try {
         if (name.matches("(spark\\.hadoop\\.)?d?fs\\..*")) {
@@ -213,13 +215,13 @@ public final class JobFile {
           Map<String, String> settings = new LinkedHashMap<>();
           entry
               .getValue()
-              .entries("storage account " + name, Account.KEYS)
+              .entries("storage account " + name, StorageCredentials.KEYS)
               .forEach((key, value) -> settings.put(key, value.text(key)));
           storage = storage.withAccount(name, settings);
         }
       } catch (InvalidJobException e) {
         mistakes.add(entry.getValue().mistake(e.getMessage()));
-      } catch (Mistake e) {
+      } catch (JobFileException e) {
         mistakes.add(e);
       }
     }
@@ -227,14 +229,14 @@ public final class JobFile {
   }
 
   private List<Step> steps(
-      Arguments arguments, Storage storage, String url, List<Mistake> mistakes) {
-    List<Value> written =
+      Arguments arguments, Storage storage, String url, List<JobFileException> mistakes) {
+    List<YamlValue> written =
         top("pipeline")
             .entries("pipeline", PIPELINE_KEYS)
             .getOrDefault("transforms", NOTHING)
             .items("transforms");
     if (written.isEmpty()) {
-      throw new Mistake(
+      throw new JobFileException(
           Math.max(1, top("pipeline").line()),
           "the job has no steps. List them under pipeline: transforms:, or let penstock init write"
               + " a job.");
@@ -242,7 +244,7 @@ public final class JobFile {
     List<Step> steps = new ArrayList<>();
     List<String> names = new ArrayList<>();
     for (int i = 0; i < written.size(); i++) {
-      Value step = written.get(i);
+      YamlValue step = written.get(i);
       int lastLine =
           i + 1 < written.size()
               ? Math.max(step.line(), written.get(i + 1).line() - 1)
@@ -252,7 +254,7 @@ public final class JobFile {
           mistakes,
           () -> {
             names.add(name(step, earlier));
-            Map<String, Value> keys = step.entries("a step", STEP_KEYS);
+            Map<String, YamlValue> keys = step.entries("a step", STEP_KEYS);
             StepType<?> type =
                 StepTypes.named(
                     Optional.ofNullable(keys.get("type"))
@@ -261,7 +263,7 @@ public final class JobFile {
             try {
               PTransform<?, ?> transform =
                   type.build(
-                      keys.getOrDefault("config", new Value(step.line(), "", null, null, "")),
+                      keys.getOrDefault("config", new YamlValue(step.line(), "", null, null, "")),
                       arguments,
                       storage,
                       url);
@@ -274,7 +276,7 @@ public final class JobFile {
                       step.line(),
                       lastLine));
             } catch (InvalidJobException e) {
-              throw new Mistake(
+              throw new JobFileException(
                   file.lineOf(e.subject().orElse("config"), step.line(), lastLine), e.getMessage());
             }
           });
@@ -283,8 +285,8 @@ public final class JobFile {
   }
 
   /** A step without a name has that of its type, numbered from the second on. */
-  private static String name(Value step, List<String> earlier) {
-    Map<String, Value> keys = step.entries("a step");
+  private static String name(YamlValue step, List<String> earlier) {
+    Map<String, YamlValue> keys = step.entries("a step");
     Stream.of("type", "name", "input")
         .filter(keys::containsKey)
         .forEach(
@@ -310,8 +312,8 @@ public final class JobFile {
     return name;
   }
 
-  private static List<String> inputs(Value step, StepType<?> type, List<String> earlier) {
-    Value input = step.entries("a step").get("input");
+  private static List<String> inputs(YamlValue step, StepType<?> type, List<String> earlier) {
+    YamlValue input = step.entries("a step").get("input");
     boolean sql = type.name().equals("Sql");
     if (input == null) {
       if (earlier.isEmpty() && !type.reads() && !sql) {
@@ -346,16 +348,16 @@ public final class JobFile {
         .toList();
   }
 
-  private static void collecting(List<Mistake> mistakes, Runnable work) {
+  private static void collecting(List<JobFileException> mistakes, Runnable work) {
     try {
       work.run();
-    } catch (Mistake e) {
+    } catch (JobFileException e) {
       mistakes.add(e);
     }
   }
 
-  private <T> T checked(Function<List<Mistake>, T> work) {
-    List<Mistake> mistakes = new ArrayList<>();
+  private <T> T checked(Function<List<JobFileException>, T> work) {
+    List<JobFileException> mistakes = new ArrayList<>();
     List<T> result = new ArrayList<>();
     collecting(mistakes, () -> result.add(work.apply(mistakes)));
     if (!mistakes.isEmpty()) {

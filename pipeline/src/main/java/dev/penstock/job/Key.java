@@ -12,7 +12,7 @@ record Key<T>(
     Shape shape,
     boolean required,
     String description,
-    BiFunction<T, Value, T> setter) {
+    BiFunction<T, YamlValue, T> setter) {
   /** What the key holds. SQL takes :name for a parameter, and the others {{ name }}. */
   enum Shape {
     TEXT,

@@ -21,7 +21,7 @@ record Parameter(
     String name,
     Type type,
     String description,
-    @Nullable Value fallback,
+    @Nullable YamlValue fallback,
     List<String> allowed,
     @Nullable Pattern pattern,
     String variable,
@@ -36,7 +36,7 @@ record Parameter(
         "a number like 12.5",
         text ->
             new BigDecimal(new BigDecimal(text.strip(), MathContext.UNLIMITED).toPlainString())),
-    BOOLEAN("true or false", text -> Value.of(text).flag("")),
+    BOOLEAN("true or false", text -> YamlValue.of(text).flag("")),
     DATE("a date like 2024-12-31", text -> LocalDate.parse(text.strip())),
     PATH("a path", text -> text),
     SECRET("a secret", text -> text);
@@ -67,8 +67,8 @@ record Parameter(
     }
   }
 
-  static Parameter of(Value declaration) {
-    Map<String, Value> keys = declaration.entries("a parameter", KEYS);
+  static Parameter of(YamlValue declaration) {
+    Map<String, YamlValue> keys = declaration.entries("a parameter", KEYS);
     BinaryOperator<String> text =
         (key, fallback) -> keys.containsKey(key) ? keys.get(key).text(key) : fallback;
     String name = text.apply("name", "");
@@ -90,7 +90,7 @@ record Parameter(
           Type.valueOf(type.toUpperCase(Locale.ROOT)),
           text.apply("description", ""),
           keys.get("default"),
-          keys.getOrDefault("allowed_values", Value.of("")).texts("allowed_values"),
+          keys.getOrDefault("allowed_values", YamlValue.of("")).texts("allowed_values"),
           keys.containsKey("pattern") ? Pattern.compile(text.apply("pattern", "")) : null,
           text.apply("env", "PENSTOCK_PARAM_" + name.toUpperCase(Locale.ROOT)),
           declaration.line());
@@ -106,7 +106,7 @@ record Parameter(
   }
 
   /** The value as the Java type that SQL binds. */
-  Object typed(Value value) {
+  Object typed(YamlValue value) {
     String text = type == Type.PATH ? value.path(name) : value.text("parameter " + name);
     String subject =
         "parameter "
@@ -115,18 +115,18 @@ record Parameter(
             + (type == Type.SECRET ? Secrets.MASK : Wording.quoted(text))
             + ", but must ";
     if (!allowed.isEmpty() && !allowed.contains(value.text(name))) {
-      throw new Mistake(line, subject + "be one of " + Wording.list(allowed) + ".");
+      throw new JobFileException(line, subject + "be one of " + Wording.list(allowed) + ".");
     } else if (pattern != null && !pattern.matcher(value.text(name)).matches()) {
-      throw new Mistake(line, subject + "match " + pattern + ".");
+      throw new JobFileException(line, subject + "match " + pattern + ".");
     }
     try {
       if (type != Type.DECIMAL || text.matches("\\s*[-+]?[\\d.]{1,38}\\s*")) {
         return type.parser.apply(text);
       }
-    } catch (NumberFormatException | DateTimeException | Mistake expected) {
+    } catch (NumberFormatException | DateTimeException | JobFileException expected) {
       // Refused below.
     }
-    throw new Mistake(line, subject + "be " + type.wanted + ".");
+    throw new JobFileException(line, subject + "be " + type.wanted + ".");
   }
 
   String help() {

@@ -26,11 +26,11 @@ record StepType<T extends PTransform<?, ?>>(
     return name.startsWith("ReadFrom");
   }
 
-  T build(Value written, Arguments arguments, Storage storage, String defaultUrl) {
-    Map<String, Value> given = written.entries(name, keys.stream().map(Key::name).toList());
-    Map<String, Value> values = new LinkedHashMap<>();
+  T build(YamlValue written, Arguments arguments, Storage storage, String defaultUrl) {
+    Map<String, YamlValue> given = written.entries(name, keys.stream().map(Key::name).toList());
+    Map<String, YamlValue> values = new LinkedHashMap<>();
     for (Key<T> key : keys) {
-      Value value = given.get(key.name());
+      YamlValue value = given.get(key.name());
       if (value != null && key.shape().isSql()) {
         arguments.refuseInSql(value);
       } else if (value != null && GUARDS.contains(key.name()) && value.isBlank()) {
@@ -38,7 +38,7 @@ record StepType<T extends PTransform<?, ?>>(
       } else if (value != null && (PLACES.contains(key.name()) || GUARDS.contains(key.name()))) {
         arguments.refuseEmpty(value, key.name());
       }
-      Value filled = value == null ? null : arguments.fill(value);
+      YamlValue filled = value == null ? null : arguments.fill(value);
       // A blank value sets nothing, so that a parameter can leave a key out.
       if (filled != null
           && (!filled.isBlank() || List.of("quote", "escape", "delimiter").contains(key.name()))) {
@@ -50,7 +50,7 @@ record StepType<T extends PTransform<?, ?>>(
     }
     T step = factory.apply(new Config(written, values, arguments, storage, defaultUrl));
     for (Key<T> key : keys) {
-      Value value = values.get(key.name());
+      YamlValue value = values.get(key.name());
       try {
         step = value == null ? step : key.setter().apply(step, value);
       } catch (InvalidJobException e) {

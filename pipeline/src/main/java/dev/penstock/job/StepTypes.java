@@ -136,7 +136,7 @@ final class StepTypes {
 
   private StepTypes() {}
 
-  static StepType<?> named(Value type) {
+  static StepType<?> named(YamlValue type) {
     String name = type.text("type");
     return ALL.stream()
         .filter(each -> each.name().equals(name))

@@ -7,7 +7,7 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.files.Utf8;
 import dev.penstock.io.run.Retries;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -34,13 +34,13 @@ import org.snakeyaml.engine.v2.nodes.ScalarNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
 /** A job or parameter file, from the disk or from storage. JSON is YAML too. */
-record YamlFile(String name, List<String> lines, Value root) {
+record YamlFile(String name, List<String> lines, YamlValue root) {
   private static final int MOST_BYTES = 3 << 20;
   private static final int MOST_VALUES = 200_000;
   private static final int DEEPEST = 20;
 
   static YamlFile read(String location, Storage storage) {
-    Place place = storage.resolve(location, Retries.DEFAULT);
+    Location place = storage.resolve(location, Retries.DEFAULT);
     String name = place.label();
     String base =
         place.store().isRemote()
@@ -55,7 +55,7 @@ record YamlFile(String name, List<String> lines, Value root) {
           name,
           text.lines().toList(),
           root.isEmpty()
-              ? new Value(1, "", null, null, base)
+              ? new YamlValue(1, "", null, null, base)
               : new Conversion(base).value(root.get(), line(root.get()), 0));
     } catch (
         MarkedYamlEngineException
@@ -84,7 +84,7 @@ record YamlFile(String name, List<String> lines, Value root) {
               + " is not YAML that Penstock can read: "
               + requireNonNullElse(e.getMessage(), "it is nested too deeply")
               + ".");
-    } catch (Mistake e) {
+    } catch (JobFileException e) {
       throw new InvalidJobException(e.in(name));
     }
   }
@@ -117,25 +117,26 @@ record YamlFile(String name, List<String> lines, Value root) {
       this.base = base;
     }
 
-    Value value(Node node, int line, int depth) {
+    YamlValue value(Node node, int line, int depth) {
       if (++values > MOST_VALUES || depth > DEEPEST) {
-        throw new Mistake(line, "the file is nested too deeply, or its aliases make it too large.");
+        throw new JobFileException(
+            line, "the file is nested too deeply, or its aliases make it too large.");
       } else if (node instanceof SequenceNode list) {
-        return new Value(
+        return new YamlValue(
             line,
             null,
             list.getValue().stream().map(item -> value(item, line(item), depth + 1)).toList(),
             null,
             base);
       } else if (node instanceof ScalarNode scalar) {
-        return new Value(line, scalar.getValue(), null, null, base);
+        return new YamlValue(line, scalar.getValue(), null, null, base);
       }
-      Map<String, Value> entries = new LinkedHashMap<>();
-      Map<String, Value> merged = new LinkedHashMap<>();
+      Map<String, YamlValue> entries = new LinkedHashMap<>();
+      Map<String, YamlValue> merged = new LinkedHashMap<>();
       for (NodeTuple entry : ((MappingNode) node).getValue()) {
-        Value key = value(entry.getKeyNode(), line(entry.getKeyNode()), depth + 1);
+        YamlValue key = value(entry.getKeyNode(), line(entry.getKeyNode()), depth + 1);
         String name = key.text("a key");
-        Value value = value(entry.getValueNode(), key.line(), depth + 1);
+        YamlValue value = value(entry.getValueNode(), key.line(), depth + 1);
         if (name.equals("<<")) {
           (value.list() != null ? value.list() : List.of(value))
               .forEach(each -> each.entries("<<").forEach(merged::putIfAbsent));
@@ -144,7 +145,7 @@ record YamlFile(String name, List<String> lines, Value root) {
         }
       }
       merged.forEach(entries::putIfAbsent);
-      return new Value(line, null, null, entries, base);
+      return new YamlValue(line, null, null, entries, base);
     }
   }
 

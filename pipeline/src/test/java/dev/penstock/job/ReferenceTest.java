@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.SerializationFeature;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.cli.Cli;
-import dev.penstock.io.storage.Account;
+import dev.penstock.io.storage.StorageCredentials;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -132,7 +132,9 @@ class ReferenceTest {
                             "type",
                             "object",
                             "additionalProperties",
-                            Map.of("anyOf", List.of(SCALAR, object(Account.KEYS, Map.of())))),
+                            Map.of(
+                                "anyOf",
+                                List.of(SCALAR, object(StorageCredentials.KEYS, Map.of())))),
                     "pipeline",
                         object(
                             JobFile.PIPELINE_KEYS,

@@ -24,7 +24,7 @@ import org.apache.beam.sdk.annotations.Internal;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.jspecify.annotations.Nullable;
 
-/** The way to one database: it connects, repeats what met a passing fault, and words the rest. */
+/** The way to one database: it connects, repeats what met a transient fault, and words the rest. */
 @Internal
 public final class Database implements Serializable, AutoCloseable {
   private static final int H2_FILE_IN_USE = 90020;
@@ -45,7 +45,9 @@ public final class Database implements Serializable, AutoCloseable {
   private transient @Nullable Session idle;
   private volatile boolean reached;
 
-  /** Work on a connection. After a passing fault it is done again from the start, on a new one. */
+  /**
+   * Work on a connection. After a transient fault it is done again from the start, on a new one.
+   */
   public interface Work<T> {
     T on(Session session) throws SQLException;
   }
@@ -109,7 +111,7 @@ public final class Database implements Serializable, AutoCloseable {
     try {
       return retries.call(
           failure ->
-              SqlErrors.isPassing(failure)
+              SqlErrors.isTransient(failure)
                   && (reached || !SqlErrors.isUnreached(failure) || unreached.get() < 2),
           () -> {
             unreached.incrementAndGet();
@@ -124,10 +126,10 @@ public final class Database implements Serializable, AutoCloseable {
     return SqlErrors.explain(url, doing, failure);
   }
 
-  /** Whether a pipeline failed of a passing fault that nothing has retried or worded yet. */
-  public static boolean brokeInPassing(Throwable failure) {
+  /** Whether a pipeline failed of a transient fault that nothing has retried or worded yet. */
+  public static boolean failedTransiently(Throwable failure) {
     return PenstockException.within(failure).isEmpty()
-        && ExceptionUtils.getThrowableList(failure).stream().anyMatch(SqlErrors::isPassing);
+        && ExceptionUtils.getThrowableList(failure).stream().anyMatch(SqlErrors::isTransient);
   }
 
   public static InvalidJobException embeddedOnCluster() {

@@ -2,7 +2,7 @@ package dev.penstock.io.database;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
 import java.io.Serializable;
 import java.sql.SQLException;
 import java.util.List;
@@ -141,7 +141,7 @@ public interface Dialect extends Serializable {
   default void flush(Session session) throws SQLException {}
 
   /** How a table's rows get into its staging table. */
-  default Staging staging(OutputTable output, Pass pass) {
+  default Staging staging(OutputTable output, LoadAttempt pass) {
     return new JdbcStaging(output, pass);
   }
 }

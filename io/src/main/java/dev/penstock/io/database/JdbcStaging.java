@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.groupingBy;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.run.Mailbox;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Retries;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
@@ -54,9 +54,9 @@ final class JdbcStaging implements Staging {
   private final OutputTable output;
   private final Dialect dialect;
   private final TableName chosenTable;
-  private final Mailbox<Cutting> cuttings;
-  private final Mailbox<Rounding> roundings;
-  private final Mailbox<String> notes;
+  private final TaskResultChannel<Cutting> cuttings;
+  private final TaskResultChannel<Rounding> roundings;
+  private final TaskResultChannel<String> notes;
 
   /** One pass over a shard. Another may cut the same rows in another order. */
   private record Cutting(long shard, String id, int parcels) implements Serializable {}
@@ -67,13 +67,13 @@ final class JdbcStaging implements Staging {
 
   private record Attempt(long id, String parcel, long rows, boolean rounded) {}
 
-  JdbcStaging(OutputTable output, Pass pass) {
+  JdbcStaging(OutputTable output, LoadAttempt pass) {
     this.output = output;
     dialect = output.dialect();
     chosenTable = new TableName(output.staging().schema(), output.staging().name() + "_ok");
-    cuttings = pass.mailbox(Cutting.class);
-    roundings = pass.mailbox(Rounding.class);
-    notes = pass.mailbox(String.class);
+    cuttings = pass.channel(Cutting.class);
+    roundings = pass.channel(Rounding.class);
+    notes = pass.channel(String.class);
   }
 
   @Override
@@ -112,7 +112,7 @@ final class JdbcStaging implements Staging {
                 .withStatement(insertion())
                 .withPreparedStatementSetter(new Bind(mapping, roundings))
                 .withBatchSize(1)
-                .withRetryStrategy(SqlErrors::isPassing)
+                .withRetryStrategy(SqlErrors::isTransient)
                 .withRetryConfiguration(
                     JdbcIO.RetryConfiguration.create(
                         Retries.MOST + 1, null, org.joda.time.Duration.millis(delay))));
@@ -184,7 +184,7 @@ final class JdbcStaging implements Staging {
                     Optional.ofNullable(rounded.get(attempt.parcel()))
                         .orElseThrow(
                             () ->
-                                Mailbox.lost(
+                                TaskResultChannel.lost(
                                     "the number of values rounded for table " + output.table())))
             .toList(),
         result == null ? List.of() : notes.read(result));
@@ -193,13 +193,14 @@ final class JdbcStaging implements Staging {
   static final class Cut extends DoFn<KV<Long, Iterable<RowBatch>>, Parcel> {
     private final StructType schema;
     private final int rowsPerParcel;
-    private final Mailbox<Cutting> mailbox;
+    private final TaskResultChannel<Cutting> channel;
     private final RowTotal total;
 
-    private Cut(StructType schema, int rowsPerParcel, Mailbox<Cutting> mailbox, RowTotal total) {
+    private Cut(
+        StructType schema, int rowsPerParcel, TaskResultChannel<Cutting> channel, RowTotal total) {
       this.schema = schema;
       this.rowsPerParcel = rowsPerParcel;
-      this.mailbox = mailbox;
+      this.channel = channel;
       this.total = total;
     }
 
@@ -222,12 +223,12 @@ final class JdbcStaging implements Staging {
       if (rows.rowCount() > 0) {
         out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0, null)));
       }
-      mailbox.post(new Cutting(shard.getKey(), id, parcels));
+      channel.post(new Cutting(shard.getKey(), id, parcels));
     }
   }
 
   /** Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add. */
-  private record Bind(WriteMapping mapping, Mailbox<Rounding> roundings)
+  private record Bind(WriteMapping mapping, TaskResultChannel<Rounding> roundings)
       implements JdbcIO.PreparedStatementSetter<Parcel> {
     @Override
     public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {

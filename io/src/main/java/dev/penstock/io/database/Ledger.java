@@ -112,7 +112,7 @@ public record Ledger(Catalog catalog) {
             session.execute(dialect.createIndex(table, shape.index()));
           }
         } catch (SQLException e) { // Another run may have been quicker.
-          if (SqlErrors.isPassing(e) || dialect.describe(session, table).isEmpty()) {
+          if (SqlErrors.isTransient(e) || dialect.describe(session, table).isEmpty()) {
             throw e;
           }
         }

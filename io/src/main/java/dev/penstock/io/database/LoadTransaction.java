@@ -3,7 +3,7 @@ package dev.penstock.io.database;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.io.database.Staging.Staged;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Retries;
 import java.sql.SQLException;
 import java.time.ZoneId;
@@ -140,7 +140,7 @@ public final class LoadTransaction implements AutoCloseable {
   }
 
   /** Compares each write with its table, and returns all that stands in the way. */
-  public List<String> plan(List<TableWrite> targets, Pass pass, ZoneId zone) {
+  public List<String> plan(List<TableWrite> targets, LoadAttempt pass, ZoneId zone) {
     Dialect dialect = catalog.dialect();
     List<String> problems = new ArrayList<>();
     database.call(

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Retries;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
@@ -104,14 +104,14 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
   public PCollection<RowBatch> expand(PBegin input) {
     Pipeline pipeline = input.getPipeline();
     SqlText text = SqlText.of(query, parameters);
-    if (Pass.of(pipeline).map(pass -> pass.rules().offline()).orElse(false)) {
+    if (LoadAttempt.of(pipeline).map(pass -> pass.rules().offline()).orElse(false)) {
       throw new InvalidJobException(
           "only the database knows the columns of this step, so the job cannot be checked offline."
               + " Check it without --offline.");
     }
     Database database =
         new Database(DatabaseUrl.parse(url), Retries.of(pipeline.getOptions()), null);
-    Pass.of(pipeline).ifPresent(pass -> pass.join(database.url()));
+    LoadAttempt.of(pipeline).ifPresent(pass -> pass.join(database.url()));
     long shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
     Plan plan;
     try (database) {

@@ -3,7 +3,7 @@ package dev.penstock.io.database;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.Secrets;
-import dev.penstock.io.run.Mailbox;
+import dev.penstock.io.run.TaskResultChannel;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -47,7 +47,7 @@ final class ReconnectingConnection {
   }
 
   /** With a cap of 0, there is a connection for each running task. */
-  record Provider(Database database, String name, int cap, Mailbox<String> notes)
+  record Provider(Database database, String name, int cap, TaskResultChannel<String> notes)
       implements SerializableFunction<Void, DataSource> {
     @Override
     public DataSource apply(@Nullable Void unused) {
@@ -156,7 +156,7 @@ final class ReconnectingConnection {
       // The cause words the fault for the user, should JdbcIO give up.
       throw new SQLException(
           Secrets.mask(String.valueOf(failure.getMessage())),
-          SqlErrors.isPassing(failure) ? "08000" : "HY000",
+          SqlErrors.isTransient(failure) ? "08000" : "HY000",
           -1,
           provider.database().explain("staging rows", failure));
     }

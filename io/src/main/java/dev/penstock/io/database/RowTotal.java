@@ -3,7 +3,7 @@ package dev.penstock.io.database;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.Wording;
-import dev.penstock.io.run.Mailbox;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -33,7 +33,7 @@ import org.apache.spark.sql.types.StructType;
  * that is not the total, or no total at all.
  */
 @Internal
-public record RowTotal(Mailbox<Long> mailbox) implements Serializable {
+public record RowTotal(TaskResultChannel<Long> channel) implements Serializable {
   private static final long SHARD = Long.MIN_VALUE;
   private static final StructType COUNT = new StructType().add("rows", DataTypes.LongType);
 
@@ -65,16 +65,16 @@ public record RowTotal(Mailbox<Long> mailbox) implements Serializable {
         total += (Long) requireNonNull(cursor.get(0));
       }
     }
-    mailbox.post(total);
+    channel.post(total);
     return true;
   }
 
   void requireEqual(long accounted, TableName table, PipelineResult result) {
-    List<Long> totals = mailbox.read(result);
+    List<Long> totals = channel.read(result);
     if (totals.isEmpty()) {
-      throw Mailbox.lost("the number of rows for table " + table);
+      throw TaskResultChannel.lost("the number of rows for table " + table);
     } else if (!totals.contains(accounted)) {
-      throw Mailbox.lost(
+      throw TaskResultChannel.lost(
           "the account of some of the "
               + Wording.count(totals.get(0), "row")
               + " for table "

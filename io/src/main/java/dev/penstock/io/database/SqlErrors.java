@@ -12,15 +12,15 @@ import java.util.regex.Pattern;
 import javax.net.ssl.SSLHandshakeException;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
-/** Tells a database's passing faults from its lasting ones, and words both. */
+/** Tells a database's transient faults from its lasting ones, and words both. */
 final class SqlErrors {
-  private static final Set<Integer> PASSING_CODES =
+  private static final Set<Integer> TRANSIENT_CODES =
       Set.of(
           64, 233, 1205, 4060, 4221, 10053, 10054, 10928, 10929, 40020, 40143, 40166, 40197, 40501,
           40540, 40613, 42108, 42109, 49918, 49919, 49920, /* H2: */ 50200, 90067, 90098, 90121,
           90131);
   // In bulk mode the driver keeps nothing of an error but its message.
-  private static final Pattern PASSING_WORDS =
+  private static final Pattern TRANSIENT_WORDS =
       Pattern.compile(
           "(?i)deadlock|connection (is |was )?(closed|reset|broken|terminated)|broken pipe|socket"
               + " closed|timed out|I/O error|not currently available|currently busy|limit for the"
@@ -29,16 +29,17 @@ final class SqlErrors {
 
   private SqlErrors() {}
 
-  static boolean isPassing(Throwable failure) {
+  static boolean isTransient(Throwable failure) {
     if (!(failure instanceof SQLException e) || isCertificate(e)) {
       return false;
     }
     String state = requireNonNullElse(e.getSQLState(), "");
-    return PASSING_CODES.contains(e.getErrorCode())
+    return TRANSIENT_CODES.contains(e.getErrorCode())
         || state.startsWith("08")
         || state.startsWith("40")
         || String.valueOf(e.getMessage()).contains("(BulkLoadBCP) protocol stream is incorrect")
-        || (e.getErrorCode() == 0 && PASSING_WORDS.matcher(String.valueOf(e.getMessage())).find());
+        || (e.getErrorCode() == 0
+            && TRANSIENT_WORDS.matcher(String.valueOf(e.getMessage())).find());
   }
 
   /** Before a server has ever answered, these more likely mean a wrong URL than a failover. */
@@ -85,11 +86,13 @@ final class SqlErrors {
       remedy = "Grant the login what docs/databases.md lists under Permissions.";
     } else {
       remedy =
-          isPassing(failure)
+          isTransient(failure)
               ? "Check the host, the port and the firewall, or try again later."
               : "";
     }
     String message = (url + ", while " + doing + ": " + said + " " + remedy).strip();
-    return isPassing(failure) ? new OutageException(message, null) : new PenstockException(message);
+    return isTransient(failure)
+        ? new OutageException(message, null)
+        : new PenstockException(message);
   }
 }

@@ -1,6 +1,6 @@
 package dev.penstock.io.database;
 
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +28,7 @@ public final class WriteSpec implements Cloneable {
   String dataPool = "";
   String tempUrl = "";
   Storage storage = Storage.fromEnvironment();
-  @Nullable Place tempDir;
+  @Nullable Location tempDir;
 
   WriteSpec(TableName table) {
     this.table = table;
@@ -52,7 +52,7 @@ public final class WriteSpec implements Cloneable {
     return Stream.concat(bound(preActions).stream(), bound(postActions).stream()).toList();
   }
 
-  public @Nullable Place tempDir() {
+  public @Nullable Location tempDir() {
     return tempDir;
   }
 }

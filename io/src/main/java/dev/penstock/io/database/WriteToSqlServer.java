@@ -2,10 +2,10 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.storage.BlobStore;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -179,8 +179,8 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   @Override
   public PDone expand(PCollection<RowBatch> rows) {
-    Pass pass =
-        Pass.of(rows.getPipeline())
+    LoadAttempt pass =
+        LoadAttempt.of(rows.getPipeline())
             .orElseThrow(
                 () ->
                     new InvalidJobException(
@@ -190,7 +190,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
                             + " Load.run."));
     RowBatchCoder coder = RowBatchCoder.of(rows);
     check(List.of(coder.schema().fieldNames()));
-    Place folder =
+    Location folder =
         spec.tempUrl.isEmpty()
             ? null
             : spec.storage.resolve(spec.tempUrl, Retries.of(rows.getPipeline().getOptions()));
@@ -205,7 +205,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
             spec.with(next -> next.tempDir = folder),
             rows,
             RowTotal.shardsOf(rows),
-            new RowTotal(pass.mailbox(Long.class))));
+            new RowTotal(pass.channel(Long.class))));
     return PDone.in(rows.getPipeline());
   }
 

@@ -1,6 +1,6 @@
 package dev.penstock.io.files;
 
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;
 import java.time.Instant;
@@ -12,10 +12,10 @@ import java.util.function.ToLongFunction;
  *
  * @param time just before they were listed
  */
-record FileListing(Place place, Instant time, List<StoredFile> files) {
+record FileListing(Location place, Instant time, List<StoredFile> files) {
   private static final int SECOND = 1000;
 
-  static FileListing of(Place place) {
+  static FileListing of(Location place) {
     return new FileListing(place, Instant.now(), place.files());
   }
 

@@ -1,9 +1,9 @@
 package dev.penstock.io.files;
 
 import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Mailbox;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
@@ -18,8 +18,8 @@ record FileSource(
     boolean onlyNewFiles,
     List<StoredFile> files,
     SplitPlanner ranges,
-    Mailbox<SplitResult.Batch> mailbox,
-    Pass pass)
+    TaskResultChannel<SplitResult.Batch> channel,
+    LoadAttempt pass)
     implements Source {
   @Override
   public List<String> urls() {
@@ -34,7 +34,7 @@ record FileSource(
   @Override
   public Optional<List<FileResult>> audit(PipelineResult result) {
     return ranges.audit(
-        mailbox.read(result).stream().flatMap(batch -> batch.accounts().stream()).toList(),
+        channel.read(result).stream().flatMap(batch -> batch.accounts().stream()).toList(),
         pass::note);
   }
 

@@ -5,8 +5,8 @@ import static java.util.function.Predicate.not;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.run.Durations;
-import dev.penstock.io.run.NothingNew;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;
@@ -26,13 +26,13 @@ import java.util.function.ToLongFunction;
  */
 record MinAge(
     Duration age, boolean given, ToLongFunction<StoredFile> changedMillis, boolean watching) {
-  static MinAge of(ReadOptions options, Optional<Pass.Rules> rules) {
+  static MinAge of(ReadOptions options, Optional<LoadAttempt.Rules> rules) {
     Optional<Duration> given = options.duration("min_age");
     return new MinAge(
-        given.or(() -> rules.map(Pass.Rules::minAge)).orElse(Duration.ZERO),
+        given.or(() -> rules.map(LoadAttempt.Rules::minAge)).orElse(Duration.ZERO),
         given.isPresent(),
-        rules.map(Pass.Rules::changedMillis).orElse(StoredFile::modifiedMillis),
-        rules.map(Pass.Rules::watching).orElse(false));
+        rules.map(LoadAttempt.Rules::changedMillis).orElse(StoredFile::modifiedMillis),
+        rules.map(LoadAttempt.Rules::watching).orElse(false));
   }
 
   /**
@@ -65,7 +65,7 @@ record MinAge(
     if (young.isEmpty()) {
       return last;
     } else if (watching) {
-      throw new NothingNew(
+      throw new NoNewFilesException(
           describe(young)
               + (given ? "" : " If that reader's files always arrive whole, give it min_age: 0."));
     }

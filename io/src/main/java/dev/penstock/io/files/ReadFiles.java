@@ -6,12 +6,12 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Mailbox;
-import dev.penstock.io.run.NothingNew;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.OutageException;
-import dev.penstock.io.run.Pass;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.RowBatch;
@@ -189,13 +189,13 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
     PenstockOptions settings = input.getPipeline().getOptions().as(PenstockOptions.class);
-    Optional<Pass> pass = Pass.of(input.getPipeline());
+    Optional<LoadAttempt> pass = LoadAttempt.of(input.getPipeline());
     ReadOptions options = request.options();
     boolean onlyNew =
         options
             .flag("only_new_files")
             .orElse(pass.isPresent() && pass.get().rules().onlyNewFiles());
-    MinAge minAge = MinAge.of(options, pass.map(Pass::rules));
+    MinAge minAge = MinAge.of(options, pass.map(LoadAttempt::rules));
     Supplier<TextTable> lister =
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
     // A lookup that read as no rows would drop the new files' rows in a join.
@@ -216,7 +216,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
           table.listed(),
           null);
     }
-    Pass run = pass.get();
+    LoadAttempt run = pass.get();
     // Not its position among all readers, which changes when some are left out.
     String same =
         request.format().getClass().getName() + " " + request.path() + " " + options + " ";
@@ -233,7 +233,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
       return none;
     }
     TextTable table = run.remembered(key, TextTable.class, listing);
-    Pass.Choice choice =
+    LoadAttempt.Choice choice =
         onlyNew
             ? run.rules()
                 .newFiles()
@@ -241,11 +241,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
                     key,
                     table.listed(),
                     fresh -> minAge.oldEnough(table.listing(), fresh, run::note))
-            : new Pass.Choice(table.listed(), table.listed());
+            : new LoadAttempt.Choice(table.listed(), table.listed());
     List<StoredFile> files = choice.files();
     table.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
-      throw new NothingNew(
+      throw new NoNewFilesException(
           table.listing().place().label()
               + " has no file yet to infer a schema from, and its reader has no schema.");
     }
@@ -260,9 +260,9 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             options.schema().isEmpty() ? choice.typical() : files,
             settings.getRangeBytes(),
             true);
-    Mailbox<SplitResult.Batch> mailbox = run.mailbox(SplitResult.Batch.class);
-    PCollection<RowBatch> rows = read(input, ranges, files, mailbox);
-    run.join(new FileSource(rows, key, onlyNew, files, ranges, mailbox, run));
+    TaskResultChannel<SplitResult.Batch> channel = run.channel(SplitResult.Batch.class);
+    PCollection<RowBatch> rows = read(input, ranges, files, channel);
+    run.join(new FileSource(rows, key, onlyNew, files, ranges, channel, run));
     return rows;
   }
 
@@ -270,14 +270,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
       PBegin input,
       SplitPlanner ranges,
       List<StoredFile> files,
-      @Nullable Mailbox<SplitResult.Batch> mailbox) {
+      @Nullable TaskResultChannel<SplitResult.Batch> channel) {
     long bytes =
         files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
     RowBatchCoder coder =
         new RowBatchCoder(Schemas.ofRows(ranges.reading().schema()).asNullable(), bytes, true);
     return input.apply(
         org.apache.beam.sdk.io.Read.from(
-            new SplitSource(ranges.reading(), ranges.packs(), 0, mailbox, coder)));
+            new SplitSource(ranges.reading(), ranges.packs(), 0, channel, coder)));
   }
 
   private TextTable list(ZoneId zone, Retries retries) {

@@ -6,8 +6,8 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.files.SplitResult.Outcome;
 import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Reject;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
@@ -132,7 +132,8 @@ final class SplitPlanner {
               .map(
                   range ->
                       Optional.ofNullable(accounts.get(range.index()))
-                          .orElseThrow(() -> Mailbox.lost("the account of " + file.name())))
+                          .orElseThrow(
+                              () -> TaskResultChannel.lost("the account of " + file.name())))
               .toList();
       Optional<FileResult> joined = join(file, own, reading.maxRejects() - rejected, surprising);
       joined.ifPresent(files::add);

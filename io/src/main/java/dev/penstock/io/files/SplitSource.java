@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
-import dev.penstock.io.run.Mailbox;
 import dev.penstock.io.run.Meter;
 import dev.penstock.io.run.Reject;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
@@ -34,7 +34,7 @@ final class SplitSource extends BoundedSource<RowBatch> {
   private final ScanConfig reading;
   private final List<List<TextSplit>> packs;
   private final int firstPack;
-  private final @Nullable Mailbox<SplitResult.Batch> mailbox;
+  private final @Nullable TaskResultChannel<SplitResult.Batch> channel;
   private final RowBatchCoder coder;
 
   /** With no mailbox, nobody audits the ranges, and a bad record fails its task. */
@@ -42,12 +42,12 @@ final class SplitSource extends BoundedSource<RowBatch> {
       ScanConfig reading,
       List<List<TextSplit>> packs,
       int firstPack,
-      @Nullable Mailbox<SplitResult.Batch> mailbox,
+      @Nullable TaskResultChannel<SplitResult.Batch> channel,
       RowBatchCoder coder) {
     this.reading = reading;
     this.packs = packs;
     this.firstPack = firstPack;
-    this.mailbox = mailbox;
+    this.channel = channel;
     this.coder = coder;
   }
 
@@ -57,7 +57,7 @@ final class SplitSource extends BoundedSource<RowBatch> {
         ? List.of(this)
         : IntStream.range(0, packs.size())
             .mapToObj(
-                i -> new SplitSource(reading, List.of(packs.get(i)), firstPack + i, mailbox, coder))
+                i -> new SplitSource(reading, List.of(packs.get(i)), firstPack + i, channel, coder))
             .toList();
   }
 
@@ -132,9 +132,9 @@ final class SplitSource extends BoundedSource<RowBatch> {
       reader = null;
       accounts.add(account);
       Meter.BYTES_READ.add(range.bytes());
-      if (mailbox != null && accounts.size() == ranges.size()) {
-        mailbox.post(new SplitResult.Batch(accounts));
-      } else if (mailbox == null && account.outcome() != SplitResult.Outcome.COMPLETE) {
+      if (channel != null && accounts.size() == ranges.size()) {
+        channel.post(new SplitResult.Batch(accounts));
+      } else if (channel == null && account.outcome() != SplitResult.Outcome.COMPLETE) {
         Reject reject = requireNonNullElseGet(account.failure(), () -> account.rejects().get(0));
         throw new PenstockException(
             reject.describe() + " (The line is counted from byte " + account.begin() + ".)");

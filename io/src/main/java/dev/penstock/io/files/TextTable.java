@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Parallel;
-import dev.penstock.io.storage.Place;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Schemas;
 import java.time.ZoneId;
@@ -27,7 +27,7 @@ final class TextTable {
   private static final long SAMPLE_BYTES = 2 << 20;
 
   private final FileListing listing;
-  private final Place place;
+  private final Location place;
   private final TextFormat format;
   private final ReadOptions options;
   private final ZoneId zone;

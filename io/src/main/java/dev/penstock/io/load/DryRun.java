@@ -6,9 +6,9 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.database.LoadTransaction;
 import dev.penstock.io.database.RunEntry;
 import dev.penstock.io.database.TableResult;
-import dev.penstock.io.load.Assembler.Built;
 import dev.penstock.io.load.Loader.Limits;
-import dev.penstock.io.run.NothingNew;
+import dev.penstock.io.load.PipelineBuilder.Built;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
 import dev.penstock.rows.RowBatch;
@@ -24,12 +24,12 @@ import org.jspecify.annotations.Nullable;
 /** Tries a job without reading its rows or writing anything. */
 @Internal
 public final class DryRun {
-  private final Assembler assembler;
+  private final PipelineBuilder builder;
   private final RunRecord record;
 
-  DryRun(Assembler assembler) {
-    this.assembler = assembler;
-    record = new RunRecord(assembler.job());
+  DryRun(PipelineBuilder builder) {
+    this.builder = builder;
+    record = new RunRecord(builder.job());
   }
 
   /**
@@ -62,7 +62,7 @@ public final class DryRun {
               null)
           .problems()
           .isEmpty();
-    } catch (NothingNew e) {
+    } catch (NoNewFilesException e) {
       return false;
     } catch (PenstockException e) {
       return true;
@@ -70,8 +70,8 @@ public final class DryRun {
   }
 
   private Checked check(Limits limits, @Nullable Consumer<String> script) {
-    Assembler.Memory memory = new Assembler.Memory();
-    Built built = assembler.build(record, record.id(), limits, script != null, memory);
+    PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
+    Built built = builder.build(record, record.id(), limits, script != null, memory);
     IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
     List<PenstockException> problems = new ArrayList<>(checks.mistakes());
     Consumer<String> problem = message -> problems.add(new PenstockException(message));
@@ -82,14 +82,14 @@ public final class DryRun {
           new LoadTransaction(
               built.targets(),
               record.id(),
-              Retries.of(assembler.options()),
+              Retries.of(builder.options()),
               script != null ? script : unmade ? sql -> {} : null)) {
-        if (assembler.newFiles().learn(open, built.targets(), built.lineage()) && script == null) {
-          built = assembler.build(record, record.id(), limits, false, memory);
+        if (builder.newFiles().learn(open, built.targets(), built.lineage()) && script == null) {
+          built = builder.build(record, record.id(), limits, false, memory);
         }
         problems.addAll(open.mistakes(built.targets()));
         built.problems().forEach(problem);
-        open.plan(built.targets(), built.pass(), assembler.zone()).forEach(problem);
+        open.plan(built.targets(), built.pass(), builder.zone()).forEach(problem);
         tables = open.planned();
         if (script == null) {
           open.missingPermissions().forEach(problem);
@@ -99,7 +99,7 @@ public final class DryRun {
           open.publish(
               null,
               new RunEntry(
-                  record.id(), assembler.job(), record.started(), List.of(), target -> List.of()),
+                  record.id(), builder.job(), record.started(), List.of(), target -> List.of()),
               Map.of(),
               target -> List.of(),
               note -> {});

@@ -12,11 +12,11 @@ import dev.penstock.io.database.LoadTransaction;
 import dev.penstock.io.database.RunEntry;
 import dev.penstock.io.database.TableResult;
 import dev.penstock.io.database.TableWrite;
-import dev.penstock.io.load.Assembler.Built;
+import dev.penstock.io.load.PipelineBuilder.Built;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.NothingNew;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.OutageException;
 import dev.penstock.io.run.Reject;
 import dev.penstock.io.run.Retries;
@@ -49,7 +49,7 @@ public final class Loader {
 
   private final String job;
   private final PipelineOptions options;
-  private final Assembler assembler;
+  private final PipelineBuilder builder;
   private final Runner runner;
   private final NewFiles newFiles = new NewFiles();
   private volatile RunRecord record;
@@ -89,7 +89,7 @@ public final class Loader {
   public Loader(String job, PipelineOptions options, Consumer<Pipeline> steps, Runner runner) {
     this.job = job;
     this.options = options;
-    assembler = new Assembler(job, options, steps, runner, newFiles);
+    builder = new PipelineBuilder(job, options, steps, runner, newFiles);
     this.runner = runner;
     record = new RunRecord(job);
   }
@@ -106,17 +106,17 @@ public final class Loader {
 
   public RunRecord run(Limits limits) {
     record = new RunRecord(job);
-    Assembler.Memory memory = new Assembler.Memory();
+    PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
     try {
       AtomicInteger builds = new AtomicInteger();
       for (int pass = 0; pass < MOST_PASSES; pass++) {
         // One machine's Spark retries no task, so a read of a table that breaks starts all anew.
         if (Retries.of(options)
             .call(
-                Database::brokeInPassing,
+                Database::failedTransiently,
                 () ->
                     pass(
-                        assembler.build(
+                        builder.build(
                             record,
                             record.id() + "." + builds.getAndIncrement(),
                             limits,
@@ -131,7 +131,7 @@ public final class Loader {
               + MOST_PASSES
               + " times, and still contradict what was guessed, or other runs keep loading them."
               + " Give a schema and an encoding.");
-    } catch (NothingNew e) {
+    } catch (NoNewFilesException e) {
       return record;
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
       boolean stopped = Thread.interrupted();
@@ -155,7 +155,7 @@ public final class Loader {
         .orElseGet(
             () -> {
               Throwable root = ExceptionUtils.getRootCause(failure);
-              if (Database.brokeInPassing(failure)) {
+              if (Database.failedTransiently(failure)) {
                 return new OutageException(
                     "reading from the database broke off again and again: "
                         + Secrets.mask(String.valueOf(root.getMessage()))
@@ -357,10 +357,10 @@ public final class Loader {
   }
 
   public ZoneId zone() {
-    return assembler.zone();
+    return builder.zone();
   }
 
   public DryRun dryRun() {
-    return new DryRun(assembler);
+    return new DryRun(builder);
   }
 }

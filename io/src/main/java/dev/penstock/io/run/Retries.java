@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
 
-/** Repeats work that met a passing fault, waiting twice as long each time. */
+/** Repeats work that met a transient fault, waiting twice as long each time. */
 @Internal
 public record Retries(long firstDelayMillis) implements Serializable {
   public static final int MOST = 7;
@@ -46,10 +46,11 @@ public record Retries(long firstDelayMillis) implements Serializable {
 
   /** Gives the work's result, or throws its last failure. */
   @SuppressWarnings("unchecked") // The work can throw no other checked exception.
-  public <T, E extends Exception> T call(Predicate<Throwable> passing, Work<T, E> work) throws E {
+  public <T, E extends Exception> T call(Predicate<Throwable> isTransient, Work<T, E> work)
+      throws E {
     RetryPolicy<T> policy =
         RetryPolicy.<T>builder()
-            .handleIf((Throwable failure) -> passing.test(failure))
+            .handleIf((Throwable failure) -> isTransient.test(failure))
             .withBackoff(firstDelayMillis, 12 * firstDelayMillis, ChronoUnit.MILLIS)
             .withJitter(0.2)
             .withMaxRetries(MOST)

@@ -25,7 +25,8 @@ import org.jspecify.annotations.Nullable;
  * that serves every account from one client, and cannot pin a read to an ETag.
  */
 final class BlobClients {
-  private static final Map<Account, BlobServiceClient> CLIENTS = new ConcurrentHashMap<>();
+  private static final Map<StorageCredentials, BlobServiceClient> CLIENTS =
+      new ConcurrentHashMap<>();
   // The JDK's client, since Spark's Netty is older than the one that Azure's is built for.
   private static final HttpClient HTTP =
       new JdkHttpClientBuilder(
@@ -35,28 +36,28 @@ final class BlobClients {
 
   private BlobClients() {}
 
-  static BlobServiceClient of(Account account) {
+  static BlobServiceClient of(StorageCredentials account) {
     return CLIENTS.computeIfAbsent(account, BlobClients::build);
   }
 
-  static BlobstoreOptions options(Account account) {
+  static BlobstoreOptions options(StorageCredentials account) {
     BlobstoreOptions options = PipelineOptionsFactory.as(BlobstoreOptions.class);
     options.setBlobServiceEndpoint(account.get("endpoint").orElseThrow());
     options.setHttpClient(HTTP);
     // Left unset, this is Azure's default chain, which asks the cloud's metadata address.
     options.setAzureCredentialsProvider(tokens(account));
-    if (account.method() == Account.Method.KEY) {
+    if (account.method() == StorageCredentials.Method.KEY) {
       options.setAccountName(account.name());
       options.setAccessKey(account.secret());
-    } else if (account.method() == Account.Method.SAS) {
+    } else if (account.method() == StorageCredentials.Method.SAS) {
       options.setSasToken(account.secret());
     }
     return options;
   }
 
-  private static BlobServiceClient build(Account account) {
+  private static BlobServiceClient build(StorageCredentials account) {
     try {
-      if (account.guarded().method() == Account.Method.KEY) {
+      if (account.guarded().method() == StorageCredentials.Method.KEY) {
         Base64.getDecoder().decode(account.secret());
       }
       return new DefaultBlobstoreClientBuilderFactory()
@@ -75,7 +76,7 @@ final class BlobClients {
     }
   }
 
-  private static @Nullable TokenCredential tokens(Account account) {
+  private static @Nullable TokenCredential tokens(StorageCredentials account) {
     return switch (account.method()) {
       case SERVICE_PRINCIPAL -> {
         ClientSecretCredentialBuilder builder =

@@ -38,7 +38,7 @@ import org.jspecify.annotations.Nullable;
  * A container of Blob storage or Data Lake Gen2. The label is the URL's start as it was spelled.
  */
 @Internal
-public record BlobStore(Account account, String container, String label, Retries retries)
+public record BlobStore(StorageCredentials account, String container, String label, Retries retries)
     implements Store {
   private static final int BLOCK = 8 << 20;
 
@@ -208,9 +208,9 @@ public record BlobStore(Account account, String container, String label, Retries
 
   private <T> T call(Retries.Work<T, RuntimeException> request) {
     try {
-      return retries.call(BlobFaults::isPassing, request);
+      return retries.call(BlobErrors::isTransient, request);
     } catch (RuntimeException e) {
-      throw e instanceof PenstockException own ? own : BlobFaults.explain(account, container, e);
+      throw e instanceof PenstockException own ? own : BlobErrors.explain(account, container, e);
     }
   }
 }

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 final class ConnectionString {
   private ConnectionString() {}
 
-  static Account parse(String text) {
+  static StorageCredentials parse(String text) {
     Map<String, String> parts = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     for (String part : Secrets.keepWithin(text).split(";", -1)) {
       int equals = part.indexOf('=');
@@ -53,7 +53,7 @@ final class ConnectionString {
     } else if (parts.containsKey("SharedAccessSignature")) {
       settings.put("sas_token", parts.get("SharedAccessSignature").replaceFirst("^\\?", ""));
     }
-    return new Account(name.toLowerCase(Locale.ROOT), settings).guarded();
+    return new StorageCredentials(name.toLowerCase(Locale.ROOT), settings).guarded();
   }
 
   /** An emulator has the account in the path, and Azure has it in the host. */

@@ -14,7 +14,7 @@ record HadoopKeys(Map<String, String> keys) {
       Pattern.compile("(https?://[^/]+)/([^/]+)/oauth2(?:/v2\\.0)?/token/?");
 
   /** Hadoop's wasb client knows no OAuth, so there a key comes before an auth type set for all. */
-  Optional<Account> blobAccount(String account, String container, boolean wasb) {
+  Optional<StorageCredentials> blobAccount(String account, String container, boolean wasb) {
     Function<String, Optional<String>> setting =
         key -> ofAccount("fs.azure." + key, account).or(() -> get("fs.azure." + key));
     Optional<String> key = setting.apply("account.key");
@@ -51,7 +51,9 @@ record HadoopKeys(Map<String, String> keys) {
       throw unsupported(
           account, "fs.azure.account.auth.type " + type + " through a provider class");
     }
-    return settings.isEmpty() ? Optional.empty() : Optional.of(Account.of(account, settings));
+    return settings.isEmpty()
+        ? Optional.empty()
+        : Optional.of(StorageCredentials.of(account, settings));
   }
 
   private static void servicePrincipal(
@@ -78,8 +80,8 @@ record HadoopKeys(Map<String, String> keys) {
   }
 
   /** The keys by which Hadoop's Gen1 client signs in as this account's service principal. */
-  static Map<String, String> ofGen1(Account account) {
-    if (account.method() != Account.Method.SERVICE_PRINCIPAL) {
+  static Map<String, String> ofGen1(StorageCredentials account) {
+    if (account.method() != StorageCredentials.Method.SERVICE_PRINCIPAL) {
       throw new InvalidJobException(
           "Data Lake Gen1 account "
               + account.name()

@@ -31,12 +31,14 @@ public final class Storage {
   private static final Pattern AZURE_HOST =
       Pattern.compile("(?i)(?:([^@]+)@)?([a-z0-9]+)(?:\\.(?:blob|dfs)\\.(.+))?");
 
-  private final Map<String, Account> accounts;
+  private final Map<String, StorageCredentials> accounts;
   private final Map<String, String> hadoopKeys;
   private final String connectionString;
 
   private Storage(
-      Map<String, Account> accounts, Map<String, String> hadoopKeys, String connectionString) {
+      Map<String, StorageCredentials> accounts,
+      Map<String, String> hadoopKeys,
+      String connectionString) {
     this.accounts = accounts;
     this.hadoopKeys = hadoopKeys;
     this.connectionString = connectionString;
@@ -58,8 +60,8 @@ public final class Storage {
   /** Adds an account, with the keys that an entry of a job's storage block takes. */
   public Storage withAccount(String name, Map<String, String> settings) {
     String bare = name.toLowerCase(Locale.ROOT).replaceFirst("\\..*", "");
-    Map<String, Account> more = new TreeMap<>(accounts);
-    more.put(bare, Account.of(bare, settings));
+    Map<String, StorageCredentials> more = new TreeMap<>(accounts);
+    more.put(bare, StorageCredentials.of(bare, settings));
     return new Storage(more, hadoopKeys, connectionString);
   }
 
@@ -81,11 +83,11 @@ public final class Storage {
 
   /** Finds the store of a URL or a local path. Nothing is contacted. */
   @Internal
-  public Place resolve(String location, Retries retries) {
+  public Location resolve(String location, Retries retries) {
     Matcher url = URL.matcher(Secrets.keepWithin(location));
     if (!isUrl(location) || location.startsWith("file:")) {
       String path = location.replaceFirst("^file:(//(localhost)?(?=/))?", "");
-      return new Place(
+      return new Location(
           new LocalStore(),
           LocalStore.pathOf(path) + (path.endsWith("/") && path.length() > 1 ? "/" : ""),
           location);
@@ -95,7 +97,7 @@ public final class Storage {
       case "abfs", "abfss", "wasb", "wasbs", "azfs", "http", "https" ->
           blob(location, scheme, url.group(2), url.group(3), retries.forStorage());
       case "hdfs", "adl" ->
-          new Place(
+          new Location(
               hadoop(scheme, url.group(2).toLowerCase(Locale.ROOT)), "/" + url.group(3), location);
       default ->
           throw new InvalidJobException(
@@ -106,7 +108,7 @@ public final class Storage {
     };
   }
 
-  private Place blob(String location, String scheme, String host, String rest, Retries retries) {
+  private Location blob(String location, String scheme, String host, String rest, Retries retries) {
     boolean web = scheme.startsWith("http");
     Matcher signed = Pattern.compile("(?s)(.*?)\\?((?:.*&)?sig=.*)").matcher(rest);
     String path = signed.matches() ? signed.group(1) : rest;
@@ -158,8 +160,8 @@ public final class Storage {
     }
     String inner =
         requireNonNullElse(segments[leading], "").replaceAll("/{2,}", "/").replaceFirst("^/", "");
-    return new Place(
-        new BlobStore(Account.of(name, settings), container, label, retries),
+    return new Location(
+        new BlobStore(StorageCredentials.of(name, settings), container, label, retries),
         web ? decoded(inner) : inner,
         signed.matches() ? shown : location);
   }
@@ -169,23 +171,23 @@ public final class Storage {
         path.replace("+", "%2B").replaceAll("%(?!\\p{XDigit}{2})", "%25"), UTF_8);
   }
 
-  private Account account(String name, String container, boolean wasb) {
-    Optional<Account> entry = Optional.ofNullable(accounts.get(name));
-    Account found =
+  private StorageCredentials account(String name, String container, boolean wasb) {
+    Optional<StorageCredentials> entry = Optional.ofNullable(accounts.get(name));
+    StorageCredentials found =
         entry
-            .filter(given -> given.method() != Account.Method.ANONYMOUS)
+            .filter(given -> given.method() != StorageCredentials.Method.ANONYMOUS)
             .or(() -> new HadoopKeys(hadoopKeys).blobAccount(name, container, wasb))
             .or(() -> environmentAccount(name))
             .or(() -> new HadoopKeys(clusterKeys()).blobAccount(name, container, wasb))
-            .orElse(new Account(name, Map.of()));
+            .orElse(new StorageCredentials(name, Map.of()));
     Map<String, String> settings = new TreeMap<>(found.settings());
     entry
         .flatMap(given -> given.get("endpoint"))
         .ifPresent(endpoint -> settings.put("endpoint", endpoint));
-    return new Account(name, settings);
+    return new StorageCredentials(name, settings);
   }
 
-  private Optional<Account> environmentAccount(String name) {
+  private Optional<StorageCredentials> environmentAccount(String name) {
     return Optional.of(connectionString)
         .filter(text -> !text.isBlank())
         .map(ConnectionString::parse)
@@ -201,7 +203,8 @@ public final class Storage {
           host.isEmpty() ? keys.getOrDefault("fs.defaultFS", root).replaceFirst("/+$", "") : root;
       return new HadoopStore(full.replaceFirst(":8020$", ""), full, keys);
     }
-    Optional<Account> entry = Optional.ofNullable(accounts.get(host.replaceFirst("[.:].*", "")));
+    Optional<StorageCredentials> entry =
+        Optional.ofNullable(accounts.get(host.replaceFirst("[.:].*", "")));
     entry.map(HadoopKeys::ofGen1).ifPresent(keys::putAll);
     return new HadoopStore(
         root,

@@ -7,7 +7,7 @@ import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Reject;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
@@ -86,7 +86,8 @@ final class InMemory implements Store {
     ReadFiles.Request request = reader.request();
     TextTable table =
         new TextTable(
-            new FileListing(new Place(this, "", "the path"), Instant.now(), list("", any -> true)),
+            new FileListing(
+                new Location(this, "", "the path"), Instant.now(), list("", any -> true)),
             request.format(),
             request.options(),
             ZoneOffset.UTC);

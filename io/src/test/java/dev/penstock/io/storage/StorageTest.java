@@ -30,11 +30,11 @@ class StorageTest {
 
   @TempDir Path folder;
 
-  private static Place place(Storage storage, String url) {
+  private static Location place(Storage storage, String url) {
     return storage.resolve(url, new Retries(1));
   }
 
-  private static Account account(Storage storage, String url) {
+  private static StorageCredentials account(Storage storage, String url) {
     return ((BlobStore) place(storage, url).store()).account();
   }
 
@@ -47,7 +47,7 @@ class StorageTest {
         "https://acme.dfs.core.windows.net/lake/a%20b/%C3%BC.csv"
       })
   void everySpellingNamesTheSameBlob(String url) {
-    Place place = place(BARE, url);
+    Location place = place(BARE, url);
     assertThat(
         ((BlobStore) place.store()).address(place.path()),
         is("https://acme.blob.core.windows.net/lake/a b/ü.csv"));
@@ -63,7 +63,8 @@ class StorageTest {
     assertThat(
         account(storage, "abfss://c@acme.dfs.core.windows.net/x").settings(),
         is(Map.of("account_key", KEY, "endpoint", "http://127.0.0.1:9/acme")));
-    assertThat(account(storage, "azfs://other/c/x").method(), is(Account.Method.ANONYMOUS));
+    assertThat(
+        account(storage, "azfs://other/c/x").method(), is(StorageCredentials.Method.ANONYMOUS));
   }
 
   @Test
@@ -79,7 +80,10 @@ class StorageTest {
         Stream.of("acme", "other", "third")
             .map(name -> account(storage, "azfs://" + name + "/box/x").method())
             .toList(),
-        contains(Account.Method.KEY, Account.Method.MANAGED_IDENTITY, Account.Method.SAS));
+        contains(
+            StorageCredentials.Method.KEY,
+            StorageCredentials.Method.MANAGED_IDENTITY,
+            StorageCredentials.Method.SAS));
   }
 
   @Test
@@ -108,12 +112,12 @@ class StorageTest {
     assertThat(
         account(BARE.withAccount("acme", Map.of("default_credential", "true")), "azfs://acme/c/x")
             .method(),
-        is(Account.Method.DEFAULT_CHAIN));
+        is(StorageCredentials.Method.DEFAULT_CHAIN));
   }
 
   @Test
   void aSignatureInAUrlIsACredentialAndNoPartOfItsName() {
-    Place place = place(BARE, "https://acme.blob.core.windows.net/c/x.csv?sv=1&sig=abcdef");
+    Location place = place(BARE, "https://acme.blob.core.windows.net/c/x.csv?sv=1&sig=abcdef");
     assertThat(
         place.label() + " " + ((BlobStore) place.store()).account().secret(),
         is("https://acme.blob.core.windows.net/c/x.csv sv=1&sig=abcdef"));
@@ -168,7 +172,7 @@ class StorageTest {
 
   @Test
   void aLocalFileThatChangesAfterItsListingFailsItsRead() throws IOException {
-    Place place = place(BARE, Files.writeString(folder.resolve("a"), "old").toString());
+    Location place = place(BARE, Files.writeString(folder.resolve("a"), "old").toString());
     StoredFile listed = place.files().get(0);
     Files.writeString(folder.resolve("a"), "newer");
     assertThat(
@@ -180,7 +184,7 @@ class StorageTest {
 
   @Test
   void theEmulatorsShortConnectionStringNamesItsAccount() {
-    Account account = ConnectionString.parse("UseDevelopmentStorage=true");
+    StorageCredentials account = ConnectionString.parse("UseDevelopmentStorage=true");
     assertEquals(
         "devstoreaccount1 KEY http://127.0.0.1:10000/devstoreaccount1",
         account.name() + " " + account.method() + " " + account.get("endpoint").orElseThrow());

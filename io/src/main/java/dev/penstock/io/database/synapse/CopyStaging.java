@@ -12,12 +12,12 @@ import dev.penstock.io.database.Session;
 import dev.penstock.io.database.Staging;
 import dev.penstock.io.database.TableName;
 import dev.penstock.io.database.WriteMapping;
-import dev.penstock.io.run.Mailbox;
+import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.Pass;
-import dev.penstock.io.storage.Account;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.BlobStore;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.storage.Location;
+import dev.penstock.io.storage.StorageCredentials;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import java.io.ByteArrayInputStream;
@@ -42,18 +42,18 @@ final class CopyStaging implements Staging {
   private static final int FILES_PER_COPY = 1000;
 
   private final OutputTable output;
-  private final Place folder;
+  private final Location folder;
   private final BlobStore store;
-  private final Mailbox<Written> mailbox;
+  private final TaskResultChannel<Written> channel;
 
   private record Written(long shard, String path, long rows, List<Long> rounded)
       implements Serializable {}
 
-  CopyStaging(OutputTable output, Place folder, Pass pass) {
+  CopyStaging(OutputTable output, Location folder, LoadAttempt pass) {
     this.output = output;
     this.folder = folder;
     store = (BlobStore) folder.store();
-    mailbox = pass.mailbox(Written.class);
+    channel = pass.channel(Written.class);
   }
 
   @Override
@@ -67,14 +67,14 @@ final class CopyStaging implements Staging {
         output.staging().name(),
         ParDo.of(
             new WriteShard(
-                output.mapping(), store, folder.child(output.staging().name()), mailbox, total)));
+                output.mapping(), store, folder.child(output.staging().name()), channel, total)));
   }
 
   @Override
   public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
     Map<Long, Written> chosen = new TreeMap<>();
     if (result != null) {
-      mailbox.read(result).forEach(written -> chosen.putIfAbsent(written.shard(), written));
+      channel.read(result).forEach(written -> chosen.putIfAbsent(written.shard(), written));
     }
     List<String> paths =
         result == null
@@ -116,7 +116,8 @@ final class CopyStaging implements Staging {
    */
   private String address(String path) {
     boolean identity =
-        !Set.of(Account.Method.KEY, Account.Method.SAS).contains(store.account().method())
+        !Set.of(StorageCredentials.Method.KEY, StorageCredentials.Method.SAS)
+                .contains(store.account().method())
             && !store.label().startsWith("wasb");
     return identity
         ? store.address(path).replaceFirst("^(https://[^./]+)\\.blob\\.", "$1.dfs.")
@@ -124,7 +125,7 @@ final class CopyStaging implements Staging {
   }
 
   private String credential(boolean masked) {
-    Account account = store.account();
+    StorageCredentials account = store.account();
     String identity =
         switch (account.method()) {
           case KEY -> "Storage Account Key";
@@ -156,19 +157,19 @@ final class CopyStaging implements Staging {
     private final WriteMapping mapping;
     private final BlobStore store;
     private final String folder;
-    private final Mailbox<Written> mailbox;
+    private final TaskResultChannel<Written> channel;
     private final RowTotal total;
 
     private WriteShard(
         WriteMapping mapping,
         BlobStore store,
         String folder,
-        Mailbox<Written> mailbox,
+        TaskResultChannel<Written> channel,
         RowTotal total) {
       this.mapping = mapping;
       this.store = store;
       this.folder = folder;
-      this.mailbox = mailbox;
+      this.channel = channel;
       this.total = total;
     }
 
@@ -194,7 +195,7 @@ final class CopyStaging implements Staging {
       String path = folder + "/" + shard.getKey() + "-" + UUID.randomUUID() + ".parquet";
       store.write(path, new ByteArrayInputStream(file.finish()));
       Meter.ROWS_STAGED.add(rows);
-      mailbox.post(
+      channel.post(
           new Written(
               shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));
     }

@@ -6,8 +6,8 @@ import dev.penstock.io.database.Session;
 import dev.penstock.io.database.Staging;
 import dev.penstock.io.database.TableName;
 import dev.penstock.io.database.sqlserver.SqlServerDialect;
-import dev.penstock.io.run.Pass;
-import dev.penstock.io.storage.Place;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.storage.Location;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -89,8 +89,8 @@ public final class SynapseDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
-  public Staging staging(OutputTable output, Pass pass) {
-    Place folder = output.spec().tempDir();
+  public Staging staging(OutputTable output, LoadAttempt pass) {
+    Location folder = output.spec().tempDir();
     return folder == null ? super.staging(output, pass) : new CopyStaging(output, folder, pass);
   }
 }

@@ -17,11 +17,11 @@ import java.util.concurrent.TimeoutException;
 import javax.net.ssl.SSLHandshakeException;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
-/** Tells passing faults of Blob storage from lasting ones, and words both. */
-final class BlobFaults {
-  private BlobFaults() {}
+/** Tells transient faults of Blob storage from lasting ones, and words both. */
+final class BlobErrors {
+  private BlobErrors() {}
 
-  static boolean isPassing(Throwable failure) {
+  static boolean isTransient(Throwable failure) {
     if (failure instanceof BlobStorageException refusal) {
       return Set.of(408, 429, 500, 502, 503, 504).contains(refusal.getStatusCode());
     }
@@ -38,7 +38,8 @@ final class BlobFaults {
   }
 
   /** The cause is left behind: the SDK's messages may quote a signed URL. */
-  static PenstockException explain(Account account, String container, RuntimeException failure) {
+  static PenstockException explain(
+      StorageCredentials account, String container, RuntimeException failure) {
     String place = "storage account " + account.name();
     String detail =
         Secrets.mask(ExceptionUtils.getRootCauseMessage(failure)).lines().findFirst().orElse("");
@@ -47,7 +48,7 @@ final class BlobFaults {
           "HTTP "
               + refusal.getStatusCode()
               + (refusal.getErrorCode() == null ? "" : " " + refusal.getErrorCode());
-      if (isPassing(failure)) {
+      if (isTransient(failure)) {
         return new OutageException(
             place
                 + " is still throttled or unwell after "
@@ -84,7 +85,8 @@ final class BlobFaults {
               + ": its certificate is not trusted ("
               + detail
               + "). Add the issuer to Java's trust store.");
-    } else if (ExceptionUtils.indexOfType(failure, IOException.class) >= 0 || isPassing(failure)) {
+    } else if (ExceptionUtils.indexOfType(failure, IOException.class) >= 0
+        || isTransient(failure)) {
       return new OutageException(
           place
               + " cannot be reached at "
@@ -97,8 +99,8 @@ final class BlobFaults {
     return new PenstockException(place + ": " + detail + ". Check its entry in the storage block.");
   }
 
-  private static String remedy(Account account, int status) {
-    if (status == 400 && account.method() != Account.Method.ANONYMOUS) {
+  private static String remedy(StorageCredentials account, int status) {
+    if (status == 400 && account.method() != StorageCredentials.Method.ANONYMOUS) {
       return "Check the names of the account and the container, and the credential.";
     }
     return switch (account.method()) {

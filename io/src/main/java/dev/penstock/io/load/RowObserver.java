@@ -1,7 +1,7 @@
 package dev.penstock.io.load;
 
-import dev.penstock.io.run.Mailbox;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -30,11 +30,11 @@ import org.jspecify.annotations.Nullable;
  * Lets batches pass, and tells the driver how many rows there were and what the first ones held.
  */
 @Internal
-public final class Tap {
+public final class RowObserver {
   private static final int ORIGINS_SAMPLED = 64;
 
   private final StructType schema;
-  private final Mailbox<Seen> mailbox;
+  private final TaskResultChannel<Seen> channel;
   private final long kept;
   private final PCollection<RowBatch> output;
 
@@ -54,23 +54,23 @@ public final class Tap {
   private record Seen(List<Stretch> stretches) implements Serializable {}
 
   /** Keeps up to so many rows. */
-  public Tap(PCollection<RowBatch> rows, String name, long kept) {
+  public RowObserver(PCollection<RowBatch> rows, String name, long kept) {
     RowBatchCoder coder = RowBatchCoder.of(rows);
     this.kept = kept;
     schema = coder.schema();
-    mailbox = Pass.of(rows.getPipeline()).orElseThrow().mailbox(Seen.class);
-    output = rows.apply(name, ParDo.of(new Count(schema, mailbox, kept))).setCoder(coder);
+    channel = LoadAttempt.of(rows.getPipeline()).orElseThrow().channel(Seen.class);
+    output = rows.apply(name, ParDo.of(new Count(schema, channel, kept))).setCoder(coder);
   }
 
   /** A tap for rows that go nowhere else. It always sees a batch, so silence shows lost metrics. */
-  public static Tap last(PCollection<RowBatch> rows, String name, long kept) {
+  public static RowObserver last(PCollection<RowBatch> rows, String name, long kept) {
     RowBatchCoder coder = RowBatchCoder.of(rows);
     PCollection<RowBatch> empty =
         rows.getPipeline()
             .apply(
                 name + " probe",
                 Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0, null)).withCoder(coder));
-    return new Tap(
+    return new RowObserver(
         PCollectionList.of(rows)
             .and(empty)
             .apply(name + " probed", Flatten.pCollections())
@@ -80,9 +80,9 @@ public final class Tap {
   }
 
   /** Refuses a result in which a tap from {@link #last} has seen nothing. */
-  public Tap requireHeard(PipelineResult result) {
+  public RowObserver requireHeard(PipelineResult result) {
     if (stretches(result).isEmpty()) {
-      throw Mailbox.lost("the result");
+      throw TaskResultChannel.lost("the result");
     }
     return this;
   }
@@ -100,7 +100,7 @@ public final class Tap {
         new TreeSet<>(
             Comparator.<Stretch>comparingLong(stretch -> stretch.origin)
                 .thenComparingInt(stretch -> stretch.sequence));
-    mailbox.read(result).forEach(seen -> distinct.addAll(seen.stretches()));
+    channel.read(result).forEach(seen -> distinct.addAll(seen.stretches()));
     return distinct;
   }
 
@@ -125,13 +125,13 @@ public final class Tap {
 
   static final class Count extends DoFn<RowBatch, RowBatch> {
     private final StructType schema;
-    private final Mailbox<Seen> mailbox;
+    private final TaskResultChannel<Seen> channel;
     private final long kept;
     private transient Map<Long, Stretch> stretches;
 
-    private Count(StructType schema, Mailbox<Seen> mailbox, long kept) {
+    private Count(StructType schema, TaskResultChannel<Seen> channel, long kept) {
       this.schema = schema;
-      this.mailbox = mailbox;
+      this.channel = channel;
       this.kept = kept;
     }
 
@@ -157,7 +157,7 @@ public final class Tap {
 
     @FinishBundle
     public void finish() {
-      mailbox.post(new Seen(new ArrayList<>(stretches.values())));
+      channel.post(new Seen(new ArrayList<>(stretches.values())));
     }
   }
 }

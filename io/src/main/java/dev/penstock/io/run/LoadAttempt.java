@@ -22,8 +22,8 @@ import org.apache.beam.sdk.annotations.Internal;
  * them all. A run takes another pass when a reader has guessed wrong.
  */
 @Internal
-public final class Pass {
-  private static final Map<Pipeline, Pass> OPEN = new ConcurrentHashMap<>();
+public final class LoadAttempt {
+  private static final Map<Pipeline, LoadAttempt> OPEN = new ConcurrentHashMap<>();
 
   /**
    * What a run tells its readers.
@@ -57,17 +57,17 @@ public final class Pass {
   private final Map<String, Object> memory;
   private final List<Object> members = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
-  private int mailboxes;
+  private int channels;
 
   /** The memory is shared by all passes of a run. */
-  public Pass(String id, Rules rules, Map<String, Object> memory) {
+  public LoadAttempt(String id, Rules rules, Map<String, Object> memory) {
     this.id = id;
     this.rules = rules;
     this.memory = memory;
   }
 
   /** The pass that is building this pipeline, unless it is a plain Beam pipeline. */
-  public static Optional<Pass> of(Pipeline pipeline) {
+  public static Optional<LoadAttempt> of(Pipeline pipeline) {
     return Optional.ofNullable(OPEN.get(pipeline));
   }
 
@@ -100,8 +100,8 @@ public final class Pass {
     return members.stream().filter(type::isInstance).map(type::cast).toList();
   }
 
-  public <T extends Serializable> Mailbox<T> mailbox(Class<T> type) {
-    return new Mailbox<>("penstock." + id + "." + mailboxes++, type);
+  public <T extends Serializable> TaskResultChannel<T> channel(Class<T> type) {
+    return new TaskResultChannel<>("penstock." + id + "." + channels++, type);
   }
 
   /** Tells the user of a guess, or of anything else that the counts do not show. */

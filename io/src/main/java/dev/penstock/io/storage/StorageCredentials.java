@@ -17,7 +17,8 @@ import org.apache.beam.sdk.annotations.Internal;
 
 /** How to reach one storage account, by the keys of a job's storage block. */
 @Internal
-public record Account(String name, Map<String, String> settings) implements Serializable {
+public record StorageCredentials(String name, Map<String, String> settings)
+    implements Serializable {
   public static final List<String> KEYS =
       List.of(
           "account_key",
@@ -48,7 +49,7 @@ public record Account(String name, Map<String, String> settings) implements Seri
   }
 
   /** Checks the settings, and spreads a connection string out into the others. */
-  static Account of(String name, Map<String, String> given) {
+  static StorageCredentials of(String name, Map<String, String> given) {
     Map<String, String> settings = new TreeMap<>();
     given.forEach(
         (key, value) -> {
@@ -89,11 +90,11 @@ public record Account(String name, Map<String, String> settings) implements Seri
               + ": a service principal needs tenant_id, client_id and client_secret.",
           name);
     }
-    return new Account(name, settings).guarded();
+    return new StorageCredentials(name, settings).guarded();
   }
 
   /** Has this process mask the account's secret. */
-  Account guarded() {
+  StorageCredentials guarded() {
     Stream.of("account_key", "sas_token", "client_secret")
         .map(settings::get)
         .filter(Objects::nonNull)

@@ -12,7 +12,7 @@ import org.apache.beam.sdk.annotations.Internal;
 
 /** A file, a folder or a glob within a store. The label is what messages call it. */
 @Internal
-public record Place(Store store, String path, String label) implements Serializable {
+public record Location(Store store, String path, String label) implements Serializable {
   /** The files that it names, by path. Hidden ones count only if they are named outright. */
   public List<StoredFile> files() {
     Optional<StoredFile> exact = store.find(path);

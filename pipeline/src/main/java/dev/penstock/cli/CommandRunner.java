@@ -27,7 +27,7 @@ import org.apache.spark.api.java.JavaSparkContext;
 import org.jspecify.annotations.Nullable;
 
 /** Runs pipelines for the commands. Spark starts with the first, and stays warm for the next. */
-final class Engine implements Runner, AutoCloseable {
+final class CommandRunner implements Runner, AutoCloseable {
   private static final String PARTITIONS = "spark.default.parallelism";
   private static final long PARTITION_BYTES = 48L << 20;
 

@@ -14,26 +14,26 @@ import org.jspecify.annotations.Nullable;
  * @param line 0 for what came from the command line
  * @param base the folder that a relative path in it starts from; empty for the working directory
  */
-record Value(
+record YamlValue(
     int line,
     @Nullable String scalar,
-    @Nullable List<Value> list,
-    @Nullable Map<String, Value> mapping,
+    @Nullable List<YamlValue> list,
+    @Nullable Map<String, YamlValue> mapping,
     String base) {
-  static Value of(String text) {
-    return new Value(0, text, null, null, "");
+  static YamlValue of(String text) {
+    return new YamlValue(0, text, null, null, "");
   }
 
-  static Value of(List<Value> items) {
-    return new Value(0, null, items, null, "");
+  static YamlValue of(List<YamlValue> items) {
+    return new YamlValue(0, null, items, null, "");
   }
 
-  static Value of(Map<String, Value> entries) {
-    return new Value(0, null, null, entries, "");
+  static YamlValue of(Map<String, YamlValue> entries) {
+    return new YamlValue(0, null, null, entries, "");
   }
 
-  Mistake mistake(String message) {
-    return new Mistake(line, message);
+  JobFileException mistake(String message) {
+    return new JobFileException(line, message);
   }
 
   boolean isBlank() {
@@ -53,7 +53,7 @@ record Value(
   }
 
   /** A single value is a list of one. */
-  List<Value> items(String what) {
+  List<YamlValue> items(String what) {
     if (mapping != null) {
       throw mistake(what + " must be a list, like [a, b], or lines that begin with a dash.");
     }
@@ -64,7 +64,7 @@ record Value(
     return items(what).stream().map(item -> item.text("each of " + what)).toList();
   }
 
-  Map<String, Value> entries(String what) {
+  Map<String, YamlValue> entries(String what) {
     if (mapping == null && !isBlank()) {
       throw mistake(what + " must be a mapping, with lines like key: value.");
     }
@@ -72,8 +72,8 @@ record Value(
   }
 
   /** The entries, all of whose keys must be known ones. */
-  Map<String, Value> entries(String what, Collection<String> keys) {
-    Mistake.refuse(
+  Map<String, YamlValue> entries(String what, Collection<String> keys) {
+    JobFileException.refuse(
         entries(what).entrySet().stream()
             .filter(entry -> !keys.contains(entry.getKey()))
             .map(

@@ -6,16 +6,16 @@ import java.util.Arrays;
 import java.util.List;
 
 /** A fault at one line of a job file. */
-final class Mistake extends RuntimeException {
+final class JobFileException extends RuntimeException {
   private final int line;
 
-  Mistake(int line, String message) {
+  JobFileException(int line, String message) {
     super(message, null, true, false);
     this.line = line;
   }
 
   /** Throws all of them as one, if there are any. */
-  static void refuse(List<Mistake> mistakes) {
+  static void refuse(List<JobFileException> mistakes) {
     if (!mistakes.isEmpty()) {
       mistakes.stream().skip(1).forEach(mistakes.get(0)::addSuppressed);
       throw mistakes.get(0);
@@ -26,7 +26,7 @@ final class Mistake extends RuntimeException {
     return (line > 0 ? file + ", line " + line + ": " : "")
         + getMessage()
         + Arrays.stream(getSuppressed())
-            .map(other -> "\n" + ((Mistake) other).in(file))
+            .map(other -> "\n" + ((JobFileException) other).in(file))
             .collect(joining());
   }
 }

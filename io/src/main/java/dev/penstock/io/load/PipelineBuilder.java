@@ -9,8 +9,8 @@ import dev.penstock.io.database.DatabaseUrl;
 import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.RunRecord.Phase;
-import dev.penstock.io.run.NothingNew;
-import dev.penstock.io.run.Pass;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.storage.StoredFile;
 import java.time.ZoneId;
@@ -27,7 +27,7 @@ import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptions;
 
 /** Builds the pipeline of a job, with the files that its readers are to take. */
-record Assembler(
+record PipelineBuilder(
     String job,
     PipelineOptions options,
     Consumer<Pipeline> steps,
@@ -36,7 +36,7 @@ record Assembler(
   /** A built pipeline, with its readers and its writes. */
   record Built(
       Pipeline pipeline,
-      Pass pass,
+      LoadAttempt pass,
       List<Source> sources,
       List<TableWrite> targets,
       Lineage lineage,
@@ -53,12 +53,14 @@ record Assembler(
     private boolean hasUsedYoungFiles;
   }
 
-  /** Leaves out the steps that have to wait. Throws {@link NothingNew} if all of them do. */
+  /**
+   * Leaves out the steps that have to wait. Throws {@link NoNewFilesException} if all of them do.
+   */
   Built build(RunRecord record, String id, Limits limits, boolean offline, Memory memory) {
     while (true) {
       try {
         return buildOnce(record, id, limits, offline, memory);
-      } catch (NothingNew e) {
+      } catch (NoNewFilesException e) {
         record.attempted = List.of();
         record.note(e.getMessage());
         if (e.waiting().isEmpty()) {
@@ -80,10 +82,10 @@ record Assembler(
     List<String> problems = new ArrayList<>();
     List<String> notes = new ArrayList<>();
     Set<String> attempted = new LinkedHashSet<>();
-    Pass pass =
-        new Pass(
+    LoadAttempt pass =
+        new LoadAttempt(
             id,
-            new Pass.Rules(
+            new LoadAttempt.Rules(
                 limits.impliesNewFiles(),
                 offline,
                 limits.watching(),
@@ -91,7 +93,7 @@ record Assembler(
                 limits.changedMillis(),
                 memory.leftOut,
                 (source, found, oldEnough) -> {
-                  Pass.Choice choice =
+                  LoadAttempt.Choice choice =
                       choose(
                           found,
                           newFiles.among(source, found, notes::add, problems::add),
@@ -117,7 +119,7 @@ record Assembler(
     return new Built(pipeline, pass, sources, targets, new Lineage(pipeline, sources), problems);
   }
 
-  private static Pass.Choice choose(
+  private static LoadAttempt.Choice choose(
       List<StoredFile> found,
       List<StoredFile> fresh,
       UnaryOperator<List<StoredFile>> oldEnough,
@@ -126,7 +128,7 @@ record Assembler(
     List<StoredFile> ready = oldEnough.apply(fresh);
     List<StoredFile> files = limits.choose().apply(ready);
     if (!files.isEmpty()) {
-      return new Pass.Choice(files, files);
+      return new LoadAttempt.Choice(files, files);
     }
     List<StoredFile> loaded = found.stream().filter(not(Set.copyOf(fresh)::contains)).toList();
     List<StoredFile> typical =
@@ -135,7 +137,7 @@ record Assembler(
       typical = fresh.stream().filter(not(limits.suspect())).toList();
       memory.hasUsedYoungFiles |= !typical.isEmpty();
     }
-    return new Pass.Choice(files, typical);
+    return new LoadAttempt.Choice(files, typical);
   }
 
   ZoneId zone() {

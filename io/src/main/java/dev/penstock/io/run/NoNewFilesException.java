@@ -9,14 +9,14 @@ import org.apache.beam.sdk.annotations.Internal;
  * again without the steps that wait with it, if any write is then left.
  */
 @Internal
-public final class NothingNew extends PenstockException {
+public final class NoNewFilesException extends PenstockException {
   private final Set<String> waiting;
 
-  public NothingNew(String reason) {
+  public NoNewFilesException(String reason) {
     this(reason, Set.of());
   }
 
-  public NothingNew(String reason, Set<String> waiting) {
+  public NoNewFilesException(String reason, Set<String> waiting) {
     super(reason);
     this.waiting = Set.copyOf(waiting);
   }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * record must say what it is about, and its reader must take one for each subject.
  */
 @Internal
-public record Mailbox<T extends Serializable>(String address, Class<T> type)
+public record TaskResultChannel<T extends Serializable>(String address, Class<T> type)
     implements Serializable {
   // Beam drops what one metric holds beyond a megabyte.
   private static final int PIECE = 500_000;
