@@ -1,7 +1,7 @@
 package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
-import dev.penstock.engine.Query;
+import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import org.apache.beam.sdk.values.PCollection;
 

@@ -2,7 +2,7 @@ package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.engine.Query;
+import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import java.util.LinkedHashMap;
 import java.util.List;

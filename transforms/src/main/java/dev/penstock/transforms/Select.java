@@ -1,6 +1,6 @@
 package dev.penstock.transforms;
 
-import dev.penstock.engine.Query;
+import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import org.apache.beam.sdk.values.PCollection;

@@ -1,0 +1,67 @@
+package dev.penstock.engine.expressions;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
+import java.io.Serializable;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.internal.SQLConf;
+
+/** The step that an expression belongs to, and the settings that it runs under. */
+public record Evaluation(String step, String timeZone, boolean ansi) implements Serializable {
+  private static final Map<String, SQLConf> CONFIGURATIONS = new ConcurrentHashMap<>();
+
+  /** Catalyst reads its settings from the current thread. */
+  public <T> T configured(Supplier<T> work) {
+    SQLConf conf =
+        CONFIGURATIONS.computeIfAbsent(
+            timeZone + ansi,
+            unused -> {
+              SQLConf fresh = new SQLConf();
+              fresh.setConfString("spark.sql.session.timeZone", timeZone);
+              fresh.setConfString("spark.sql.ansi.enabled", String.valueOf(ansi));
+              // See Expressions.sharingSubexpressions.
+              fresh.setConfString(Expressions.SUBEXPRESSION_ELIMINATION, "false");
+              // With a correlated subquery above it, this rule loses the ORDER BY of a LIMIT.
+              fresh.setConfString(
+                  "spark.sql.optimizer.excludedRules",
+                  "org.apache.spark.sql.catalyst.optimizer.PushProjectionThroughLimit");
+              return fresh;
+            });
+    return SQLConf.withExistingConf(conf, work::get);
+  }
+
+  /** Evaluates expressions over rows. A failure of theirs names the step. */
+  public void run(Runnable work) {
+    try {
+      configured(
+          () -> {
+            work.run();
+            return true;
+          });
+    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+      // A runner calls the next step from inside this one, so its failures pass through here.
+      if (e instanceof org.apache.beam.sdk.util.UserCodeException
+          || e instanceof PenstockException) {
+        throw e;
+      }
+      throw new PenstockException("step " + Wording.quoted(step) + ": " + describe(e), e);
+    }
+  }
+
+  /** Spark's message, with the remedy in a job's words. */
+  public static String describe(Exception failure) {
+    String message =
+        failure instanceof SparkThrowable || failure.getMessage() != null
+            ? String.valueOf(failure.getMessage())
+            : failure.toString();
+    return message
+        .strip()
+        .split("\n+== SQL", 2)[0]
+        .replaceFirst("^\\[[A-Z_.0-9]+] ", "")
+        .replaceAll(
+            "set \"?spark.sql.ansi.enabled\"? to \"?false\"?", "set the option ansi to false");
+  }
+}

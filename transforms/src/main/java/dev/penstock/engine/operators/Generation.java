@@ -1,0 +1,67 @@
+package dev.penstock.engine.operators;
+
+import dev.penstock.engine.expressions.Evaluation;
+import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.engine.expressions.Seqs;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowCursor;
+import java.util.List;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Generator;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.plans.logical.Generate;
+
+/** Runs explode and the other generators: any number of rows for each row. */
+public final class Generation extends DoFn<RowBatch, RowBatch> {
+  private final Evaluation evaluation;
+  private final List<Attribute> input;
+  private final Expression generator;
+  private final List<Expression> result;
+  private final int generated;
+  private final boolean outer;
+  private transient UnsafeProjection projection;
+
+  public Generation(Evaluation evaluation, Generate plan) {
+    this.evaluation = evaluation;
+    input = Seqs.list(plan.child().output());
+    generator = Expressions.bind((Expression) plan.generator(), input);
+    result =
+        Expressions.bindAll(
+            Seqs.list(plan.output()),
+            Seqs.concat(input, Expressions.nullable(plan.generatorOutput())));
+    generated = plan.generatorOutput().size();
+    outer = plan.outer();
+  }
+
+  @Setup
+  public void compile() {
+    projection = evaluation.configured(() -> Expressions.projection(result));
+  }
+
+  @ProcessElement
+  public void generate(@Element RowBatch batch, OutputReceiver<RowBatch> out) {
+    BatchBuilder rows = new BatchBuilder();
+    JoinedRow joined = new JoinedRow();
+    InternalRow nulls = new GenericInternalRow(generated);
+    evaluation.run(
+        () -> {
+          for (RowCursor cursor = batch.cursor(Expressions.schemaOf(input)); cursor.next(); ) {
+            scala.collection.Iterator<InternalRow> made =
+                ((Generator) generator).eval(cursor.row()).toIterator();
+            if (outer && !made.hasNext()) {
+              rows.add(projection.apply(joined.apply(cursor.row(), nulls)));
+            }
+            while (made.hasNext()) {
+              rows.add(projection.apply(joined.apply(cursor.row(), made.next())));
+            }
+          }
+        });
+    out.output(rows.takeInPlaceOf(batch));
+  }
+}

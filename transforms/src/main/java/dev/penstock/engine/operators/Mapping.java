@@ -1,0 +1,131 @@
+package dev.penstock.engine.operators;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.penstock.engine.expressions.Evaluation;
+import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.engine.expressions.Seqs;
+import dev.penstock.engine.plan.Input;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowCursor;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.UnaryOperator;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.BasePredicate;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.ExpressionWithRandomSeed;
+import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
+import org.apache.spark.sql.catalyst.expressions.InterpretedUnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.JoinedRow;
+import org.apache.spark.sql.catalyst.expressions.Predicate;
+import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Filters rows, and makes one new row of each for each projection. A batch keeps its position. */
+public final class Mapping extends DoFn<RowBatch, RowBatch> {
+  private final Evaluation evaluation;
+  private final StructType schema;
+  private final boolean addsMetadata;
+  private final Expression condition;
+  private final List<List<Expression>> projections;
+  private final boolean random;
+  private transient @Nullable Compiled compiled;
+
+  private record Compiled(
+      BasePredicate condition, List<UnsafeProjection> projections, BatchBuilder out) {}
+
+  public Mapping(
+      Evaluation evaluation,
+      StructType schema,
+      boolean addsMetadata,
+      Expression condition,
+      List<List<Expression>> projections) {
+    this.evaluation = evaluation;
+    this.schema = schema;
+    this.addsMetadata = addsMetadata;
+    this.condition = condition;
+    this.projections = projections;
+    this.random =
+        !condition.deterministic()
+            || projections.stream().flatMap(List::stream).anyMatch(each -> !each.deterministic());
+  }
+
+  @ProcessElement
+  public void map(@Element RowBatch batch, OutputReceiver<RowBatch> receiver) {
+    evaluation.run(
+        () -> {
+          if (random) {
+            compiled = seededFor(batch);
+          } else if (compiled == null) {
+            compiled =
+                new Compiled(
+                    Predicate.create(condition),
+                    projections.stream()
+                        .map(
+                            fields ->
+                                Expressions.sharingSubexpressions(
+                                    fields, () -> Expressions.projection(fields)))
+                        .toList(),
+                    new BatchBuilder());
+            compiled.condition().initialize(0);
+          }
+          map(batch, compiled);
+        });
+    BatchBuilder out = requireNonNull(compiled).out();
+    if (out.rowCount() > 0) {
+      receiver.output(out.takeInPlaceOf(batch));
+    }
+  }
+
+  private void map(RowBatch batch, Compiled code) {
+    RowCursor cursor = batch.cursor(schema);
+    InternalRow row =
+        addsMetadata
+            ? new JoinedRow(
+                cursor.row(), new GenericInternalRow(new Object[] {Input.metadataOf(batch)}))
+            : cursor.row();
+    UnsafeProjection[] all = code.projections().toArray(UnsafeProjection[]::new);
+    while (cursor.next()) {
+      if (code.condition().eval(row)) {
+        for (UnsafeProjection projection : all) {
+          code.out().add(projection.apply(row));
+        }
+      }
+    }
+  }
+
+  /** Seeds rand() and uuid() by the batch's position, so that a retry draws the same values. */
+  private Compiled seededFor(RowBatch batch) {
+    long position =
+        new SplittableRandom(batch.origin()).nextLong()
+            ^ new SplittableRandom(~batch.sequence()).nextLong();
+    UnaryOperator<Expression> seed =
+        tree ->
+            Expressions.rewrite(
+                tree,
+                node ->
+                    node instanceof ExpressionWithRandomSeed drawn
+                        ? drawn.withNewSeed(
+                            (drawn.seedExpression().eval(InternalRow.empty())
+                                        instanceof Number given
+                                    ? given.longValue()
+                                    : 0)
+                                ^ position)
+                        : node);
+    BasePredicate predicate = Predicate.createInterpreted(seed.apply(condition));
+    predicate.initialize(0);
+    List<UnsafeProjection> seeded =
+        projections.stream()
+            .map(
+                fields ->
+                    InterpretedUnsafeProjection.createProjection(
+                        Seqs.of(fields.stream().map(seed).toList())))
+            .toList();
+    seeded.forEach(projection -> projection.initialize(0));
+    return new Compiled(predicate, seeded, new BatchBuilder());
+  }
+}

@@ -1,0 +1,58 @@
+package dev.penstock.engine.plan;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.BiPredicate;
+import java.util.stream.IntStream;
+
+/** What a query gave: its schema and rows, or its error and none. */
+record Answer(String heading, List<List<Object>> rows) {
+  private static final double RELATIVE_ERROR = 1e-10;
+
+  /** A double stays a number, and every other value is compared as text. */
+  static Object cell(Object value) {
+    return value instanceof Double number
+        ? (Object) (number + 0.0)
+        : value instanceof byte[] bytes ? Arrays.toString(bytes) : String.valueOf(value);
+  }
+
+  Answer sorted() {
+    return new Answer(
+        heading, rows.stream().sorted(Comparator.comparing(Answer::rounded)).toList());
+  }
+
+  /**
+   * A sum of doubles depends on its order, so doubles need only be close. Rounding both would not
+   * do: neighbours on either side of a half round apart.
+   */
+  boolean agreesWith(Answer other) {
+    return heading.equals(other.heading)
+        && pairwise(rows, other.rows, (a, b) -> pairwise(a, b, Answer::close));
+  }
+
+  private static boolean close(Object a, Object b) {
+    return a.equals(b)
+        || (a instanceof Double x
+            && b instanceof Double y
+            && Math.abs(x - y) < RELATIVE_ERROR * Math.min(Math.abs(x), Math.abs(y)));
+  }
+
+  private static <T> boolean pairwise(List<T> a, List<T> b, BiPredicate<T, T> same) {
+    return a.size() == b.size()
+        && IntStream.range(0, a.size()).allMatch(i -> same.test(a.get(i), b.get(i)));
+  }
+
+  private static String rounded(List<Object> row) {
+    return row.stream()
+        .map(cell -> cell instanceof Double ? String.format(Locale.ROOT, "%.9e", cell) : cell)
+        .toList()
+        .toString();
+  }
+
+  @Override
+  public String toString() {
+    return rows.isEmpty() ? heading : heading + " " + rows.size() + " " + rows;
+  }
+}
