@@ -19,7 +19,7 @@ import dev.penstock.io.database.Database;
 import dev.penstock.io.database.DatabaseUrl;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.job.Template;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.services.Azurite;

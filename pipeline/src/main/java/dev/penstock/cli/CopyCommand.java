@@ -3,7 +3,7 @@ package dev.penstock.cli;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Parallel;

@@ -4,10 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.penstock.Wording;
-import dev.penstock.io.files.FilePreview;
 import dev.penstock.io.files.ReadFiles;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.scan.FilePreview;
 import dev.penstock.io.storage.Location;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;

@@ -7,7 +7,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Job;

@@ -2,7 +2,7 @@ package dev.penstock.cli;
 
 import dev.penstock.Wording;
 import dev.penstock.io.database.DatabaseClient;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
 import picocli.CommandLine.Command;

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StorageCredentials;
 import dev.penstock.rows.Schemas;

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.Utf8;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.io.text.Utf8;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.Reader;

@@ -9,7 +9,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import dev.penstock.cli.Cli;
 import dev.penstock.cli.Main;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -1,7 +1,7 @@
 package dev.penstock.io.csv;
 
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.TextFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.BadRecordException;
-import dev.penstock.io.files.FilePreview;
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.TextFormat;
-import dev.penstock.io.files.ValueParser;
+import dev.penstock.io.infer.ValueParser;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.FilePreview;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.RowWriter;
 import java.io.ByteArrayInputStream;
 import java.util.Arrays;

@@ -2,10 +2,10 @@ package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.penstock.io.files.BadRecordException;
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Utf8;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.Utf8;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;

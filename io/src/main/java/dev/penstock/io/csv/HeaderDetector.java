@@ -1,7 +1,7 @@
 package dev.penstock.io.csv;
 
-import dev.penstock.io.files.ColumnTypeInferrer;
-import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.infer.ColumnTypeInferrer;
+import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,8 +2,8 @@ package dev.penstock.io.csv;
 
 import static java.util.stream.Collectors.groupingBy;
 
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.Limits;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.text.InputBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -2,7 +2,7 @@ package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.penstock.io.files.ReadOptions;
+import dev.penstock.io.scan.ReadOptions;
 import java.util.Arrays;
 
 /** The texts that the user has said stand for NULL. */

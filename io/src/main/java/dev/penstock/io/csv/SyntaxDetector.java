@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.files.ColumnTypeInferrer;
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.TextFormat;
+import dev.penstock.io.infer.ColumnTypeInferrer;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.TextFormat;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;

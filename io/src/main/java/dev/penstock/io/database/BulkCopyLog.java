@@ -1,6 +1,6 @@
 package dev.penstock.io.database;
 
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import java.sql.SQLException;
 import java.util.Optional;
 import java.util.logging.Handler;

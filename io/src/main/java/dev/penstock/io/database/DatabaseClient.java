@@ -3,7 +3,7 @@ package dev.penstock.io.database;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.database.h2.H2Dialect;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;

@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.groupingBy;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;

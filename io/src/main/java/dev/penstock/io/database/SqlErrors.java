@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
-import dev.penstock.io.run.OutageException;
+import dev.penstock.io.retry.OutageException;
 import java.security.cert.CertificateException;
 import java.sql.SQLException;
 import java.util.Set;

@@ -2,8 +2,8 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Retries;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;

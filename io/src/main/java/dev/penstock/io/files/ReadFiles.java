@@ -5,15 +5,31 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
+import dev.penstock.io.infer.TimeText;
+import dev.penstock.io.retry.OutageException;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.NoNewFilesException;
-import dev.penstock.io.run.OutageException;
-import dev.penstock.io.run.Retries;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TaskResultChannel;
+import dev.penstock.io.scan.FileListing;
+import dev.penstock.io.scan.FilePreview;
+import dev.penstock.io.scan.FileSource;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.scan.MinAge;
+import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.scan.SplitPlanner;
+import dev.penstock.io.scan.SplitResult;
+import dev.penstock.io.scan.SplitSource;
+import dev.penstock.io.scan.UnlistedSource;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.text.FileProfile;
+import dev.penstock.io.text.FileText;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.TextFormat;
+import dev.penstock.io.text.TextTable;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
@@ -350,7 +366,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   }
 
   /** An option's value as it would be typed. */
-  static String spelled(String value) {
+  public static String spelled(String value) {
     return value.matches("[\\w./-]{2,}|\\d") ? value : Wording.quoted(value.replace("\t", "\\t"));
   }
 }

@@ -1,6 +1,2 @@
-/**
- * Turns files into batches, whatever their format: encodings, ranges and their accounts, the
- * spellings of values, and schema inference. Only {@link dev.penstock.io.files.ReadFiles} is public
- * API.
- */
+/** What the readers of all file formats have in common. */
 package dev.penstock.io.files;

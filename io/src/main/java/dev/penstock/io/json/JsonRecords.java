@@ -1,11 +1,11 @@
 package dev.penstock.io.json;
 
 import dev.penstock.Wording;
-import dev.penstock.io.files.BadRecordException;
-import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.TextFormat;
-import dev.penstock.io.files.ValueFormat;
-import dev.penstock.io.files.ValueParser;
+import dev.penstock.io.infer.ValueFormat;
+import dev.penstock.io.infer.ValueParser;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.RowWriter;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,10 +2,10 @@ package dev.penstock.io.json;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.penstock.io.files.BadRecordException;
-import dev.penstock.io.files.InputBuffer;
-import dev.penstock.io.files.Limits;
-import dev.penstock.io.files.Utf8;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.Utf8;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the records of a JSON file: the values at its top, or the elements of arrays there. */

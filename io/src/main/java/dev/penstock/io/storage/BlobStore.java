@@ -17,7 +17,7 @@ import com.azure.storage.blob.models.DownloadRetryOptions;
 import com.azure.storage.blob.models.ListBlobsOptions;
 import com.azure.storage.blob.specialized.BlockBlobClient;
 import dev.penstock.PenstockException;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import java.net.URL;
 import java.net.URLDecoder;
 import java.util.Arrays;

@@ -11,7 +11,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
-import dev.penstock.io.run.Retries;
+import dev.penstock.io.retry.Retries;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

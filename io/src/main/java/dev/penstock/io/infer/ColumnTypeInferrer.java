@@ -1,0 +1,203 @@
+package dev.penstock.io.infer;
+
+import dev.penstock.Wording;
+import dev.penstock.io.infer.InferredType.Kind;
+import dev.penstock.io.infer.ValueFormat.Mark;
+import dev.penstock.io.infer.ValueFormat.Order;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.NumericType;
+import org.jspecify.annotations.Nullable;
+
+/** What the values of one column of text show of its type and its spelling. */
+@Internal
+public final class ColumnTypeInferrer {
+  private static final int ALWAYS_JUDGED = 100;
+
+  private static final Pattern SHORT_YEAR =
+      Pattern.compile("\\d\\d?([-/.])(\\d\\d?|[A-Za-z]{3})\\1\\d\\d( .*)?");
+  private static final Pattern ROUNDED_ID = Pattern.compile("\\d[.,]\\d{1,5}E\\+(1[1-9]|2\\d)");
+
+  private final ParseOptions parsing;
+  private final @Nullable DataType declared;
+  private final InferredType withPoint = new InferredType();
+  private final InferredType withComma = new InferredType();
+  private final long[] recent = new long[256];
+  private ValueFormat format = ValueFormat.UNKNOWN;
+  private boolean ordersClash;
+  private boolean doubtfulGroups;
+  private boolean fractions;
+  private long typed;
+  private long untyped;
+  private long firstUntypedLine;
+  private String firstUntyped = "";
+  private String firstAmbiguous = "";
+  private String firstRounded = "";
+
+  /** With a declared type, only the spelling is of interest. */
+  public ColumnTypeInferrer(ParseOptions parsing, @Nullable DataType declared) {
+    this.parsing = parsing;
+    this.declared = declared;
+  }
+
+  /** Whether the text is a number, a date or a boolean, as the name of a column seldom is. */
+  public static boolean isTyped(String text, ParseOptions parsing) {
+    return NumberText.parse(text, false) != null
+        || NumberText.parse(text, true) != null
+        || isBoolean(text)
+        || parsing.time(text) != null;
+  }
+
+  static boolean isBoolean(String text) {
+    return text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false");
+  }
+
+  /** Whether it has met a number, a date or a boolean, or was not looking for one. */
+  public boolean sawValues() {
+    return typed > 0 || declared != null;
+  }
+
+  /** Whether more values could change anything. */
+  public boolean isOpen() {
+    if (declared != null) {
+      return declared instanceof NumericType
+          ? !format.mark().isKnown()
+          : declared instanceof DatetimeType && format.order() == Order.UNKNOWN;
+    }
+    return typed + untyped < ALWAYS_JUDGED
+        || withPoint.kind() != Kind.STRING
+        || withComma.kind() != Kind.STRING;
+  }
+
+  public void add(byte[] bytes, int from, int to, long line) {
+    long key = keyOf(bytes, from, to);
+    int slot = (int) ((key * 0x9E3779B97F4A7C15L) >>> 56);
+    if (recent[slot] == key) {
+      typed++;
+      return;
+    }
+    String text = ValueParser.trimmed(bytes, from, to);
+    if (text.isEmpty()) {
+      return;
+    } else if (judge(text)) {
+      typed++;
+      recent[slot] = key;
+    } else if (untyped++ == 0) {
+      firstUntyped = text;
+      firstUntypedLine = line;
+    }
+  }
+
+  /** Short plain numbers of one shape teach the same, and so do equal values. */
+  private static long keyOf(byte[] bytes, int from, int to) {
+    long shape = 1;
+    long hash = 1;
+    int marks = 0;
+    for (int i = from; i < to; i++) {
+      byte c = bytes[i];
+      boolean digit = c >= '0' && c <= '9';
+      marks += digit || (c == '-' && i == from) ? 0 : c == '.' || c == ',' ? 1 : 2;
+      shape = shape * 67 + (digit && (c != '0' || i > from + 1) ? '9' : c);
+      hash = (hash ^ c) * 0x100000001B3L;
+    }
+    return marks <= 1 && to - from <= (marks == 0 ? 7 : 9) ? shape : hash;
+  }
+
+  private boolean judge(String text) {
+    TimeText time = parsing.time(text);
+    NumberText point = time != null ? null : NumberText.parse(text, false);
+    NumberText comma = time != null ? null : NumberText.parse(text, true);
+    if (point != null || comma != null) {
+      if (point == null || comma == null) {
+        format = format.or(new ValueFormat(point == null ? Mark.COMMA : Mark.POINT, Order.UNKNOWN));
+      } else if (firstAmbiguous.isEmpty() && point.value().compareTo(comma.value()) != 0) {
+        firstAmbiguous = text;
+      }
+      if (firstRounded.isEmpty() && ROUNDED_ID.matcher(text).matches()) {
+        firstRounded = text;
+      }
+      boolean fitsPoint = addNumber(withPoint, point);
+      return addNumber(withComma, comma) || fitsPoint;
+    } else if (isBoolean(text)) {
+      withPoint.add(Kind.BOOLEAN);
+      withComma.add(Kind.BOOLEAN);
+      return true;
+    } else if (time != null && time.order() != Order.UNKNOWN) {
+      format = format.or(new ValueFormat(Mark.UNKNOWN, time.order()));
+      ordersClash |= parsing.format().or(format).order() != time.order();
+    }
+    withComma.addTime(time);
+    return withPoint.addTime(time);
+  }
+
+  private boolean addNumber(InferredType guess, @Nullable NumberText number) {
+    boolean whole = number != null && !number.fraction() && !number.exponent();
+    int bits = number != null && whole ? number.value().toBigInteger().bitLength() : 0;
+    if (number == null || number.identifier() || bits >= Long.SIZE) {
+      guess.add(Kind.STRING);
+      return false;
+    }
+    doubtfulGroups |= number.doubtful();
+    fractions |= number.fraction();
+    guess.add(
+        number.exponent()
+            ? Kind.DOUBLE
+            : !whole ? Kind.DECIMAL : bits < Integer.SIZE ? Kind.INT : Kind.BIGINT,
+        number);
+    return true;
+  }
+
+  /** What the column proves. A column of text proves nothing. */
+  public ValueFormat format() {
+    return declared == null && guess(format).kind() == Kind.STRING ? ValueFormat.UNKNOWN : format;
+  }
+
+  public InferredType guess(ValueFormat settled) {
+    InferredType guess = new InferredType();
+    guess.add(settled.or(format).mark() == Mark.COMMA ? withComma : withPoint);
+    if (ordersClash || (doubtfulGroups && !fractions)) {
+      guess.add(Kind.STRING);
+    }
+    return guess;
+  }
+
+  /** What a user may not expect of the column, as the rest of a sentence about it. */
+  public Optional<String> remark(ValueFormat settled) {
+    if (declared == null && guess(settled).kind() == Kind.STRING) {
+      return whyText().map(reason -> "is text, because " + reason);
+    } else if (!firstRounded.isEmpty()) {
+      return Optional.of(
+          "has "
+              + Wording.quoted(firstRounded)
+              + ", which is how a spreadsheet cuts a long identifier short");
+    } else if (settled.mark().isKnown() && !parsing.format().or(format).mark().isKnown()) {
+      return Optional.ofNullable(NumberText.parse(firstAmbiguous, settled.mark() == Mark.COMMA))
+          .filter(number -> !number.fraction())
+          .map(
+              number ->
+                  "has "
+                      + Wording.quoted(firstAmbiguous)
+                      + ", which is read as "
+                      + number.value().toPlainString()
+                      + ", going by the other columns' decimal mark");
+    }
+    return Optional.empty();
+  }
+
+  private Optional<String> whyText() {
+    if (SHORT_YEAR.matcher(firstUntyped).matches()) {
+      return Optional.of(
+          Wording.quoted(firstUntyped)
+              + " does not show its century; if it is a date, set date_format");
+    } else if (typed < 4 * untyped || doubtfulGroups) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        untyped > 0
+            ? "line " + firstUntypedLine + " has " + Wording.quoted(firstUntyped)
+            : "its values are not all written in one way");
+  }
+}

@@ -1,0 +1,284 @@
+package dev.penstock.io.infer;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.penstock.Wording;
+import dev.penstock.io.infer.ValueFormat.Mark;
+import dev.penstock.io.infer.ValueFormat.Order;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.rows.RowWriter;
+import dev.penstock.rows.Schemas;
+import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.ZoneId;
+import java.time.format.DateTimeFormatter;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.AnsiIntervalType;
+import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.CharType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DateType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.DecimalType;
+import org.apache.spark.sql.types.DoubleType;
+import org.apache.spark.sql.types.FloatType;
+import org.apache.spark.sql.types.IntegralType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.TimestampType;
+import org.apache.spark.sql.types.VarcharType;
+import org.jspecify.annotations.Nullable;
+
+/** Reads text as a value of one scalar type, exactly or not at all. */
+@Internal
+public final class ValueParser {
+  private static final Set<String> TRUE =
+      Set.of("true", "t", "yes", "y", "1", "on", "wahr", "ja", "vrai", "oui", "verdadero", "vero");
+  private static final Set<String> FALSE =
+      Set.of("false", "f", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso");
+  private static final Pattern NOT_FINITE = Pattern.compile("(?i)nan|[-+]?inf(inity)?");
+
+  private final DataType type;
+  private final ParseOptions parsing;
+  private final ValueFormat format;
+  private final boolean inferred;
+  private final PlainValues plain;
+
+  /** An inferred type takes only what inference would have given it. */
+  public ValueParser(DataType type, ParseOptions parsing, ValueFormat format, boolean inferred) {
+    this.type = type;
+    this.parsing = parsing;
+    this.format = format;
+    this.inferred = inferred;
+    plain = new PlainValues(type, format.mark(), parsing);
+  }
+
+  /** Sets a column from valid UTF-8. Blank text is NULL, unless the type is text. */
+  public void write(byte[] bytes, int from, int to, RowWriter row, int column)
+      throws BadRecordException {
+    if (!plain.write(bytes, from, to, row, column)) {
+      row.set(column, value(bytes, from, to));
+    }
+  }
+
+  public @Nullable Object value(byte[] bytes, int from, int to) throws BadRecordException {
+    try {
+      if (type instanceof StringType || type instanceof VarcharType || type instanceof CharType) {
+        return text(new String(bytes, from, to - from, UTF_8));
+      }
+      String text = trimmed(bytes, from, to);
+      return text.isEmpty() ? null : parse(text);
+    } catch (BadRecordException e) {
+      throw e.curableIf(inferred);
+    }
+  }
+
+  static String trimmed(byte[] bytes, int from, int to) {
+    return org.apache.commons.lang3.StringUtils.strip(
+        new String(bytes, from, to - from, UTF_8), " \t\u00a0\u3000");
+  }
+
+  private String text(String text) throws BadRecordException {
+    int most =
+        type instanceof VarcharType varchar
+            ? varchar.length()
+            : type instanceof CharType fixed ? fixed.length() : Integer.MAX_VALUE;
+    if (text.length() > most && text.codePointCount(0, text.length()) > most) {
+      throw BadRecordException.of(
+          Wording.quoted(text) + " is longer than " + type.sql() + " allows.");
+    }
+    return text;
+  }
+
+  private Object parse(String text) throws BadRecordException {
+    if (type instanceof NumericType) {
+      return number(text);
+    } else if (type instanceof DatetimeType) {
+      return time(text);
+    } else if (type instanceof BooleanType) {
+      String word = text.toLowerCase(Locale.ROOT);
+      if (inferred
+          ? !ColumnTypeInferrer.isBoolean(text)
+          : !TRUE.contains(word) && !FALSE.contains(word)) {
+        throw isNot(text, "");
+      }
+      return TRUE.contains(word);
+    }
+    try {
+      if (type instanceof BinaryType) {
+        return text.matches("0x\\p{XDigit}*")
+            ? HexFormat.of().parseHex(text, 2, text.length())
+            : Base64.getDecoder().decode(text);
+      } else if (type instanceof AnsiIntervalType) {
+        return Schemas.interval(text, type);
+      }
+    } catch (IllegalArgumentException | ArithmeticException e) {
+      throw isNot(
+          text,
+          type instanceof BinaryType ? " Write it in Base64, or in hexadecimal after 0x." : "");
+    }
+    throw isNot(text, "");
+  }
+
+  private Object number(String text) throws BadRecordException {
+    boolean floating = type instanceof DoubleType || type instanceof FloatType;
+    if (floating && !inferred && NOT_FINITE.matcher(text).matches()) {
+      double special =
+          text.equalsIgnoreCase("nan")
+              ? Double.NaN
+              : text.startsWith("-") ? Double.NEGATIVE_INFINITY : Double.POSITIVE_INFINITY;
+      return type instanceof FloatType ? (Object) (float) special : (Object) special;
+    }
+    NumberText number = spelled(text);
+    BigDecimal value = number.value();
+    if (inferred
+        && (number.identifier()
+            || (type instanceof DoubleType && !number.survivesDouble())
+            || (type instanceof IntegralType && (number.fraction() || number.doubtful())))) {
+      throw isNot(text, "");
+    } else if (floating) {
+      // Through text: BigDecimal rounds twice on some JDKs, and has no negative zero.
+      String digits = (value.signum() == 0 && text.startsWith("-") ? "-" : "") + value;
+      Number near =
+          type instanceof FloatType
+              ? (Number) Float.valueOf(digits)
+              : (Number) Double.valueOf(digits);
+      if (Double.isInfinite(near.doubleValue())
+          || (near.doubleValue() == 0 && value.signum() != 0)) {
+        throw outside(text);
+      }
+      return near;
+    } else if (type instanceof DecimalType decimal) {
+      if (!Schemas.holds(decimal, value)) {
+        throw BadRecordException.of(
+            Wording.quoted(text) + " has more digits than " + type.sql() + " holds.");
+      }
+      return value;
+    } else if (value.stripTrailingZeros().scale() > 0) {
+      throw isNot(text, "");
+    } else if (value.toBigInteger().bitLength() >= 8 * type.defaultSize()) {
+      throw outside(text);
+    }
+    return switch (type.defaultSize()) {
+      case Byte.BYTES -> value.byteValue();
+      case Short.BYTES -> value.shortValue();
+      case Integer.BYTES -> value.intValue();
+      default -> value.longValue();
+    };
+  }
+
+  private NumberText spelled(String text) throws BadRecordException {
+    Mark mark = format.mark();
+    NumberText point = mark == Mark.COMMA ? null : NumberText.parse(text, false);
+    NumberText comma = mark == Mark.POINT ? null : NumberText.parse(text, true);
+    if (point != null
+        && comma != null
+        && point.value().compareTo(comma.value()) != 0
+        && (mark == Mark.UNKNOWN || !point.fraction())) {
+      throw BadRecordException.fatal(
+              Wording.quoted(text)
+                  + " may be "
+                  + point.value().toPlainString()
+                  + " or "
+                  + comma.value().toPlainString()
+                  + ", and no other value shows which. Set decimal_separator to \".\" or \",\".")
+          .curableIf(true);
+    } else if (point != null) {
+      return point;
+    } else if (comma != null && mark != Mark.LIKELY_POINT) {
+      return comma;
+    }
+    boolean otherMark = NumberText.parse(text, mark != Mark.COMMA) != null;
+    throw isNot(
+            text,
+            otherMark
+                ? " The decimal_separator is " + (mark == Mark.COMMA ? "a comma." : "a point.")
+                : "")
+        .curableIf(comma != null);
+  }
+
+  private Object time(String text) throws BadRecordException {
+    TimeText parsed = parsing.time(text);
+    if (parsed == null && !inferred && parsing.readsIso() && text.matches("(19|20)\\d{6}")) {
+      parsed = TimeText.parse(text, DateTimeFormatter.BASIC_ISO_DATE);
+    }
+    String option = type instanceof DateType ? "date_format" : "timestamp_format";
+    if (parsed == null) {
+      throw isNot(
+          text,
+          text.matches("\\d{5}(\\.\\d+)?")
+              ? " It may be a spreadsheet's day number: format the cells as dates before saving."
+              : " If it is written in a way of its own, set " + option + ".");
+    } else if (parsed.isAmbiguous() && format.order() == Order.UNKNOWN) {
+      throw BadRecordException.fatal(
+              Wording.quoted(text)
+                  + " may be "
+                  + parsed.dayFirst()
+                  + " or "
+                  + parsed.monthFirst()
+                  + ", and no other value shows which. Set date_format to d/M/yyyy or M/d/yyyy.")
+          .curableIf(true);
+    }
+    boolean monthFirst =
+        (format.order() == Order.UNKNOWN ? parsed.order() : format.order()) == Order.MONTH_FIRST;
+    LocalDate date = monthFirst ? parsed.monthFirst() : parsed.dayFirst();
+    if (date == null) {
+      throw isNot(
+          text,
+          " Dates here have the "
+              + (monthFirst ? "month" : "day")
+              + " first; "
+              + option
+              + " sets that.");
+    } else if (parsed.isFinerThanMicros()) {
+      throw BadRecordException.of(
+          Wording.quoted(text)
+              + " is finer than the microseconds that a timestamp holds. Read it as STRING.");
+    }
+    LocalDateTime local = date.atTime(requireNonNullElse(parsed.time(), LocalTime.MIDNIGHT));
+    if (type instanceof TimestampType) {
+      ZoneId zone = requireNonNullElse(parsed.zone(), parsing.zone);
+      if (inferred && parsed.zone() == null) {
+        throw isNot(text, "");
+      } else if (parsed.time() != null && zone.getRules().getValidOffsets(local).isEmpty()) {
+        throw BadRecordException.of(
+            Wording.quoted(text)
+                + " does not exist in "
+                + zone
+                + ", whose clocks skip it. Check time_zone, or read it as TIMESTAMP_NTZ.");
+      }
+      return local.atZone(zone).toInstant();
+    } else if (parsed.zone() != null
+        || (type instanceof DateType
+            && parsed.time() != null
+            && (inferred || !local.equals(date.atStartOfDay())))) {
+      throw isNot(text, " Read it as TIMESTAMP.");
+    }
+    return type instanceof DateType ? date : local;
+  }
+
+  private BadRecordException outside(String text) {
+    return BadRecordException.of(
+        Wording.quoted(text) + " is outside the range of " + type.sql() + ".");
+  }
+
+  private BadRecordException isNot(String text, String hint) {
+    boolean missing = text.matches("(?i)null|none|nan|#?n/?a|\\\\N|-");
+    return BadRecordException.of(
+        Wording.quoted(text)
+            + " is not "
+            + (type.sql().startsWith("I") ? "an " : "a ")
+            + type.sql()
+            + "."
+            + (missing ? " If it stands for NULL, list it in null_values." : hint));
+  }
+}

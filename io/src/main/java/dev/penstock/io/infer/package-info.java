@@ -1,0 +1,3 @@
+/** Reads values from text, and infers their types. */
+@org.apache.beam.sdk.annotations.Internal
+package dev.penstock.io.infer;

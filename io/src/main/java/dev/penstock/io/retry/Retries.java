@@ -1,0 +1,67 @@
+package dev.penstock.io.retry;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.failsafe.Failsafe;
+import dev.failsafe.FailsafeException;
+import dev.failsafe.RetryPolicy;
+import dev.penstock.PenstockException;
+import dev.penstock.PenstockOptions;
+import java.io.Serializable;
+import java.time.temporal.ChronoUnit;
+import java.util.function.Predicate;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.options.PipelineOptions;
+
+/** Repeats work that met a transient fault, waiting twice as long each time. */
+@Internal
+public record Retries(long firstDelayMillis) implements Serializable {
+  public static final int MOST = 7;
+
+  /** For what is done outside any pipeline, and so has no options. */
+  public static final Retries DEFAULT = new Retries(5000);
+
+  /** Work that may be done again. */
+  public interface Work<T, E extends Exception> {
+    T run() throws E;
+  }
+
+  public static Retries of(PipelineOptions options) {
+    return new Retries(Math.max(1, options.as(PenstockOptions.class).getRetryDelayMillis()));
+  }
+
+  /** Storage recovers from throttling much sooner than a database fails over. */
+  public Retries forStorage() {
+    return new Retries(Math.max(1, firstDelayMillis / 20));
+  }
+
+  public static void pause(long millis) {
+    try {
+      Thread.sleep(millis);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new PenstockException("the run was stopped.", e);
+    }
+  }
+
+  /** Gives the work's result, or throws its last failure. */
+  @SuppressWarnings("unchecked") // The work can throw no other checked exception.
+  public <T, E extends Exception> T call(Predicate<Throwable> isTransient, Work<T, E> work)
+      throws E {
+    RetryPolicy<T> policy =
+        RetryPolicy.<T>builder()
+            .handleIf((Throwable failure) -> isTransient.test(failure))
+            .withBackoff(firstDelayMillis, 12 * firstDelayMillis, ChronoUnit.MILLIS)
+            .withJitter(0.2)
+            .withMaxRetries(MOST)
+            .build();
+    try {
+      return Failsafe.with(policy).get(work::run);
+    } catch (FailsafeException e) {
+      if (e.getCause() instanceof InterruptedException) {
+        throw new PenstockException("the run was stopped.", e);
+      }
+      throw (E) requireNonNull(e.getCause());
+    }
+  }
+}

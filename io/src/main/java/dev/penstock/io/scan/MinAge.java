@@ -1,0 +1,93 @@
+package dev.penstock.io.scan;
+
+import static java.util.function.Predicate.not;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
+import dev.penstock.io.retry.Retries;
+import dev.penstock.io.run.Durations;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.NoNewFilesException;
+import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.text.TextTable;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+
+/**
+ * Keeps a reader from files that may still be written.
+ *
+ * @param given whether the reader set it, rather than take a watch's default
+ * @param changedMillis when a file last changed, as far as is known
+ */
+public record MinAge(
+    Duration age, boolean given, ToLongFunction<StoredFile> changedMillis, boolean watching) {
+  public static MinAge of(ReadOptions options, Optional<LoadAttempt.Rules> rules) {
+    Optional<Duration> given = options.duration("min_age");
+    return new MinAge(
+        given.or(() -> rules.map(LoadAttempt.Rules::minAge)).orElse(Duration.ZERO),
+        given.isPresent(),
+        rules.map(LoadAttempt.Rules::changedMillis).orElse(StoredFile::modifiedMillis),
+        rules.map(LoadAttempt.Rules::watching).orElse(false));
+  }
+
+  /**
+   * The new files that can be loaded now. A watch says nothing of those that its default holds up.
+   */
+  public List<StoredFile> oldEnough(
+      FileListing listing, List<StoredFile> files, Consumer<String> notes) {
+    List<StoredFile> young = listing.younger(files, age, changedMillis);
+    if (!young.isEmpty() && given) {
+      notes.accept(
+          describe(young)
+              + (young.size() == 1 ? " It is" : " They are")
+              + " left for a later run.");
+    }
+    return files.stream().filter(not(new HashSet<>(young)::contains)).toList();
+  }
+
+  /** Lists the files of a reader that takes them all, and so cannot go on without one. */
+  public TextTable whole(Supplier<TextTable> lister) {
+    TextTable found = lister.get();
+    // A watch's default is short enough to sit out, which a watch that is about to end must do.
+    Optional<Duration> left =
+        young(found).stream()
+            .map(file -> found.listing().timeLeft(file.modifiedMillis(), age))
+            .max(Comparator.naturalOrder())
+            .filter(
+                time -> !given && !time.isNegative() && time.compareTo(age.plusSeconds(1)) <= 0);
+    left.ifPresent(time -> Retries.pause(time.toMillis() + 2));
+    TextTable last = left.isPresent() ? lister.get() : found;
+    List<StoredFile> young = young(last);
+    if (young.isEmpty()) {
+      return last;
+    } else if (watching) {
+      throw new NoNewFilesException(
+          describe(young)
+              + (given ? "" : " If that reader's files always arrive whole, give it min_age: 0."));
+    }
+    throw new PenstockException(
+        describe(young)
+            + " Its reader takes all of its files, and cannot leave one out. Run again later, or"
+            + " lower min_age.");
+  }
+
+  private List<StoredFile> young(TextTable table) {
+    return table.listing().younger(table.withEmpty(), age, changedMillis);
+  }
+
+  private String describe(List<StoredFile> young) {
+    return young.get(0).name()
+        + (young.size() == 1
+            ? " is"
+            : " and " + Wording.count(young.size() - 1, "other file") + " are")
+        + " younger than min_age ("
+        + Durations.spell(age)
+        + "), and may still be written.";
+  }
+}

@@ -1,0 +1,45 @@
+package dev.penstock.io.scan;
+
+import java.io.Serializable;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.StructType;
+
+/** A reader's options, under their job-file keys. Whatever is absent is guessed. */
+@Internal
+public record ReadOptions(Map<String, Object> values) implements Serializable {
+  public ReadOptions with(String key, Object value) {
+    Map<String, Object> more = new TreeMap<>(values);
+    more.put(key, value);
+    return new ReadOptions(more);
+  }
+
+  public Optional<String> text(String key) {
+    return Optional.ofNullable((String) values.get(key));
+  }
+
+  public Optional<Boolean> flag(String key) {
+    return Optional.ofNullable((Boolean) values.get(key));
+  }
+
+  public Optional<Duration> duration(String key) {
+    return Optional.ofNullable((Duration) values.get(key));
+  }
+
+  public int number(String key) {
+    return (Integer) values.getOrDefault(key, 0);
+  }
+
+  public List<String> texts(String key) {
+    return ((List<?>) values.getOrDefault(key, List.of()))
+        .stream().map(String.class::cast).toList();
+  }
+
+  public Optional<StructType> schema() {
+    return Optional.ofNullable((StructType) values.get("schema"));
+  }
+}

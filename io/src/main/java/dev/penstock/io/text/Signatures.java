@@ -1,0 +1,78 @@
+package dev.penstock.io.text;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.penstock.PenstockException;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Knows the files that are not text by their first bytes. */
+final class Signatures {
+  private static final String EXPORT = "Export its rows as CSV or JSON.";
+  private static final String UNPACK = "Unpack it, or compress it with gzip.";
+
+  private record Kind(String start, String name, String remedy) {}
+
+  private static final List<Kind> KINDS =
+      List.of(
+          new Kind(
+              "PK\3\4",
+              "a ZIP archive or an Excel workbook",
+              "Unpack the archive, or save the sheet as CSV."),
+          new Kind(
+              "\u00d0\u00cf\21\u00e0",
+              "an Excel workbook or another Office file",
+              "Save the sheet as CSV."),
+          new Kind("PAR1", "a Parquet file", EXPORT),
+          new Kind("ORC", "an ORC file", EXPORT),
+          new Kind("Obj\1", "an Avro file", EXPORT),
+          new Kind("ARROW1", "an Arrow file", EXPORT),
+          new Kind("SQLite format", "an SQLite database", EXPORT),
+          new Kind("%PDF-", "a PDF file", EXPORT),
+          new Kind("\u0089PNG", "a PNG picture", EXPORT),
+          new Kind("\u00ff\u00d8\u00ff", "a JPEG picture", EXPORT),
+          new Kind("BZh", "compressed with bzip2", UNPACK),
+          new Kind("(\u00b5/\u00fd", "compressed with Zstandard", UNPACK),
+          new Kind("\u00fd7zXZ", "compressed with xz", UNPACK),
+          new Kind("7z\u00bc\u00af", "a 7-Zip archive", UNPACK),
+          new Kind("\4\"M\30", "compressed with LZ4", UNPACK));
+
+  private Signatures() {}
+
+  static boolean isGzip(byte[] head) {
+    return head.length > 2 && head[0] == 0x1f && head[1] == (byte) 0x8b;
+  }
+
+  /** Refuses a file of a known binary kind. */
+  static void requireNoSignature(String file, byte[] head) {
+    String start = new String(head, 0, Math.min(head.length, 16), ISO_8859_1);
+    for (Kind kind : KINDS) {
+      // Text may begin with a word such as ORC, too.
+      if (start.startsWith(kind.start())
+          && (controls(head) > 0 || !kind.start().matches("[A-Za-z0-9 ]+"))) {
+        throw new PenstockException(
+            file + " is " + kind.name() + ", not CSV or JSON. " + kind.remedy());
+      }
+    }
+  }
+
+  /** Refuses what is not text, or is markup, once it has been decoded. */
+  static void requireText(String file, byte[] head) {
+    if (controls(head) > 4 + Math.min(head.length, 4096) / 16) {
+      throw new PenstockException(
+          file + " is a binary file, not CSV or JSON. " + EXPORT + " If it is text, set encoding.");
+    } else if (new String(head, 0, Math.min(head.length, 64), UTF_8)
+        .matches("(?is)\\uFEFF?\\s*<(\\?xml|!doctype html|html).*")) {
+      throw new PenstockException(file + " is XML or HTML, not CSV or JSON. " + EXPORT);
+    }
+  }
+
+  /** The control characters that text does not have. The first few serve as separators. */
+  private static long controls(byte[] head) {
+    return IntStream.range(0, Math.min(head.length, 4096))
+        .map(i -> head[i])
+        .filter(c -> c == 0 || (c > 2 && c < '\t') || (c > '\r' && c < 0x1a))
+        .count();
+  }
+}

@@ -1,0 +1,106 @@
+package dev.penstock.io.text;
+
+import dev.penstock.io.infer.InferredType;
+import dev.penstock.io.infer.ParseOptions;
+import dev.penstock.io.infer.ValueFormat;
+import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.rows.RowWriter;
+import java.io.Serializable;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.StructType;
+
+/** All that differs between CSV and JSON. */
+@Internal
+public interface TextFormat extends Serializable {
+  /** Whether inferred columns come in alphabetical order, rather than as they were first seen. */
+  boolean sortsColumns();
+
+  /** Finds how a file is laid out and what its columns hold, from the sample alone. */
+  Findings profile(Sample sample);
+
+  /**
+   * The start of a file, or all of it.
+   *
+   * @param text opens the text anew at each call
+   * @param bytes how far to look
+   */
+  record Sample(
+      String file,
+      Supplier<InputBuffer> text,
+      long bytes,
+      ReadOptions options,
+      ParseOptions parsing) {}
+
+  /**
+   * What a sample showed.
+   *
+   * @param start the offset of the first record
+   * @param linesBefore the lines above it
+   * @param complete whether the sample was the whole file
+   * @param columns a struct of what each column holds
+   * @param spellings by column name in lower case
+   * @param guesses the options that were not given, with the values that stand in for them
+   */
+  record Findings(
+      Layout layout,
+      long start,
+      long linesBefore,
+      boolean complete,
+      InferredType columns,
+      Map<String, ValueFormat> formats,
+      Map<String, String> guesses,
+      List<String> notes)
+      implements Serializable {}
+
+  /**
+   * What the records are to become.
+   *
+   * @param settled whether all of the file has been surveyed, so that no guess can be bettered
+   * @param spellings of a column, by its name
+   */
+  record Target(
+      String file,
+      StructType schema,
+      boolean inferred,
+      boolean settled,
+      ReadOptions options,
+      ParseOptions parsing,
+      Function<String, ValueFormat> formats,
+      Consumer<String> notes) {}
+
+  /** How one file is written. */
+  interface Layout extends Serializable {
+    /** Whether a range can hope to find where its first record begins. */
+    boolean isSplittable();
+
+    /** Whether records are known to span lines, so that a range may well guess wrong. */
+    boolean spansLines();
+
+    Records open(InputBuffer text, Target target);
+  }
+
+  /** The records of a file, from the window's position on. */
+  interface Records {
+    /** Moves from the start of a line to where a record most likely begins. */
+    void align();
+
+    /** Moves to the next record, if one begins before the offset. Else it stands at the next. */
+    boolean next(long end);
+
+    /**
+     * The line ends that were passed before the current record, or before the window's position.
+     */
+    long lines();
+
+    /** Sets every column of the row from the current record. */
+    void write(RowWriter row) throws BadRecordException;
+
+    String raw();
+  }
+}
