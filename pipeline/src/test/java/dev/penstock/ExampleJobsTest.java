@@ -15,9 +15,9 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.cli.Cli;
 import dev.penstock.io.LoadResult;
-import dev.penstock.io.database.Database;
-import dev.penstock.io.database.DatabaseUrl;
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.job.Template;

@@ -2,9 +2,9 @@ package dev.penstock.io;
 
 import static java.util.stream.Collectors.toMap;
 
-import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.run.FileResult;
+import dev.penstock.io.table.TableResult;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.Secrets;
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;

@@ -1,9 +1,9 @@
 package dev.penstock.cli;
 
 import dev.penstock.InvalidJobException;
-import dev.penstock.io.database.DatabaseUrl;
-import dev.penstock.io.database.TableResult;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import java.util.ArrayList;

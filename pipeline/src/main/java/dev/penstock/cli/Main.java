@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.database.Database;
+import dev.penstock.io.jdbc.Database;
 import dev.penstock.job.JobFile;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;

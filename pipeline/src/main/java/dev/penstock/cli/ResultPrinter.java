@@ -1,6 +1,6 @@
 package dev.penstock.cli;
 
-import dev.penstock.io.database.DatabaseClient;
+import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.report.RowPrinter;
 import java.time.ZoneOffset;
 import java.util.Iterator;

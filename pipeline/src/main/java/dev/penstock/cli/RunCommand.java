@@ -1,6 +1,6 @@
 package dev.penstock.cli;
 
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.job.Job;
 import picocli.CommandLine.Command;

@@ -2,7 +2,7 @@ package dev.penstock.job;
 
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.LoadResult;
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
 import java.util.LinkedHashMap;

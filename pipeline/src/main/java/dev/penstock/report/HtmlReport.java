@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.Wording;
-import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Step;
 import dev.penstock.report.Report.StepRows;
 import dev.penstock.rows.ValueText;

@@ -4,8 +4,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.Secrets;
-import dev.penstock.io.database.TableResult;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.table.TableResult;
 import java.util.Locale;
 import org.apache.beam.sdk.annotations.Internal;
 

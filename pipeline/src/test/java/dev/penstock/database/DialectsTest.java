@@ -12,7 +12,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.azure.storage.blob.BlobContainerClient;
 import dev.penstock.cli.Cli;
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Entra;
 import dev.penstock.services.StandIn;

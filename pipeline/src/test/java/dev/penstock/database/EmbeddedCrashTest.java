@@ -8,7 +8,7 @@ import static org.hamcrest.Matchers.is;
 
 import dev.penstock.cli.Cli;
 import dev.penstock.cli.Main;
-import dev.penstock.io.database.h2.JournaledPath;
+import dev.penstock.io.embedded.JournaledPath;
 import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;

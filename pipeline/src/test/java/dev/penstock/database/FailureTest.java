@@ -17,7 +17,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.cli.Cli;
 import dev.penstock.cli.Main;
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.nio.file.Path;

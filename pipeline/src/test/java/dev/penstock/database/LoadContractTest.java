@@ -18,7 +18,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.cli.Cli;
-import dev.penstock.io.database.Database;
+import dev.penstock.io.jdbc.Database;
 import dev.penstock.services.Wire;
 import java.nio.file.Path;
 import java.util.Collections;

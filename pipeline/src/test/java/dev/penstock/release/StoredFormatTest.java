@@ -8,7 +8,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.penstock.cli.Cli;
-import dev.penstock.io.database.DatabaseUrl;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -3,8 +3,8 @@ package dev.penstock.services;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.penstock.io.database.SqlType;
-import dev.penstock.io.database.h2.H2Dialect;
+import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.table.SqlType;
 import java.lang.reflect.Method;
 import java.net.URL;
 import java.sql.Connection;

@@ -2,11 +2,17 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.RowTotal;
+import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;

@@ -3,14 +3,14 @@ package dev.penstock.io.load;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.database.LoadTransaction;
-import dev.penstock.io.database.RunEntry;
-import dev.penstock.io.database.TableResult;
+import dev.penstock.io.commit.LoadTransaction;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.PipelineBuilder.Built;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,8 +3,8 @@ package dev.penstock.io.load;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
-import dev.penstock.io.database.TableWrite;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.run.TableWrite;
 import dev.penstock.rows.AcrossRows;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

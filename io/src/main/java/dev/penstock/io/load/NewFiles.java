@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.Wording;
-import dev.penstock.io.database.Ledger;
-import dev.penstock.io.database.LoadTransaction;
-import dev.penstock.io.database.TableName;
-import dev.penstock.io.database.TableWrite;
+import dev.penstock.io.commit.LoadTransaction;
+import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.table.TableName;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

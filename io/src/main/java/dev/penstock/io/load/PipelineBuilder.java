@@ -4,14 +4,14 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
-import dev.penstock.io.database.Database;
-import dev.penstock.io.database.DatabaseUrl;
-import dev.penstock.io.database.TableWrite;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Source;
+import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.storage.StoredFile;
 import java.time.ZoneId;
 import java.util.ArrayList;

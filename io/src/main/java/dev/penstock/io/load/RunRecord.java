@@ -1,9 +1,9 @@
 package dev.penstock.io.load;
 
-import dev.penstock.io.database.DatabaseUrl;
-import dev.penstock.io.database.TableResult;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Reject;
+import dev.penstock.io.table.TableResult;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;

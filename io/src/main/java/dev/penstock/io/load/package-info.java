@@ -1,2 +1,3 @@
-/** The course of one run: build, stage, audit, publish, clear. Not public API. */
+/** The course of a run: build, stage, audit, publish, clear. */
+@org.apache.beam.sdk.annotations.Internal
 package dev.penstock.io.load;

@@ -1,5 +1,3 @@
-/**
- * What readers and writers share during one run: its registry, its accounts and its retries. Not
- * public API.
- */
+/** What the readers and writers of one run share. */
+@org.apache.beam.sdk.annotations.Internal
 package dev.penstock.io.run;

@@ -1,0 +1,70 @@
+package dev.penstock.io.commit;
+
+import dev.penstock.Wording;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.staging.JdbcStaging;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.WriteSpec;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** What a run says of a table, beyond its count of rows. */
+final class TableNotes {
+  private TableNotes() {}
+
+  /** The keys of a write that have no effect on this table. */
+  static void ofUnusedKeys(OutputTable output, Staging staging, Consumer<String> notes) {
+    WriteSpec spec = output.spec();
+    if (spec.tempDir() != null && staging instanceof JdbcStaging) {
+      notes.accept(
+          "temp_dir was not used for table "
+              + output.table()
+              + ": only Synapse loads through files.");
+    }
+    if (output.database().url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
+      notes.accept(
+          "table_options and data_pool mean nothing to "
+              + output.database().url()
+              + ", so table "
+              + output.table()
+              + " is a plain table.");
+    }
+    spec.columnTypes.forEach(
+        (name, type) ->
+            output.mapping().columns().stream()
+                .filter(
+                    column -> column.name().equalsIgnoreCase(name) && !column.type().equals(type))
+                .forEach(
+                    column ->
+                        notes.accept(
+                            "table "
+                                + output.table()
+                                + ", column "
+                                + name
+                                + " stays "
+                                + column.type()
+                                + ": column_types is only for a new table.")));
+  }
+
+  static void ofStaging(OutputTable output, Staging.Staged rows, Consumer<String> notes) {
+    rows.notes().forEach(notes);
+    List<Column> columns = output.mapping().columns();
+    for (int i = 0; i < columns.size(); i++) {
+      int position = i;
+      long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
+      if (count > 0) {
+        notes.accept(
+            "table "
+                + output.table()
+                + ", column "
+                + columns.get(i).name()
+                + ": "
+                + Wording.count(count, "value")
+                + " rounded to fit "
+                + columns.get(i).type()
+                + ".");
+      }
+    }
+  }
+}

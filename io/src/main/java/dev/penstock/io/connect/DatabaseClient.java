@@ -1,0 +1,123 @@
+package dev.penstock.io.connect;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.Wording;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.io.jdbc.ResultRows;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.retry.Retries;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** What the commands ask a database outside any run. */
+@Internal
+public final class DatabaseClient {
+  private final Database database;
+
+  /** Takes one result: first its columns, then each row. */
+  public interface Results {
+    Consumer<List<@Nullable Object>> open(StructType schema);
+  }
+
+  public DatabaseClient(String url, Retries retries) {
+    database = new Database(DatabaseUrl.parse(url), retries, null);
+  }
+
+  /** Sends a user's statements once, since they may change something. Gives the rows changed. */
+  public long ask(String sql, Results results) {
+    try (Session session = database.attempt(() -> "connecting", database::open)) {
+      long changed = session.run(sql, List.of(), rows -> read(rows, results));
+      if (database.url().isEmbedded()) {
+        new H2Dialect().flush(session);
+      }
+      return changed;
+    } catch (SQLException e) {
+      throw database.explain("running the query", e);
+    }
+  }
+
+  private static void read(ResultSet rows, Results results) throws SQLException {
+    StructType schema = ResultRows.schemaOf(rows.getMetaData());
+    Consumer<List<@Nullable Object>> receiver = results.open(schema);
+    while (rows.next()) {
+      receiver.accept(ResultRows.values(rows, schema.fields()));
+    }
+  }
+
+  /**
+   * Gives the latest runs; or one run, and then its tables, files and rejects.
+   *
+   * @param run an id, or enough of its start or end to tell it from the others
+   * @return false if there has been no run
+   */
+  public boolean history(@Nullable String run, Results results) {
+    if (database.url().isYetToBeMade()) {
+      return false;
+    }
+    try (database) {
+      return readHistory(run, results);
+    }
+  }
+
+  private boolean readHistory(@Nullable String run, Results results) {
+    return database.call(
+        "reading the history",
+        session -> {
+          Catalog catalog = Catalog.read(database, session, List.of());
+          Ledger ledger = new Ledger(catalog);
+          if (ledger.checkFormat(session) == 0 || !ledger.exists()) {
+            return false;
+          }
+          String runs =
+              "run_id, job, status, started_at, finished_at, files_read, rows_read, rows_rejected";
+          if (run == null) {
+            session.run(
+                "SELECT TOP 50 "
+                    + runs
+                    + " FROM "
+                    + catalog.quoted("runs")
+                    + " ORDER BY started_at DESC",
+                List.of(),
+                rows -> read(rows, results));
+            return true;
+          }
+          List<String> ids =
+              session
+                  .query("SELECT run_id FROM " + catalog.quoted("runs"), row -> row.getString(1))
+                  .stream()
+                  .filter(id -> id.startsWith(run) || id.endsWith(run))
+                  .toList();
+          if (ids.size() != 1) {
+            throw new InvalidJobException(
+                (ids.isEmpty() ? "no run" : "more than one run")
+                    + " has an id like "
+                    + Wording.quoted(run)
+                    + ". penstock history lists them.");
+          }
+          for (String part :
+              List.of(
+                  runs + ", message FROM " + catalog.quoted("runs") + " WHERE run_id = ?",
+                  "table_name, write_mode, rows_written FROM "
+                      + catalog.quoted("tables")
+                      + " WHERE run_id = ? ORDER BY table_name",
+                  "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected FROM "
+                      + catalog.quoted("files")
+                      + " WHERE run_id = ? ORDER BY file_url",
+                  "file_url, line_number, column_name, reason, raw_text FROM "
+                      + catalog.quoted("rejects")
+                      + " WHERE run_id = ? ORDER BY file_url, line_number")) {
+            session.run("SELECT " + part, ids, rows -> read(rows, results));
+          }
+          return true;
+        });
+  }
+}

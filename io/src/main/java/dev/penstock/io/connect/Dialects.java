@@ -1,0 +1,61 @@
+package dev.penstock.io.connect;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.PenstockException;
+import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.datapool.DataPoolDialect;
+import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
+import dev.penstock.io.dialect.synapse.SynapseDialect;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.table.WriteSpec;
+import java.sql.SQLException;
+import java.util.List;
+
+/** Chooses the dialect of a database. */
+public final class Dialects {
+  private static final int SYNAPSE_DEDICATED = 6;
+  private static final int SERVERLESS_OR_FABRIC = 11;
+
+  private Dialects() {}
+
+  public static Dialect of(Database database, Session session, List<WriteSpec> writes)
+      throws SQLException {
+    boolean named =
+        writes.stream().anyMatch(write -> write.dialect != null || !write.dataPool.isEmpty());
+    // Statements that are only shown are those of the server that the job is written for.
+    if (database.url().isH2() && !(named && session.isOffline())) {
+      return new H2Dialect();
+    }
+    List<String> pools = writes.stream().map(write -> write.dataPool).distinct().toList();
+    if (pools.size() > 1) {
+      throw new InvalidJobException(
+          "a data pool has no transactions, so its tables cannot be published together with others."
+              + " Give every write the same data_pool, or split the job.",
+          "data_pool");
+    }
+    long edition = session.number("SELECT CAST(SERVERPROPERTY('EngineEdition') AS int)");
+    if (edition == SERVERLESS_OR_FABRIC) {
+      throw new PenstockException(
+          database.url()
+              + " is a Synapse serverless pool or a Fabric warehouse. A serverless pool has no"
+              + " tables to load, and Fabric lacks the types and the locks that publishing relies"
+              + " on. Use a dedicated SQL pool, Azure SQL or SQL Server.");
+    }
+    boolean staged = writes.stream().anyMatch(write -> write.tempDir() != null);
+    boolean synapse =
+        writes.stream()
+            .filter(write -> write.dialect != null)
+            .findFirst()
+            .map(write -> write.dialect == WriteToSqlServer.SqlDialect.SYNAPSE)
+            .orElse(
+                edition == SYNAPSE_DEDICATED
+                    || (session.isOffline()
+                        && (staged || database.url().jdbc().contains(".azuresynapse."))));
+    return !pools.isEmpty() && !pools.get(0).isEmpty()
+        ? new DataPoolDialect(pools.get(0))
+        : synapse ? new SynapseDialect() : new SqlServerDialect();
+  }
+}

@@ -1,2 +1,0 @@
-/** SQL Server, Azure SQL Database and Managed Instance. Not public API. */
-package dev.penstock.io.database.sqlserver;

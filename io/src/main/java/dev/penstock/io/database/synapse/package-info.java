@@ -1,2 +1,0 @@
-/** Synapse dedicated SQL pools. Not public API. */
-package dev.penstock.io.database.synapse;

@@ -1,0 +1,81 @@
+package dev.penstock.io.dialect;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
+
+import dev.penstock.io.connect.Dialects;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteSpec;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import org.apache.beam.sdk.annotations.Internal;
+
+/**
+ * What a run learns of a database when it first connects.
+ *
+ * @param home the schema of Penstock's own tables
+ * @param ownTables the names, in lower case, of those that were there
+ */
+@Internal
+public record Catalog(
+    Database database,
+    Dialect dialect,
+    String defaultSchema,
+    int codePage,
+    String home,
+    Set<String> ownTables) {
+  public static Catalog read(Database database, Session session, List<WriteSpec> writes)
+      throws SQLException {
+    Dialect dialect = Dialects.of(database, session, writes);
+    Map.Entry<String, Integer> defaults =
+        session
+            .query(
+                dialect.defaultsQuery(),
+                row -> Map.entry(requireNonNullElse(row.getString(1), "dbo"), row.getInt(2)))
+            .stream()
+            .findFirst()
+            .orElse(Map.entry("dbo", 1252));
+    List<TableName> own = ownTables(session);
+    // Never the login's default schema: two logins would keep two ledgers, and load a file twice.
+    boolean inDbo = own.contains(new TableName("dbo", "penstock_format"));
+    String home = !inDbo && hasSchema(session, dialect, "penstock") ? "penstock" : "dbo";
+    return new Catalog(
+        database,
+        dialect,
+        defaults.getKey(),
+        defaults.getValue(),
+        home,
+        own.stream()
+            .filter(table -> table.schema().equals(home))
+            .map(TableName::name)
+            .collect(toSet()));
+  }
+
+  public static List<TableName> ownTables(Session session) throws SQLException {
+    return session.query(
+        "SELECT TABLE_SCHEMA, TABLE_NAME FROM INFORMATION_SCHEMA.TABLES WHERE TABLE_NAME LIKE"
+            + " 'penstock%'",
+        row ->
+            new TableName(
+                row.getString(1).toLowerCase(Locale.ROOT),
+                row.getString(2).toLowerCase(Locale.ROOT)));
+  }
+
+  public static boolean hasSchema(Session session, Dialect dialect, String schema)
+      throws SQLException {
+    return session.number(dialect.schemaQuery(), schema) > 0;
+  }
+
+  public TableName own(String name) {
+    return new TableName(home, "penstock_" + name);
+  }
+
+  public String quoted(String name) {
+    return dialect.quote(own(name));
+  }
+}

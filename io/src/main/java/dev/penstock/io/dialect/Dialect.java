@@ -1,0 +1,152 @@
+package dev.penstock.io.dialect;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.staging.JdbcStaging;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
+import org.jspecify.annotations.Nullable;
+
+/** What differs between databases. The algorithm that uses it is the same for all. */
+@Internal
+public interface Dialect extends Serializable {
+  /** A foreign key. It cascades if deleting a parent's row changes the child. */
+  record Reference(TableName child, TableName parent, boolean cascades) {}
+
+  /** What a synonym stands for. It is remote if that is in another database. */
+  record Synonym(TableName table, boolean remote) {}
+
+  /** A view. Its definition is empty if it is encrypted, or hidden from the login. */
+  record View(String definition, boolean writable) {}
+
+  String quote(String identifier);
+
+  default String quote(TableName table) {
+    return quote(table.schema()) + "." + quote(table.name());
+  }
+
+  String spell(SqlType type);
+
+  /** A column as CREATE TABLE has it. */
+  String define(Column column);
+
+  /** The length of text in a new column. */
+  default int textLength() {
+    return SqlType.MAX;
+  }
+
+  /** A column for the login's default schema and the database's code page. */
+  String defaultsQuery();
+
+  /** Counts the schemas of the name that is its parameter. */
+  String schemaQuery();
+
+  /** Empty if there is no such table. */
+  List<Column> describe(Session session, TableName table) throws SQLException;
+
+  List<Reference> references(Session session) throws SQLException;
+
+  /** Empty if the name is no synonym. */
+  Optional<Synonym> synonym(Session session, TableName name) throws SQLException;
+
+  /** Empty if the name is no view. */
+  Optional<View> view(Session session, TableName name) throws SQLException;
+
+  /**
+   * What the login lacks of these permissions on a table, or of those to create one if it is null.
+   */
+  List<String> missingPermissions(
+      Session session, String schema, @Nullable TableName table, List<String> wanted)
+      throws SQLException;
+
+  /** Creates one of Penstock's own tables, with a key if a column is named. */
+  default String createOwn(TableName table, List<Column> columns, List<String> key) {
+    return createTable(table, columns, key);
+  }
+
+  /** Statements that create a user's table. */
+  List<String> create(TableName table, List<Column> columns, List<String> key, String options);
+
+  default String createTable(TableName table, List<Column> columns, List<String> key) {
+    return "CREATE TABLE "
+        + quote(table)
+        + " ("
+        + columns.stream().map(this::define).collect(joining(", "))
+        + (key.isEmpty()
+            ? ""
+            : key.stream().map(this::quote).collect(joining(", ", ", PRIMARY KEY (", ")")))
+        + ")";
+  }
+
+  default String createIndex(TableName table, String column) {
+    return "CREATE INDEX "
+        + quote(table.name() + "_index")
+        + " ON "
+        + quote(table)
+        + " ("
+        + column
+        + ")";
+  }
+
+  default String drop(TableName table) {
+    return "DROP TABLE IF EXISTS " + quote(table);
+  }
+
+  /** Not TRUNCATE: that needs more rights, skips triggers, and cannot be undone everywhere. */
+  default String empty(TableName table) {
+    return "DELETE FROM " + quote(table);
+  }
+
+  /** Updates the table from staged rows, which go by the name s. */
+  default String update(
+      TableName table, String assignments, TableName staging, String staged, String match) {
+    return "UPDATE "
+        + quote(table)
+        + " SET "
+        + assignments
+        + " FROM "
+        + quote(staging)
+        + " AS s WHERE "
+        + staged
+        + " AND "
+        + match;
+  }
+
+  /** Whether CREATE TABLE and its like can be rolled back. */
+  boolean definesInTransactions();
+
+  /** Whether changes to the user's tables can be rolled back at all. */
+  default boolean hasTransactions() {
+    return true;
+  }
+
+  /** Takes a named lock that lasts as long as the session, unless another session has it. */
+  boolean tryLock(Session session, TableName lockTable, String name) throws SQLException;
+
+  /** False where a lock held for a whole run would hold up every other run. */
+  default boolean locksByName() {
+    return true;
+  }
+
+  /** Starts the publishing transaction, once any earlier one on these names has ended. */
+  void begin(Session session, TableName runTable, List<String> names) throws SQLException;
+
+  /** Has the server report how many rows each statement changes, whatever an action has set. */
+  default void reportCounts(Session session) throws SQLException {}
+
+  /** Makes a commit outlast the death of this process. */
+  default void flush(Session session) throws SQLException {}
+
+  /** How a table's rows get into its staging table. */
+  default Staging staging(OutputTable output, LoadAttempt pass) {
+    return new JdbcStaging(output, pass);
+  }
+}

@@ -1,0 +1,41 @@
+package dev.penstock.io.dialect;
+
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.RowTotal;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.TableName;
+import dev.penstock.rows.RowBatch;
+import java.sql.SQLException;
+import java.util.List;
+import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.values.KV;
+import org.apache.beam.sdk.values.PCollection;
+import org.jspecify.annotations.Nullable;
+
+/** A way to get a table's rows into its staging table, each shard exactly once. */
+@Internal
+public interface Staging {
+  /**
+   * The rows that are to be published.
+   *
+   * @param condition picks them out of the staging table, which goes by the name s
+   * @param rounded for each piece of them, how many values of each column were rounded
+   */
+  record Staged(String condition, long rows, List<List<Long>> rounded, List<String> notes) {}
+
+  /** A table that lasts as long as its run. */
+  record Table(TableName name, List<Column> columns, List<String> key) {}
+
+  /** The staging table, and any other that it needs. */
+  List<Table> tables();
+
+  /** Stages each shard that the total does not take. */
+  void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total);
+
+  /** Chooses one attempt for each shard. It may be called again. There is no result offline. */
+  Staged collect(Session session, @Nullable PipelineResult result) throws SQLException;
+
+  /** Removes what this or a dead run's staging table has outside the database. */
+  default void clear(TableName staging) {}
+}

@@ -1,0 +1,90 @@
+package dev.penstock.io.dialect.datapool;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.TableName;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
+
+/** External tables in a data pool. Staging and the record of runs stay on the master. */
+@Internal
+public final class DataPoolDialect extends SqlServerDialect {
+  private final String source;
+
+  public DataPoolDialect(String source) {
+    this.source = source;
+  }
+
+  @Override
+  public int textLength() {
+    return 4000;
+  }
+
+  @Override
+  public List<String> create(
+      TableName table, List<Column> columns, List<String> key, String options) {
+    if (!options.matches("(?i)\\s*((DISTRIBUTION\\s*=\\s*)?(REPLICATED|ROUND_ROBIN))?\\s*")) {
+      throw new InvalidJobException(
+          "table_options for a data pool is DISTRIBUTION = ROUND_ROBIN or DISTRIBUTION ="
+              + " REPLICATED.",
+          "table_options");
+    }
+    return List.of(
+        "IF NOT EXISTS (SELECT 1 FROM sys.external_data_sources WHERE name = "
+            + literal(source)
+            + ") CREATE EXTERNAL DATA SOURCE "
+            + quote(source)
+            + " WITH (LOCATION = 'sqldatapool://controller-svc/default')",
+        createTable(table, columns, List.of()).replaceFirst("CREATE", "CREATE EXTERNAL")
+            + " WITH (DATA_SOURCE = "
+            + quote(source)
+            + ", DISTRIBUTION = "
+            + (options.toUpperCase(Locale.ROOT).contains("REPLICATED")
+                ? "REPLICATED"
+                : "ROUND_ROBIN")
+            + ")");
+  }
+
+  /** Rows in a pool cannot be deleted. */
+  @Override
+  public String empty(TableName table) {
+    return "TRUNCATE TABLE " + quote(table);
+  }
+
+  /** A write to a pool names its external table outright. */
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public String drop(TableName table) {
+    return table.name().startsWith("penstock_")
+        ? super.drop(table)
+        : "DROP EXTERNAL TABLE " + quote(table);
+  }
+
+  /** A pool may give no counts. The staged rows are then counted instead. */
+  @Override
+  public void reportCounts(Session session) {}
+
+  @Override
+  public boolean definesInTransactions() {
+    return false;
+  }
+
+  @Override
+  public boolean hasTransactions() {
+    return false;
+  }
+}

@@ -1,0 +1,234 @@
+package dev.penstock.io.dialect.h2;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.embedded.JournaledFile;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
+import org.jspecify.annotations.Nullable;
+
+/** H2, made to stand in for SQL Server. A column's comment keeps the type that it was given. */
+@Internal
+public final class H2Dialect implements Dialect {
+  private static final int LOCK_TIMEOUT = 50200;
+  private static final int CONCURRENT_UPDATE = 90131;
+
+  @Override
+  public String quote(String identifier) {
+    return '"' + identifier.replace("\"", "\"\"") + '"';
+  }
+
+  @Override
+  public String spell(SqlType type) {
+    String length = type.size() == SqlType.MAX ? "" : "(" + type.size() + ")";
+    return switch (type.kind()) {
+      case BIT -> "BOOLEAN";
+      case INTEGER -> type.name().replace("tiny", "small").toUpperCase(Locale.ROOT);
+      case DECIMAL -> "NUMERIC(" + type.size() + "," + type.scale() + ")";
+      case FLOAT -> type.name().equals("real") ? "REAL" : "DOUBLE PRECISION";
+      case TEXT -> (type.name().contains("var") ? "VARCHAR" : "CHAR") + length;
+      case BINARY -> "VARBINARY" + length;
+      case GUID -> "UUID";
+      case OTHER -> "VARCHAR";
+      case TIME ->
+          switch (type.name()) {
+            case "date" -> "DATE";
+            case "time" -> "TIME(" + type.scale() + ")";
+            case "datetime" -> "TIMESTAMP(3)";
+            default ->
+                "TIMESTAMP("
+                    + type.scale()
+                    + ")"
+                    + (type.name().equals("datetimeoffset") ? " WITH TIME ZONE" : "");
+          };
+    };
+  }
+
+  @Override
+  public String define(Column column) {
+    return quote(column.name())
+        + " "
+        + spell(column.type())
+        + " COMMENT '"
+        + column.type()
+        + "'"
+        + (column.nullable() ? "" : " NOT NULL");
+  }
+
+  @Override
+  public String defaultsQuery() {
+    return "SELECT 'dbo', 1252";
+  }
+
+  @Override
+  public List<Column> describe(Session session, TableName table) throws SQLException {
+    return session.query(
+        "SELECT COLUMN_NAME, DATA_TYPE, CHARACTER_MAXIMUM_LENGTH, NUMERIC_PRECISION,"
+            + " COALESCE(NUMERIC_SCALE, DATETIME_PRECISION), IS_NULLABLE, COLUMN_DEFAULT,"
+            + " IS_IDENTITY, IS_GENERATED, REMARKS FROM INFORMATION_SCHEMA.COLUMNS WHERE"
+            + " UPPER(TABLE_SCHEMA) = UPPER(?) AND UPPER(TABLE_NAME) = UPPER(?) ORDER BY"
+            + " ORDINAL_POSITION",
+        row ->
+            new Column(
+                row.getString(1),
+                type(row),
+                row.getString(6).equals("YES"),
+                row.getString(9).equals("ALWAYS")
+                    ? Column.Filling.COMPUTED
+                    : row.getString(8).equals("YES")
+                        ? Column.Filling.IDENTITY
+                        : row.getString(7) != null
+                            ? Column.Filling.DEFAULT
+                            : Column.Filling.NOTHING,
+                "",
+                1252),
+        table.schema(),
+        table.name());
+  }
+
+  private SqlType type(ResultSet row) throws SQLException {
+    int length = row.getLong(3) >= 1_000_000_000 ? SqlType.MAX : row.getInt(3);
+    int scale = row.getInt(5);
+    SqlType actual =
+        switch (row.getString(2)) {
+          case "BOOLEAN" -> SqlType.parse("bit");
+          case "TINYINT", "SMALLINT", "INTEGER", "BIGINT", "REAL", "DATE" ->
+              SqlType.parse(row.getString(2));
+          case "DOUBLE PRECISION" -> SqlType.parse("float");
+          case "NUMERIC" -> SqlType.of("decimal", Math.min(38, row.getInt(4)), scale);
+          case "CHARACTER" -> SqlType.of("nchar", length, 0);
+          case "CHARACTER VARYING", "VARCHAR_IGNORECASE", "CHARACTER LARGE OBJECT" ->
+              SqlType.of("nvarchar", length, 0);
+          case "BINARY" -> SqlType.of("binary", length, 0);
+          case "BINARY VARYING", "BINARY LARGE OBJECT" -> SqlType.of("varbinary", length, 0);
+          case "TIME" -> SqlType.of("time", 0, Math.min(7, scale));
+          case "TIMESTAMP" -> SqlType.of("datetime2", 0, Math.min(7, scale));
+          case "TIMESTAMP WITH TIME ZONE" -> SqlType.of("datetimeoffset", 0, Math.min(7, scale));
+          case "UUID" -> SqlType.parse("uniqueidentifier");
+          default -> SqlType.of(row.getString(2).toLowerCase(Locale.ROOT), 0, 0);
+        };
+    try {
+      SqlType given = SqlType.parse(requireNonNullElse(row.getString(10), ""));
+      return spell(given).equals(spell(actual)) ? given : actual; // Else it has been altered since.
+    } catch (InvalidJobException e) {
+      return actual;
+    }
+  }
+
+  @Override
+  public List<Reference> references(Session session) throws SQLException {
+    return session.query(
+        "SELECT c.TABLE_SCHEMA, c.TABLE_NAME, p.TABLE_SCHEMA, p.TABLE_NAME, r.DELETE_RULE FROM"
+            + " INFORMATION_SCHEMA.REFERENTIAL_CONSTRAINTS r JOIN"
+            + " INFORMATION_SCHEMA.TABLE_CONSTRAINTS c ON c.CONSTRAINT_SCHEMA = r.CONSTRAINT_SCHEMA"
+            + " AND c.CONSTRAINT_NAME = r.CONSTRAINT_NAME JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS"
+            + " p ON p.CONSTRAINT_SCHEMA = r.UNIQUE_CONSTRAINT_SCHEMA AND p.CONSTRAINT_NAME ="
+            + " r.UNIQUE_CONSTRAINT_NAME",
+        row ->
+            new Reference(
+                new TableName(row.getString(1), row.getString(2)),
+                new TableName(row.getString(3), row.getString(4)),
+                !row.getString(5).matches("RESTRICT|NO ACTION")));
+  }
+
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
+                + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
+            row -> new Synonym(new TableName(row.getString(1), row.getString(2)), false),
+            name.schema(),
+            name.name())
+        .stream()
+        .findFirst();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT VIEW_DEFINITION, IS_TRIGGER_INSERTABLE_INTO FROM INFORMATION_SCHEMA.VIEWS WHERE"
+                + " UPPER(TABLE_SCHEMA) = UPPER(?) AND UPPER(TABLE_NAME) = UPPER(?)",
+            row ->
+                new View(requireNonNullElse(row.getString(1), ""), row.getString(2).equals("YES")),
+            name.schema(),
+            name.name())
+        .stream()
+        .findFirst();
+  }
+
+  @Override
+  public List<String> missingPermissions(
+      Session session, String schema, @Nullable TableName table, List<String> wanted) {
+    return List.of();
+  }
+
+  @Override
+  public List<String> create(
+      TableName table, List<Column> columns, List<String> key, String options) {
+    return List.of(createTable(table, columns, key));
+  }
+
+  @Override
+  public String update(
+      TableName table, String assignments, TableName staging, String staged, String match) {
+    return "MERGE INTO "
+        + quote(table)
+        + " USING "
+        + quote(staging)
+        + " AS s ON "
+        + staged
+        + " AND "
+        + match
+        + " WHEN MATCHED THEN UPDATE SET "
+        + assignments;
+  }
+
+  @Override
+  public boolean definesInTransactions() {
+    return false;
+  }
+
+  /** The lock is a row that is inserted and never committed. */
+  @Override
+  public boolean tryLock(Session session, TableName lockTable, String name) throws SQLException {
+    session.execute("SET LOCK_TIMEOUT 1");
+    session.begin();
+    try {
+      session.execute("INSERT INTO " + quote(lockTable) + " (lock_name) VALUES (?)", name);
+      return true;
+    } catch (SQLException e) {
+      if (e.getErrorCode() == LOCK_TIMEOUT || e.getErrorCode() == CONCURRENT_UPDATE) {
+        return false;
+      }
+      throw e;
+    }
+  }
+
+  @Override
+  public void begin(Session session, TableName runTable, List<String> names) throws SQLException {
+    session.begin();
+  }
+
+  @Override
+  public void flush(Session session) throws SQLException {
+    JournaledFile.checkpoint(() -> session.execute("CHECKPOINT SYNC"));
+  }
+
+  @Override
+  public String schemaQuery() {
+    return "SELECT COUNT(*) FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) = UPPER(?)";
+  }
+}

@@ -1,0 +1,246 @@
+package dev.penstock.io.dialect.sqlserver;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
+import org.jspecify.annotations.Nullable;
+
+/** T-SQL as SQL Server has it. The other members of the family state how they differ. */
+@Internal
+public class SqlServerDialect implements Dialect {
+  private static final String LOCK =
+      "DECLARE @status int; EXEC @status = sp_getapplock @Resource = %s, @LockMode = 'Exclusive',"
+          + " @LockOwner = '%s', @LockTimeout = %d; SELECT @status";
+
+  /** Babelfish does not know "]]" in a name. Double quotes mean the same on every server. */
+  @Override
+  public String quote(String identifier) {
+    return identifier.contains("]")
+        ? '"' + identifier.replace("\"", "\"\"") + '"'
+        : bracketed(identifier);
+  }
+
+  private static String bracketed(String identifier) {
+    return "[" + identifier.replace("]", "]]") + "]";
+  }
+
+  private static String bracketed(TableName table) {
+    return bracketed(table.schema()) + "." + bracketed(table.name());
+  }
+
+  protected static String literal(String text) {
+    return "N'" + text.replace("'", "''") + "'";
+  }
+
+  @Override
+  public String spell(SqlType type) {
+    return type.toString();
+  }
+
+  @Override
+  public String define(Column column) {
+    return quote(column.name())
+        + " "
+        + column.type()
+        + (column.collation().matches("\\w+") ? " COLLATE " + column.collation() : "")
+        + (column.nullable() ? " NULL" : " NOT NULL");
+  }
+
+  @Override
+  public String defaultsQuery() {
+    return "SELECT SCHEMA_NAME(), CAST(COLLATIONPROPERTY(CAST(DATABASEPROPERTYEX(DB_NAME(),"
+        + " 'Collation') AS nvarchar(128)), 'CodePage') AS int)";
+  }
+
+  @Override
+  public List<Column> describe(Session session, TableName table) throws SQLException {
+    // Babelfish's OBJECT_ID finds no name with a bracket, and its QUOTENAME doubles quotes.
+    String id =
+        (table.schema() + table.name()).contains("]")
+            ? "(SELECT object_id FROM sys.objects WHERE '[' + REPLACE(CAST(SCHEMA_NAME(schema_id)"
+                + " AS nvarchar(128)), ']', ']]') + '].[' + REPLACE(CAST(name AS nvarchar(128)),"
+                + " ']', ']]') + ']' = ?)"
+            : "OBJECT_ID(?)";
+    return session.query(
+        "SELECT CAST(c.name AS nvarchar(128)), COALESCE(TYPE_NAME(c.system_type_id),"
+            + " TYPE_NAME(c.user_type_id)), c.max_length, c.precision, c.scale, c.is_nullable,"
+            + " c.default_object_id, c.is_identity, c.is_computed, c.generated_always_type,"
+            + " c.collation_name, CAST(COLLATIONPROPERTY(c.collation_name, 'CodePage') AS int),"
+            + " TYPE_NAME(c.user_type_id) FROM sys.columns AS c WHERE c.object_id = "
+            + id
+            + " ORDER BY c.column_id",
+        SqlServerDialect::column,
+        bracketed(table));
+  }
+
+  private static Column column(ResultSet row) throws SQLException {
+    String declared = requireNonNullElse(row.getString(13), "").toLowerCase(Locale.ROOT);
+    // An alias type stands for its base type.
+    String name =
+        SqlType.of(declared, 0, 0).kind() != SqlType.Kind.OTHER
+                || declared.matches("timestamp|rowversion|xml")
+            ? declared
+            : String.valueOf(row.getString(2)).toLowerCase(Locale.ROOT);
+    int bytes = row.getInt(3);
+    int size =
+        name.matches("decimal|numeric")
+            ? row.getInt(4)
+            : bytes > 0 && name.matches("n(var)?char") ? bytes / 2 : bytes;
+    Column.Filling filling =
+        row.getBoolean(9) || row.getInt(10) != 0 || name.matches("timestamp|rowversion")
+            ? Column.Filling.COMPUTED
+            : row.getBoolean(8)
+                ? Column.Filling.IDENTITY
+                : row.getLong(7) != 0 ? Column.Filling.DEFAULT : Column.Filling.NOTHING;
+    return new Column(
+        row.getString(1),
+        SqlType.of(name, size, row.getInt(5)),
+        row.getBoolean(6),
+        filling,
+        requireNonNullElse(row.getString(11), ""),
+        row.getInt(12));
+  }
+
+  @Override
+  public List<Reference> references(Session session) throws SQLException {
+    return session.query(
+        "SELECT OBJECT_SCHEMA_NAME(parent_object_id), OBJECT_NAME(parent_object_id),"
+            + " OBJECT_SCHEMA_NAME(referenced_object_id), OBJECT_NAME(referenced_object_id),"
+            + " delete_referential_action FROM sys.foreign_keys WHERE is_disabled = 0",
+        row ->
+            new Reference(
+                new TableName(String.valueOf(row.getString(1)), String.valueOf(row.getString(2))),
+                new TableName(String.valueOf(row.getString(3)), String.valueOf(row.getString(4))),
+                row.getInt(5) != 0));
+  }
+
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT PARSENAME(base_object_name, 2), PARSENAME(base_object_name, 1),"
+                + " PARSENAME(base_object_name, 3), PARSENAME(base_object_name, 4), DB_NAME(),"
+                + " SCHEMA_NAME() FROM sys.synonyms WHERE object_id = OBJECT_ID(?)",
+            row ->
+                new Synonym(
+                    new TableName(
+                        requireNonNullElse(row.getString(1), row.getString(6)), row.getString(2)),
+                    row.getString(4) != null
+                        || (row.getString(3) != null
+                            && !row.getString(3).equalsIgnoreCase(row.getString(5)))),
+            bracketed(name))
+        .stream()
+        .findFirst();
+  }
+
+  /**
+   * An inline function serves as a view does. Babelfish's OBJECT_ID(name, 'V') finds tables too.
+   */
+  @Override
+  public Optional<View> view(Session session, TableName name) throws SQLException {
+    return session
+        .query(
+            "SELECT OBJECT_DEFINITION(id) FROM (SELECT OBJECT_ID(?) AS id) AS v WHERE"
+                + " OBJECTPROPERTY(id, 'IsView') = 1 OR OBJECTPROPERTY(id, 'IsInlineFunction') = 1",
+            row -> new View(requireNonNullElse(row.getString(1), ""), true),
+            bracketed(name))
+        .stream()
+        .findFirst();
+  }
+
+  @Override
+  public List<String> missingPermissions(
+      Session session, String schema, @Nullable TableName table, List<String> wanted)
+      throws SQLException {
+    List<String> missing = new ArrayList<>();
+    // Without VIEW DEFINITION, the catalog hides foreign keys and other logins' penstock_* tables.
+    for (String permission : List.of("CREATE TABLE", "VIEW DEFINITION")) {
+      // CONTROL implies both, though Babelfish does not say so.
+      if (table == null
+          && lacks(session, "DB_NAME()", "DATABASE", permission)
+          && lacks(session, "DB_NAME()", "DATABASE", "CONTROL")) {
+        missing.add(permission);
+      }
+    }
+    for (String permission : wanted) {
+      if (lacks(
+          session,
+          literal(table == null ? quote(schema) : quote(table)),
+          table == null ? "SCHEMA" : "OBJECT",
+          permission)) {
+        missing.add(permission + " on " + (table == null ? "schema " + schema : table));
+      }
+    }
+    return missing;
+  }
+
+  /** A server that cannot tell answers NULL. */
+  private static boolean lacks(Session session, String securable, String kind, String permission)
+      throws SQLException {
+    return session.number(
+            "SELECT 1 - HAS_PERMS_BY_NAME(" + securable + ", '" + kind + "', '" + permission + "')")
+        == 1;
+  }
+
+  @Override
+  public List<String> create(
+      TableName table, List<Column> columns, List<String> key, String options) {
+    return List.of(
+        createTable(table, columns, key) + (options.isEmpty() ? "" : " WITH (" + options + ")"));
+  }
+
+  @Override
+  public boolean definesInTransactions() {
+    return true;
+  }
+
+  @Override
+  public boolean tryLock(Session session, TableName lockTable, String name) throws SQLException {
+    return session.number(LOCK.formatted(literal("penstock " + name), "Session", 0)) >= 0;
+  }
+
+  @Override
+  public void begin(Session session, TableName runTable, List<String> names) throws SQLException {
+    // Otherwise a failed statement could leave the others to be committed.
+    session.execute("SET XACT_ABORT ON");
+    session.begin();
+    // The driver's transaction opens with the first table that is touched.
+    session.execute("DELETE FROM " + quote(runTable) + " WHERE 1 = 0");
+    for (String name : names) {
+      long status = -1;
+      while (status == -1) { // Its turn has not come.
+        status =
+            session.number(
+                LOCK.formatted(literal("penstock publish " + name), "Transaction", 5000));
+      }
+      if (status < 0) {
+        throw new SQLException(
+            "the lock on its tables was refused with status " + status,
+            status == -3 ? "40001" : "HY000",
+            (int) status);
+      }
+    }
+  }
+
+  @Override
+  public void reportCounts(Session session) throws SQLException {
+    session.execute("SET NOCOUNT OFF");
+  }
+
+  @Override
+  public String schemaQuery() {
+    return "SELECT COUNT(SCHEMA_ID(?))";
+  }
+}

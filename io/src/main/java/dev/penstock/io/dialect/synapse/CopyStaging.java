@@ -1,0 +1,203 @@
+package dev.penstock.io.dialect.synapse;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Secrets;
+import dev.penstock.Wording;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.Meter;
+import dev.penstock.io.run.RowTotal;
+import dev.penstock.io.run.TaskResultChannel;
+import dev.penstock.io.storage.BlobStore;
+import dev.penstock.io.storage.Location;
+import dev.penstock.io.storage.StorageCredentials;
+import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMapping;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowCursor;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.Serializable;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.UUID;
+import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.values.KV;
+import org.apache.beam.sdk.values.PCollection;
+import org.jspecify.annotations.Nullable;
+
+/** Stages each shard as a Parquet file, and has the pool fetch one file for each with COPY INTO. */
+final class CopyStaging implements Staging {
+  private static final int FILES_PER_COPY = 1000;
+
+  private final OutputTable output;
+  private final Location folder;
+  private final BlobStore store;
+  private final TaskResultChannel<Written> channel;
+
+  private record Written(long shard, String path, long rows, List<Long> rounded)
+      implements Serializable {}
+
+  CopyStaging(OutputTable output, Location folder, LoadAttempt pass) {
+    this.output = output;
+    this.folder = folder;
+    store = (BlobStore) folder.store();
+    channel = pass.channel(Written.class);
+  }
+
+  @Override
+  public List<Table> tables() {
+    return List.of(new Table(output.staging(), output.stagingColumns(List.of()), List.of()));
+  }
+
+  @Override
+  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
+    shards.apply(
+        output.staging().name(),
+        ParDo.of(
+            new WriteShard(
+                output.mapping(), store, folder.child(output.staging().name()), channel, total)));
+  }
+
+  @Override
+  public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
+    Map<Long, Written> chosen = new TreeMap<>();
+    if (result != null) {
+      channel.read(result).forEach(written -> chosen.putIfAbsent(written.shard(), written));
+    }
+    List<String> paths =
+        result == null
+            ? List.of(folder.child(output.staging().name() + "/SHARD-ATTEMPT.parquet"))
+            : chosen.values().stream().map(Written::path).toList();
+    String table = output.dialect().quote(output.staging());
+    // An earlier COPY may have gone through, though its answer was lost.
+    session.execute("TRUNCATE TABLE " + table);
+    for (int i = 0; i < paths.size(); i += FILES_PER_COPY) {
+      session.execute(
+          "COPY INTO "
+              + table
+              + " FROM "
+              + paths.subList(i, Math.min(paths.size(), i + FILES_PER_COPY)).stream()
+                  .map(path -> literal(address(path)))
+                  .collect(joining(", "))
+              + " WITH (FILE_TYPE = 'PARQUET', CREDENTIAL = ("
+              + credential(session.isOffline())
+              + "))");
+    }
+    long rows = chosen.values().stream().mapToLong(Written::rows).sum();
+    long copied = session.number("SELECT COUNT_BIG(*) FROM " + table);
+    if (copied != rows) {
+      throw new PenstockException(
+          "COPY INTO loaded "
+              + Wording.count(copied, "row")
+              + " for table "
+              + output.table()
+              + ", but the files in temp_dir hold "
+              + rows
+              + ". Check that nothing else uses that folder, and run again.");
+    }
+    return new Staged(
+        "1 = 1", rows, chosen.values().stream().map(Written::rounded).toList(), List.of());
+  }
+
+  /**
+   * The pool signs in to Data Lake's own endpoint with an identity, and to the Blob one with a SAS.
+   */
+  private String address(String path) {
+    boolean identity =
+        !Set.of(StorageCredentials.Method.KEY, StorageCredentials.Method.SAS)
+                .contains(store.account().method())
+            && !store.label().startsWith("wasb");
+    return identity
+        ? store.address(path).replaceFirst("^(https://[^./]+)\\.blob\\.", "$1.dfs.")
+        : store.address(path);
+  }
+
+  private String credential(boolean masked) {
+    StorageCredentials account = store.account();
+    String identity =
+        switch (account.method()) {
+          case KEY -> "Storage Account Key";
+          case SAS -> "Shared Access Signature";
+          case SERVICE_PRINCIPAL ->
+              account.get("client_id").orElseThrow() + "@" + account.tokenEndpoint();
+          default -> "";
+        };
+    return identity.isEmpty()
+        ? "IDENTITY = 'Managed Identity'"
+        : "IDENTITY = "
+            + literal(identity)
+            + ", SECRET = "
+            + literal(masked ? Secrets.MASK : account.secret());
+  }
+
+  private static String literal(String text) {
+    return "'" + text.replace("'", "''") + "'";
+  }
+
+  @Override
+  public void clear(TableName staging) {
+    store
+        .list(folder.child(staging.name() + "/"), any -> true)
+        .forEach(file -> store.delete(file.path()));
+  }
+
+  static final class WriteShard extends DoFn<KV<Long, Iterable<RowBatch>>, Void> {
+    private final WriteMapping mapping;
+    private final BlobStore store;
+    private final String folder;
+    private final TaskResultChannel<Written> channel;
+    private final RowTotal total;
+
+    private WriteShard(
+        WriteMapping mapping,
+        BlobStore store,
+        String folder,
+        TaskResultChannel<Written> channel,
+        RowTotal total) {
+      this.mapping = mapping;
+      this.store = store;
+      this.folder = folder;
+      this.channel = channel;
+      this.total = total;
+    }
+
+    @ProcessElement
+    public void write(@Element KV<Long, Iterable<RowBatch>> shard) throws IOException {
+      if (total.takes(shard)) {
+        return;
+      }
+      List<ColumnWriter> writers = mapping.writers();
+      ParquetFile file =
+          new ParquetFile(
+              mapping.columns().stream().map(column -> column.type().staged()).toList());
+      long rows = 0;
+      for (RowBatch batch : shard.getValue()) {
+        for (RowCursor cursor = batch.cursor(mapping.schema()); cursor.next(); rows++) {
+          List<@Nullable Object> values = new ArrayList<>(writers.size());
+          for (ColumnWriter writer : writers) {
+            values.add(writer.fit(cursor.get(values.size())));
+          }
+          file.add(values);
+        }
+      }
+      String path = folder + "/" + shard.getKey() + "-" + UUID.randomUUID() + ".parquet";
+      store.write(path, new ByteArrayInputStream(file.finish()));
+      Meter.ROWS_STAGED.add(rows);
+      channel.post(
+          new Written(
+              shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));
+    }
+  }
+}

@@ -1,0 +1,96 @@
+package dev.penstock.io.dialect.synapse;
+
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.storage.Location;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.TableName;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.beam.sdk.transforms.View;
+
+/** A dedicated SQL pool: no keys, no named locks, and nothing but DML inside a transaction. */
+@Internal
+public final class SynapseDialect extends SqlServerDialect {
+  /** A columnstore has no nvarchar(max). */
+  @Override
+  public int textLength() {
+    return 4000;
+  }
+
+  @Override
+  public List<Reference> references(Session session) {
+    return List.of();
+  }
+
+  @Override
+  public String createOwn(TableName table, List<Column> columns, List<String> key) {
+    return createTable(table, columns, List.of()) + " WITH (HEAP, DISTRIBUTION = ROUND_ROBIN)";
+  }
+
+  @Override
+  public List<String> create(
+      TableName table, List<Column> columns, List<String> key, String options) {
+    return super.create(
+        table,
+        columns,
+        List.of(),
+        options.isEmpty() ? "CLUSTERED COLUMNSTORE INDEX, DISTRIBUTION = ROUND_ROBIN" : options);
+  }
+
+  /** A dedicated pool has no synonyms, and no foreign key for a view to hide. */
+  @Override
+  public Optional<Synonym> synonym(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public Optional<View> view(Session session, TableName name) {
+    return Optional.empty();
+  }
+
+  @Override
+  public String drop(TableName table) {
+    return "IF OBJECT_ID(" + literal(quote(table)) + ") IS NOT NULL DROP TABLE " + quote(table);
+  }
+
+  @Override
+  public boolean definesInTransactions() {
+    return false;
+  }
+
+  /** Any write locks its whole table until the transaction ends, so this waits for its turn. */
+  @Override
+  public boolean tryLock(Session session, TableName lockTable, String name) throws SQLException {
+    session.begin();
+    session.execute("INSERT INTO " + quote(lockTable) + " (lock_name) VALUES (?)", name);
+    return true;
+  }
+
+  @Override
+  public boolean locksByName() {
+    return false;
+  }
+
+  /** It waits out a rollback as well, whose rows a pool would otherwise let it read. */
+  @Override
+  public void begin(Session session, TableName runTable, List<String> names) throws SQLException {
+    session.begin();
+    session.execute("UPDATE " + quote(runTable) + " SET status = status WHERE run_id = ?", "");
+  }
+
+  /** A pool may give no counts. The staged rows are then counted instead. */
+  @Override
+  public void reportCounts(Session session) {}
+
+  @Override
+  public Staging staging(OutputTable output, LoadAttempt pass) {
+    Location folder = output.spec().tempDir();
+    return folder == null ? super.staging(output, pass) : new CopyStaging(output, folder, pass);
+  }
+}

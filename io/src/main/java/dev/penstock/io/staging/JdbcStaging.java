@@ -1,0 +1,309 @@
+package dev.penstock.io.staging;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.penstock.PenstockException;
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.jdbc.SqlErrors;
+import dev.penstock.io.retry.Retries;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.Meter;
+import dev.penstock.io.run.RowTotal;
+import dev.penstock.io.run.TaskResultChannel;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMapping;
+import dev.penstock.io.table.WriteSpec;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowCursor;
+import java.io.Serializable;
+import java.security.SecureRandom;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Types;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.IntStream;
+import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.coders.SerializableCoder;
+import org.apache.beam.sdk.io.jdbc.JdbcIO;
+import org.apache.beam.sdk.transforms.DoFn;
+import org.apache.beam.sdk.transforms.ParDo;
+import org.apache.beam.sdk.values.KV;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stages through JdbcIO. A shard is cut into parcels. Each sending of a parcel is an attempt with
+ * an id of its own, and ends in a closing row that says which parcel it was and how many rows it
+ * had.
+ */
+public final class JdbcStaging implements Staging {
+  private static final List<Column> TAGS =
+      Column.list("penstock_attempt bigint, penstock_closing nvarchar(100)");
+  private static final List<Column> CHOSEN =
+      List.of(Column.of("penstock_attempt", SqlType.parse("bigint"), false, 0));
+  // In a closing row, it says that there is an account of rounded values.
+  private static final String ROUNDED = "~";
+  private static final int DEFAULT_ROWS = 20_000;
+  private static final int DEFAULT_VALUES = 400_000;
+  private static final int PARCEL_BYTES = 4 << 20;
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final OutputTable output;
+  private final Dialect dialect;
+  private final TableName chosenTable;
+  private final TaskResultChannel<Cutting> cuttings;
+  private final TaskResultChannel<Rounding> roundings;
+  private final TaskResultChannel<String> notes;
+
+  /** One pass over a shard. Another may cut the same rows in another order. */
+  private record Cutting(long shard, String id, int parcels) implements Serializable {}
+
+  private record Parcel(String name, RowBatch rows) implements Serializable {}
+
+  private record Rounding(String parcel, List<Long> counts) implements Serializable {}
+
+  private record Attempt(long id, String parcel, long rows, boolean rounded) {}
+
+  public JdbcStaging(OutputTable output, LoadAttempt pass) {
+    this.output = output;
+    dialect = output.dialect();
+    chosenTable = new TableName(output.staging().schema(), output.staging().name() + "_ok");
+    cuttings = pass.channel(Cutting.class);
+    roundings = pass.channel(Rounding.class);
+    notes = pass.channel(String.class);
+  }
+
+  @Override
+  public List<Table> tables() {
+    return List.of(
+        new Table(output.staging(), output.stagingColumns(TAGS), List.of()),
+        new Table(chosenTable, CHOSEN, List.of("penstock_attempt")));
+  }
+
+  private String insertion() {
+    return Session.insertion(dialect.quote(output.staging()), output.stagingColumns(TAGS));
+  }
+
+  @Override
+  public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
+    WriteMapping mapping = output.mapping();
+    WriteSpec spec = output.spec();
+    int batchSize =
+        spec.batchSize > 0
+            ? spec.batchSize
+            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / mapping.columns().size());
+    long delay = output.database().retries().firstDelayMillis();
+    String name = output.staging().name();
+    shards
+        // JdbcIO sends one element more than its batch size, so a batch is two parcels.
+        .apply(
+            name + " parcels",
+            ParDo.of(new Cut(mapping.schema(), Math.max(1, batchSize / 2), cuttings, total)))
+        .setCoder(SerializableCoder.of(Parcel.class))
+        .apply(
+            name,
+            JdbcIO.<Parcel>write()
+                .withDataSourceProviderFn(
+                    new ReconnectingConnection.Provider(
+                        output.database(), name, spec.maxConnections, notes))
+                .withStatement(insertion())
+                .withPreparedStatementSetter(new Bind(mapping, roundings))
+                .withBatchSize(1)
+                .withRetryStrategy(SqlErrors::isTransient)
+                .withRetryConfiguration(
+                    JdbcIO.RetryConfiguration.create(
+                        Retries.MOST + 1, null, org.joda.time.Duration.millis(delay))));
+  }
+
+  @Override
+  public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
+    session.mention(insertion());
+    String table = dialect.quote(output.staging());
+    Map<String, Attempt> whole = new HashMap<>();
+    session
+        .query(
+            "SELECT penstock_attempt, MAX(penstock_closing), COUNT(*) - 1 FROM "
+                + table
+                + " GROUP BY penstock_attempt",
+            row -> {
+              String closing = requireNonNullElse(row.getString(2), "");
+              return closing.endsWith("=" + row.getLong(3))
+                  ? Optional.of(
+                      new Attempt(
+                          row.getLong(1),
+                          closing.substring(0, closing.indexOf('=')).replace(ROUNDED, ""),
+                          row.getLong(3),
+                          closing.contains(ROUNDED)))
+                  : Optional.<Attempt>empty();
+            })
+        .forEach(found -> found.ifPresent(attempt -> whole.putIfAbsent(attempt.parcel(), attempt)));
+    List<Attempt> chosen = new ArrayList<>();
+    Map<Long, List<Cutting>> byShard =
+        (result == null ? List.<Cutting>of() : cuttings.read(result))
+            .stream().collect(groupingBy(Cutting::shard));
+    byShard.forEach(
+        (shard, passes) ->
+            chosen.addAll(
+                passes.stream()
+                    .map(
+                        pass ->
+                            IntStream.range(0, pass.parcels())
+                                .mapToObj(i -> whole.get(pass.id() + "/" + i))
+                                .toList())
+                    .filter(attempts -> attempts.stream().allMatch(Objects::nonNull))
+                    .findFirst()
+                    .orElseThrow(
+                        () ->
+                            new PenstockException(
+                                "rows for table "
+                                    + output.table()
+                                    + " are missing from staging: no attempt at shard "
+                                    + shard
+                                    + " is whole. Check that nothing else changes the"
+                                    + " penstock_stage tables, and run again."))));
+    session.execute("DELETE FROM " + dialect.quote(chosenTable));
+    session.insert(
+        dialect.quote(chosenTable),
+        CHOSEN,
+        chosen.stream().map(attempt -> List.of(attempt.id())).toList());
+    Map<String, List<Long>> rounded = new HashMap<>();
+    (result == null ? List.<Rounding>of() : roundings.read(result))
+        .forEach(rounding -> rounded.put(rounding.parcel(), rounding.counts()));
+    return new Staged(
+        "s.penstock_closing IS NULL AND s.penstock_attempt IN (SELECT penstock_attempt FROM "
+            + dialect.quote(chosenTable)
+            + ")",
+        chosen.stream().mapToLong(Attempt::rows).sum(),
+        chosen.stream()
+            .filter(Attempt::rounded)
+            .map(
+                attempt ->
+                    Optional.ofNullable(rounded.get(attempt.parcel()))
+                        .orElseThrow(
+                            () ->
+                                TaskResultChannel.lost(
+                                    "the number of values rounded for table " + output.table())))
+            .toList(),
+        result == null ? List.of() : notes.read(result));
+  }
+
+  static final class Cut extends DoFn<KV<Long, Iterable<RowBatch>>, Parcel> {
+    private final StructType schema;
+    private final int rowsPerParcel;
+    private final TaskResultChannel<Cutting> channel;
+    private final RowTotal total;
+
+    private Cut(
+        StructType schema, int rowsPerParcel, TaskResultChannel<Cutting> channel, RowTotal total) {
+      this.schema = schema;
+      this.rowsPerParcel = rowsPerParcel;
+      this.channel = channel;
+      this.total = total;
+    }
+
+    @ProcessElement
+    public void cut(@Element KV<Long, Iterable<RowBatch>> shard, OutputReceiver<Parcel> out) {
+      if (total.takes(shard)) {
+        return;
+      }
+      String id = UUID.randomUUID().toString();
+      BatchBuilder rows = new BatchBuilder();
+      int parcels = 0;
+      for (RowBatch batch : shard.getValue()) {
+        for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
+          rows.add(cursor);
+          if (rows.rowCount() == rowsPerParcel || rows.byteCount() >= PARCEL_BYTES) {
+            out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0, null)));
+          }
+        }
+      }
+      if (rows.rowCount() > 0) {
+        out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0, null)));
+      }
+      channel.post(new Cutting(shard.getKey(), id, parcels));
+    }
+  }
+
+  /** Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add. */
+  private record Bind(WriteMapping mapping, TaskResultChannel<Rounding> roundings)
+      implements JdbcIO.PreparedStatementSetter<Parcel> {
+    @Override
+    public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
+      handle
+          .unwrap(ReconnectingConnection.class)
+          .bind(
+              statement -> {
+                // JdbcIO calls this anew for a retry, so no id is ever sent twice.
+                long attempt = RANDOM.nextLong();
+                List<ColumnWriter> writers = mapping.writers();
+                int width = writers.size();
+                int[] types =
+                    mapping.columns().stream()
+                        .mapToInt(column -> jdbcType(column.type().staged()))
+                        .toArray();
+                for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
+                  for (int i = 0; i < width; i++) {
+                    set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);
+                  }
+                  statement.setLong(width + 1, attempt);
+                  statement.setNull(width + 2, Types.NVARCHAR);
+                  statement.addBatch();
+                }
+                for (int i = 0; i < width; i++) {
+                  statement.setNull(i + 1, types[i]);
+                }
+                statement.setLong(width + 1, attempt);
+                boolean rounded = writers.stream().anyMatch(writer -> writer.rounded() > 0);
+                statement.setString(
+                    width + 2,
+                    parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
+                if (rounded) {
+                  roundings.post(
+                      new Rounding(
+                          parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
+                }
+              });
+      Meter.ROWS_STAGED.add(parcel.rows().rowCount());
+    }
+
+    private static void set(
+        PreparedStatement statement, int index, @Nullable Object value, int type)
+        throws SQLException {
+      if (value == null) {
+        statement.setNull(index, type);
+      } else if (value instanceof String text) {
+        statement.setString(index, text);
+      } else {
+        statement.setObject(index, value);
+      }
+    }
+
+    private static int jdbcType(SqlType type) {
+      return switch (type.name()) {
+        case "bit" -> Types.BIT;
+
+        case "bigint" -> Types.BIGINT;
+        case "real" -> Types.REAL;
+        case "float" -> Types.DOUBLE;
+        case "decimal" -> Types.DECIMAL;
+        case "varbinary" -> Types.VARBINARY;
+        default -> Types.NVARCHAR;
+      };
+    }
+  }
+}

@@ -1,0 +1,209 @@
+package dev.penstock.io.staging;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.penstock.Secrets;
+import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.jdbc.SqlErrors;
+import dev.penstock.io.run.TaskResultChannel;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.SQLFeatureNotSupportedException;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.Semaphore;
+import javax.sql.DataSource;
+import org.apache.beam.sdk.transforms.SerializableFunction;
+import org.apache.commons.collections4.map.AbstractReferenceMap.ReferenceStrength;
+import org.apache.commons.collections4.map.ReferenceMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The connection that JdbcIO is given. JdbcIO retries on the connection that has just failed, and
+ * only what fails while a batch is sent. So this one connects late, keeps a fault until the batch
+ * is sent, and is a new connection after each rollback.
+ */
+public final class ReconnectingConnection {
+  // By staging table, for as long as some link holds them.
+  private static final Map<String, Semaphore> PERMITS =
+      Collections.synchronizedMap(
+          new ReferenceMap<>(ReferenceStrength.HARD, ReferenceStrength.WEAK));
+  private static final Map<String, String> BULK_MODE =
+      Map.of("useBulkCopyForBatchInsert", "true", "bulkCopyForBatchInsertKeepNulls", "true");
+
+  private final Provider provider;
+
+  private final Semaphore permits;
+  private @Nullable Connection connection;
+  private @Nullable PreparedStatement statement;
+  private @Nullable SQLException fault;
+  private String sql = "";
+  private int connections;
+
+  /** Work on the real statement. */
+  interface Binding {
+    void to(PreparedStatement statement) throws SQLException;
+  }
+
+  /** With a cap of 0, there is a connection for each running task. */
+  record Provider(Database database, String name, int cap, TaskResultChannel<String> notes)
+      implements SerializableFunction<Void, DataSource> {
+    @Override
+    public DataSource apply(@Nullable Void unused) {
+      return proxy(
+          DataSource.class,
+          (method, arguments) ->
+              method.equals("getConnection")
+                  ? proxy(Connection.class, new ReconnectingConnection(this)::onConnection)
+                  : unsupported(method));
+    }
+  }
+
+  private ReconnectingConnection(Provider provider) {
+    this.provider = provider;
+    permits =
+        PERMITS.computeIfAbsent(
+            provider.name(),
+            unused ->
+                new Semaphore(provider.cap() == 0 ? Integer.MAX_VALUE : provider.cap(), true));
+  }
+
+  void bind(Binding binding) {
+    try {
+      if (fault == null) {
+        binding.to(statement());
+      }
+    } catch (SQLException e) {
+      fault = e;
+    } catch (RuntimeException e) {
+      disconnect();
+      throw e;
+    }
+  }
+
+  private PreparedStatement statement() throws SQLException {
+    if (connection == null) {
+      permits.acquireUninterruptibly();
+      try {
+        connection = provider.database().connect(settings());
+      } finally {
+        permits.release(connection == null ? 1 : 0);
+      }
+      connection.setAutoCommit(false);
+    }
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+    }
+    return statement;
+  }
+
+  /**
+   * Babelfish loses its place if a batch's last token falls between two packets, so a retry cuts
+   * them elsewhere.
+   */
+  private Map<String, String> settings() {
+    Map<String, String> settings = new HashMap<>(BULK_MODE);
+    if (connections++ > 0) {
+      settings.put("packetSize", String.valueOf(8000 - 64 * (connections % 16)));
+    }
+    return settings;
+  }
+
+  private @Nullable Object onConnection(String method, Object[] arguments) throws SQLException {
+    switch (method) {
+      case "prepareStatement" -> {
+        sql = (String) arguments[0];
+        return proxy(PreparedStatement.class, this::onStatement);
+      }
+      case "commit" -> send(unused -> requireNonNull(connection).commit());
+      case "rollback", "close" -> disconnect();
+      case "setAutoCommit" -> {}
+      default -> unsupported(method);
+    }
+    return null;
+  }
+
+  private @Nullable Object onStatement(String method, Object[] unused) throws SQLException {
+    switch (method) {
+      case "unwrap" -> {
+        return this;
+      }
+      case "addBatch" -> bind(PreparedStatement::addBatch);
+      case "executeBatch" ->
+          send(
+              real ->
+                  BulkCopyLog.during(real::executeBatch)
+                      .ifPresent(
+                          reason ->
+                              provider
+                                  .notes()
+                                  .post(
+                                      "The driver could not use bulk copy, and sent plain batches,"
+                                          + " which are slower: "
+                                          + reason)));
+      case "clearParameters", "clearBatch", "close" -> {}
+      default -> unsupported(method);
+    }
+    return null;
+  }
+
+  private void send(Binding work) throws SQLException {
+    bind(work);
+    SQLException failure = fault;
+    if (failure != null) {
+      disconnect();
+      // The cause words the fault for the user, should JdbcIO give up.
+      throw new SQLException(
+          Secrets.mask(String.valueOf(failure.getMessage())),
+          SqlErrors.isTransient(failure) ? "08000" : "HY000",
+          -1,
+          provider.database().explain("staging rows", failure));
+    }
+  }
+
+  private void disconnect() {
+    if (connection != null) {
+      try (Connection closing = connection) {
+        closing.rollback();
+      } catch (SQLException expected) {
+        // A broken connection has been rolled back by the server.
+      }
+      permits.release();
+    }
+    connection = null;
+    statement = null;
+    fault = null;
+  }
+
+  private interface Calls {
+    @Nullable Object answer(String method, Object[] arguments) throws SQLException;
+  }
+
+  private static Object unsupported(String method) throws SQLException {
+    throw new SQLFeatureNotSupportedException(method);
+  }
+
+  private static <T> T proxy(Class<T> type, Calls calls) {
+    return type.cast(
+        Proxy.newProxyInstance(
+            ReconnectingConnection.class.getClassLoader(),
+            new Class<?>[] {type},
+            (self, method, arguments) ->
+                method.getDeclaringClass() == Object.class
+                    ? method.invoke(calls, arguments)
+                    : calls.answer(method.getName(), arguments)));
+  }
+
+  /** A source of plain connections, which it opens with retries. */
+  public static DataSource plain(Database database) {
+    return proxy(
+        DataSource.class,
+        (method, arguments) ->
+            method.equals("getConnection")
+                ? database.attempt(() -> "connecting", () -> database.connect(Map.of()))
+                : unsupported(method));
+  }
+}

@@ -1,0 +1,3 @@
+/** Sends rows to staging tables through JdbcIO. */
+@org.apache.beam.sdk.annotations.Internal
+package dev.penstock.io.staging;

@@ -1,0 +1,38 @@
+package dev.penstock.io.table;
+
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.beam.sdk.annotations.Internal;
+
+/**
+ * A column of a table.
+ *
+ * @param collation empty for the database's own
+ * @param codePage that of its char or varchar values
+ */
+@Internal
+public record Column(
+    String name, SqlType type, boolean nullable, Filling filling, String collation, int codePage)
+    implements Serializable {
+  /** What the database puts in a column that an INSERT leaves out. */
+  public enum Filling {
+    NOTHING,
+    DEFAULT,
+    IDENTITY,
+    COMPUTED
+  }
+
+  /** A column that is yet to be made. */
+  public static Column of(String name, SqlType type, boolean nullable, int codePage) {
+    return new Column(name, type, nullable, Filling.NOTHING, "", codePage);
+  }
+
+  /** Columns from text such as "id bigint, note nvarchar(20)". */
+  public static List<Column> list(String text) {
+    return Arrays.stream(text.split(", ", -1))
+        .map(each -> each.split(" ", 2))
+        .map(parts -> of(parts[0], SqlType.parse(parts[1]), true, 0))
+        .toList();
+  }
+}

@@ -1,0 +1,359 @@
+package dev.penstock.io.table;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
+import dev.penstock.rows.ValueText;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.nio.CharBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetEncoder;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.OffsetDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.BinaryType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.NullType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the values of one field into those that its column will hold, or says why one cannot be. It
+ * is done here because drivers and servers cut and round in silence, each in its own way.
+ */
+@Internal
+public final class ColumnWriter {
+  private static final DateTimeFormatter SECONDS =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss", Locale.ROOT);
+  private static final Pattern GUID =
+      Pattern.compile("\\{?(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})}?");
+  private static final Map<String, long[]> RANGES =
+      Map.of(
+          "tinyint",
+          new long[] {0, 255},
+          "smallint",
+          new long[] {Short.MIN_VALUE, Short.MAX_VALUE},
+          "int",
+          new long[] {Integer.MIN_VALUE, Integer.MAX_VALUE},
+          "bigint",
+          new long[] {Long.MIN_VALUE, Long.MAX_VALUE},
+          "money",
+          new long[] {Long.MIN_VALUE, Long.MAX_VALUE},
+          "smallmoney",
+          new long[] {Integer.MIN_VALUE, Integer.MAX_VALUE});
+
+  private final TableName table;
+  private final Column column;
+  private final SqlType type;
+  private final SqlType.Kind kind;
+  private final DataType source;
+  private final ValueText text;
+  private final @Nullable CharsetEncoder narrow;
+  private long rounded;
+
+  ColumnWriter(TableName table, Column column, DataType source, ZoneId zone) {
+    this.table = table;
+    this.column = column;
+    this.source = source;
+    type = column.type();
+    kind = type.kind();
+    text = new ValueText(zone);
+    int page = column.codePage();
+    narrow =
+        kind != SqlType.Kind.TEXT || type.name().startsWith("n")
+            ? null
+            : Charset.forName(
+                    page == 65001
+                        ? "UTF-8"
+                        : page >= 1250
+                            ? "windows-" + page
+                            : page >= 874 ? "ms" + page : page > 0 ? "cp" + page : "windows-1252")
+                .newEncoder();
+  }
+
+  /** Whether any value of the one type could stand in the other. */
+  public static boolean converts(DataType source, SqlType target) {
+    if (source instanceof StringType || source instanceof NullType) {
+      return target.kind() != SqlType.Kind.BINARY || source instanceof NullType;
+    }
+    return switch (target.kind()) {
+      case TEXT, OTHER -> true;
+      case BIT, INTEGER, DECIMAL, FLOAT ->
+          source instanceof NumericType || source instanceof BooleanType;
+      case BINARY -> source instanceof BinaryType;
+      case TIME -> source instanceof DatetimeType && !target.name().equals("time");
+      case GUID -> false;
+    };
+  }
+
+  /** How many values were rounded to the column's scale. */
+  public long rounded() {
+    return rounded;
+  }
+
+  /** The value as the column's staged type holds it. */
+  public @Nullable Object fit(@Nullable Object value) {
+    if (value == null) {
+      if (!column.nullable()) {
+        throw new PenstockException(
+            place() + "NULL is not allowed. Fill it in with COALESCE, or filter such rows out.");
+      }
+      return null;
+    }
+    return switch (kind) {
+      case BIT -> bit(value);
+      case INTEGER -> integer(value);
+      case DECIMAL -> decimal(value);
+      case FLOAT -> floating(value);
+      case TEXT -> string(value);
+      case BINARY -> binary((byte[]) value);
+      case TIME -> time(value);
+      case GUID -> guid(value);
+      case OTHER -> text.plain(value, source);
+    };
+  }
+
+  private Object bit(Object value) {
+    String word = value.toString().strip();
+    if (!word.matches("(?i)true|false|[01](\\.0*)?")) {
+      throw refusal(value, "is not 0, 1, true or false");
+    }
+    return word.startsWith("1") || word.equalsIgnoreCase("true");
+  }
+
+  private Object integer(Object value) {
+    long[] range = requireNonNull(RANGES.get(type.name()));
+    boolean whole = value instanceof Integer || value instanceof Long;
+    BigDecimal exact = whole ? BigDecimal.ZERO : number(value);
+    if (exact.stripTrailingZeros().scale() > 0) {
+      throw refusal(value, "is not a whole number");
+    }
+    long number = whole ? ((Number) value).longValue() : exact.longValue();
+    if (number < range[0] || number > range[1] || exact.toBigInteger().bitLength() >= Long.SIZE) {
+      throw refusal(value, "is outside the range " + range[0] + " to " + range[1]);
+    }
+    return number;
+  }
+
+  private Object decimal(Object value) {
+    BigDecimal exact = number(value);
+    BigDecimal scaled = exact.setScale(type.scale(), RoundingMode.HALF_UP);
+    long[] range = RANGES.get(type.name());
+    if (range != null
+        && (scaled.unscaledValue().bitLength() >= Long.SIZE
+            || scaled.unscaledValue().longValue() < range[0]
+            || scaled.unscaledValue().longValue() > range[1])) {
+      throw refusal(
+          value,
+          "is outside the range "
+              + BigDecimal.valueOf(range[0], 4)
+              + " to "
+              + BigDecimal.valueOf(range[1], 4));
+    } else if (scaled.precision() > type.size()) {
+      throw refusal(
+          value,
+          "has more than "
+              + Wording.count(type.size() - type.scale(), "digit")
+              + " before the point");
+    }
+    rounded += scaled.compareTo(exact) == 0 ? 0 : 1;
+    return scaled;
+  }
+
+  private Object floating(Object value) {
+    boolean real = type.name().equals("real");
+    boolean same = real ? value instanceof Float : value instanceof Double;
+    // A FLOAT's digits are meant, not its binary tail: 0.1 stays 0.1 in a wider column.
+    BigDecimal exact =
+        same && Double.isFinite(((Number) value).doubleValue()) ? null : number(value);
+    Number near =
+        exact == null
+            ? (Number) value
+            : real
+                ? (Number) Float.valueOf(exact.toString())
+                : (Number) Double.valueOf(exact.toString());
+    double size = Math.abs(near.doubleValue());
+    if (Double.isInfinite(size)
+        || (size < (real ? Float.MIN_NORMAL : Double.MIN_NORMAL)
+            && (exact == null ? size != 0 : exact.signum() != 0))) {
+      throw refusal(
+          value, "is outside the range " + (real ? "1.18E-38 to 3.4E38" : "2.23E-308 to 1.79E308"));
+    }
+    rounded += exact == null || new BigDecimal(near.toString()).compareTo(exact) == 0 ? 0 : 1;
+    return near;
+  }
+
+  private BigDecimal number(Object value) {
+    try {
+      BigDecimal number =
+          value instanceof BigDecimal exact
+              ? exact
+              : new BigDecimal(
+                  value instanceof Boolean flag ? flag ? "1" : "0" : value.toString().strip());
+      if (Math.abs((long) number.scale()) < 1000) {
+        return number;
+      }
+    } catch (NumberFormatException expected) {
+      // NaN and the infinities end here too: SQL Server has none of them.
+    }
+    throw refusal(value, "is not a finite number");
+  }
+
+  private Object string(Object value) {
+    String string = text.plain(value, source);
+    int length = string.length();
+    if (narrow != null) {
+      try {
+        length = narrow.encode(CharBuffer.wrap(string)).remaining();
+      } catch (CharacterCodingException e) {
+        throw refusal(
+            value,
+            "has a character that its code page, "
+                + narrow.charset()
+                + ", lacks. The column would need to be nvarchar");
+      }
+    }
+    if (type.size() != SqlType.MAX && length > type.size()) {
+      throw refusal(value, "has a length of " + length + ", and the limit is " + type.size());
+    }
+    return string;
+  }
+
+  private Object binary(byte[] bytes) {
+    if (type.name().equals("binary")
+        ? bytes.length != type.size()
+        : type.size() != SqlType.MAX && bytes.length > type.size()) {
+      throw refusal(
+          bytes,
+          "has " + Wording.count(bytes.length, "byte") + ", and the column holds " + type.size());
+    }
+    return bytes;
+  }
+
+  private Object guid(Object value) {
+    Matcher parts = GUID.matcher(value.toString().strip());
+    if (!parts.matches()) {
+      throw refusal(value, "is not a GUID");
+    }
+    return parts.group(1);
+  }
+
+  private Object time(Object value) {
+    ZonedDateTime moment = moment(value);
+    LocalDateTime exact = moment.toLocalDateTime();
+    String name = type.name();
+    if (name.equals("date") && !exact.toLocalTime().equals(LocalTime.MIDNIGHT)) {
+      throw refusal(value, "has a time of day, which would be cut off");
+    }
+    LocalDateTime near = name.equals("date") ? exact : rounded(exact);
+    int first = name.equals("datetime") ? 1753 : name.equals("smalldatetime") ? 1900 : 1;
+    LocalDate last =
+        name.equals("smalldatetime") ? LocalDate.of(2079, 6, 6) : LocalDate.of(9999, 12, 31);
+    if (near.getYear() < first || near.toLocalDate().isAfter(last)) {
+      throw refusal(value, "is outside the range " + LocalDate.of(first, 1, 1) + " to " + last);
+    } else if (!near.toLocalDate().equals(exact.toLocalDate())) {
+      throw refusal(value, "would be rounded into the next day");
+    } else if (name.equals("date")) {
+      return near.toLocalDate().toString();
+    }
+    rounded += near.equals(exact) ? 0 : 1;
+    int digits = name.equals("datetime") ? 3 : type.scale();
+    String spelled =
+        SECONDS.format(near)
+            + (digits == 0
+                ? ""
+                : "." + String.valueOf(1_000_000_000 + near.getNano()).substring(1, 1 + digits));
+    return name.equals("time")
+        ? spelled.substring(11)
+        : name.equals("datetimeoffset")
+            ? spelled + moment.getOffset().getId().replace("Z", "+00:00")
+            : spelled;
+  }
+
+  private LocalDateTime rounded(LocalDateTime exact) {
+    long nanos = exact.toLocalTime().toNanoOfDay();
+    if (type.name().equals("datetime")) { // It counts in three-hundredths of a second.
+      long ticks = (nanos * 3 + 5_000_000) / 10_000_000;
+      return exact.toLocalDate().atStartOfDay().plusNanos((ticks * 10 + 1) / 3 * 1_000_000);
+    }
+    long step =
+        type.name().equals("smalldatetime")
+            ? 60_000_000_000L
+            : (long) Math.pow(10, 9 - type.scale());
+    return exact.toLocalDate().atStartOfDay().plusNanos((nanos + step / 2) / step * step);
+  }
+
+  /** An instant is shown on the job's clock, and a clock time stays as it is. */
+  private ZonedDateTime moment(Object value) {
+    Object parsed =
+        value instanceof String string
+            ? parse(string)
+            : value instanceof LocalDate date ? date.atStartOfDay() : value;
+    boolean keepsOffset = type.name().equals("datetimeoffset");
+    if (parsed instanceof LocalDateTime local && !keepsOffset) {
+      return local.atZone(ZoneOffset.UTC);
+    } else if (parsed instanceof LocalDateTime local
+        && text.zone().getRules().getValidOffsets(local).isEmpty()) {
+      throw refusal(value, "does not exist in " + text.zone());
+    }
+    ZonedDateTime moment =
+        parsed instanceof LocalDateTime local
+            ? local.atZone(text.zone())
+            : parsed instanceof OffsetDateTime offset
+                ? keepsOffset ? offset.toZonedDateTime() : offset.atZoneSameInstant(text.zone())
+                : ((Instant) parsed).atZone(text.zone());
+    // Before time zones, offsets had seconds, which the type cannot hold.
+    return keepsOffset && moment.getOffset().getTotalSeconds() % 60 != 0
+        ? moment.withZoneSameInstant(ZoneOffset.UTC)
+        : moment;
+  }
+
+  private Object parse(String string) {
+    String iso = string.strip().replaceFirst(" ", "T").replace(" ", "");
+    try {
+      if (type.name().equals("time")) {
+        return LocalTime.parse(iso).atDate(LocalDate.EPOCH);
+      }
+      return iso.length() == 10
+          ? LocalDate.parse(iso).atStartOfDay()
+          : DateTimeFormatter.ISO_DATE_TIME.parseBest(
+              iso, OffsetDateTime::from, LocalDateTime::from);
+    } catch (DateTimeParseException e) {
+      throw refusal(
+          string,
+          "is not written like "
+              + (type.name().equals("time") ? "23:59:00" : "2024-12-31 23:59:00"));
+    }
+  }
+
+  private String place() {
+    return "table " + table + ", column " + column.name() + " (" + type + "): ";
+  }
+
+  private PenstockException refusal(Object value, String reason) {
+    return new PenstockException(
+        place()
+            + Wording.quoted(text.plain(value, source))
+            + " "
+            + reason
+            + ". Correct the value, or change the column's type.");
+  }
+}

@@ -1,0 +1,88 @@
+package dev.penstock.io.table;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.Wording;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A user's own SQL, with the values of its :name markers. Strings and comments are left alone. */
+public record SqlText(String sql, List<Object> values) implements Serializable {
+  private static final Pattern TOKEN =
+      Pattern.compile(
+          "(?s)'[^']*+'|\"[^\"]*+\"|\\[(?:[^]]++|]])*+]|--[^\\n"
+              + "]*+|/\\*.*?\\*/|::|:([A-Za-z_]\\w*)|([\\p{L}_@#][\\p{L}\\w@#$]*|;)");
+
+  public static SqlText of(String sql, Map<String, ?> parameters) {
+    List<Object> values = new ArrayList<>();
+    String bound =
+        TOKEN
+            .matcher(sql)
+            .replaceAll(
+                token -> {
+                  String name = token.group(1);
+                  if (name == null
+                      || (token.start() > 0
+                          && Character.isLetterOrDigit(sql.charAt(token.start() - 1)))) {
+                    return "$0";
+                  }
+                  Object value = parameters.get(name);
+                  if (value == null) {
+                    throw new InvalidJobException(
+                        "there is no parameter "
+                            + Wording.quoted(name)
+                            + ". "
+                            + Wording.suggestion(name, parameters.keySet()),
+                        ":" + name);
+                  }
+                  values.add(value);
+                  return "?";
+                });
+    return new SqlText(bound, values);
+  }
+
+  /** Its keywords, bare names and semicolons, in upper case, with a space around each. */
+  public String words() {
+    return TOKEN
+        .matcher(sql)
+        .results()
+        .map(token -> token.group(2))
+        .filter(Objects::nonNull)
+        .collect(joining(" ", " ; ", " ; "))
+        .toUpperCase(Locale.ROOT);
+  }
+
+  /**
+   * Refuses an action that would end the publishing transaction early, or cut its statements short.
+   */
+  public void requireTransactional(boolean definitionsAllowed) {
+    Matcher found =
+        Pattern.compile(
+                " (COMMIT|ROLLBACK|(?:BEGIN|SAVE) TRAN(?:SACTION)?|SET"
+                    + " (?:IMPLICIT_TRANSACTIONS|AUTOCOMMIT|ROWCOUNT)"
+                    + (definitionsAllowed
+                        ? ""
+                        : "|(?<=;"
+                              + " )(?:CREATE|ALTER|DROP|TRUNCATE|RENAME|GRANT|REVOKE|COMMENT|ANALYZE|RUNSCRIPT|SHUTDOWN|UPDATE"
+                              + " STATISTICS|SET(?! @))")
+                    + ") ")
+            .matcher(words());
+    if (found.find()) {
+      throw new InvalidJobException(
+          "an action runs inside the publishing transaction, which "
+              + found.group(1)
+              + " would break"
+              + (definitionsAllowed
+                  ? ". Leave it out."
+                  : " on this database. Use DELETE, INSERT or UPDATE, or run it apart."),
+          sql.strip().lines().findFirst().orElse(""));
+    }
+  }
+}

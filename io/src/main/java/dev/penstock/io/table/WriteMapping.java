@@ -1,0 +1,19 @@
+package dev.penstock.io.table;
+
+import java.io.Serializable;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.beam.sdk.annotations.Internal;
+import org.apache.spark.sql.types.StructType;
+
+/** A step's fields, each with the column that it goes to. */
+@Internal
+public record WriteMapping(TableName table, StructType schema, List<Column> columns, ZoneId zone)
+    implements Serializable {
+  public List<ColumnWriter> writers() {
+    return IntStream.range(0, columns.size())
+        .mapToObj(i -> new ColumnWriter(table, columns.get(i), schema.fields()[i].dataType(), zone))
+        .toList();
+  }
+}

@@ -1,0 +1,60 @@
+package dev.penstock.io.table;
+
+import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.io.storage.Location;
+import dev.penstock.io.storage.Storage;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.beam.sdk.annotations.Internal;
+import org.jspecify.annotations.Nullable;
+
+/** All that a write was told. Empty text and 0 mean that nothing was said. */
+@Internal
+public final class WriteSpec implements Cloneable {
+  public TableName table;
+  public String url = DatabaseUrl.fromEnvironment(System.getenv());
+  public WriteToSqlServer.Mode mode = WriteToSqlServer.Mode.APPEND;
+  public List<String> keys = List.of();
+  public int batchSize;
+  public int maxConnections;
+  public long minRows;
+  public Map<String, SqlType> columnTypes = Map.of();
+  public String tableOptions = "";
+  public List<String> preActions = List.of();
+  public List<String> postActions = List.of();
+  public Map<String, ?> parameters = Map.of();
+  public WriteToSqlServer.@Nullable SqlDialect dialect;
+  public String dataPool = "";
+  public String tempUrl = "";
+  public Storage storage = Storage.fromEnvironment();
+  public @Nullable Location tempDir;
+
+  public WriteSpec(TableName table) {
+    this.table = table;
+  }
+
+  public WriteSpec with(Consumer<WriteSpec> change) {
+    try {
+      WriteSpec copy = (WriteSpec) clone();
+      change.accept(copy);
+      return copy;
+    } catch (CloneNotSupportedException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  public List<SqlText> bound(List<String> actions) {
+    return actions.stream().map(action -> SqlText.of(action, parameters)).toList();
+  }
+
+  public List<SqlText> actions() {
+    return Stream.concat(bound(preActions).stream(), bound(postActions).stream()).toList();
+  }
+
+  public @Nullable Location tempDir() {
+    return tempDir;
+  }
+}
