@@ -1,6 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.Secrets;
+import dev.penstock.console.Console;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;

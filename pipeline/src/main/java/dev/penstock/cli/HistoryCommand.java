@@ -1,5 +1,6 @@
 package dev.penstock.cli;
 
+import dev.penstock.console.ResultPrinter;
 import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.retry.Retries;

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.console.Console;
+import dev.penstock.console.Logs;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.job.JobFile;
 import java.io.BufferedOutputStream;

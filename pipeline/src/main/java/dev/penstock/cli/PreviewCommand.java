@@ -3,6 +3,7 @@ package dev.penstock.cli;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
+import dev.penstock.console.Progress;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;

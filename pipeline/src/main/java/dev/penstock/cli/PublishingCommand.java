@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
+import dev.penstock.console.Console;
+import dev.penstock.console.Progress;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;

@@ -1,6 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.Wording;
+import dev.penstock.console.ResultPrinter;
 import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.report.RowPrinter;

@@ -11,6 +11,7 @@ import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.run.Durations;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
+import dev.penstock.watch.Backlog;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;

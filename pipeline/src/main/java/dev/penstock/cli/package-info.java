@@ -1,4 +1,3 @@
-/**
- * The commands. Their flags, output and exit codes are the public interface; these classes are not.
- */
+/** The commands. Their flags, output and exit codes are public; these classes are not. */
+@org.apache.beam.sdk.annotations.Internal
 package dev.penstock.cli;

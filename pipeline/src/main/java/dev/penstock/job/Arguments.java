@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
+import dev.penstock.job.yaml.JobFileException;
+import dev.penstock.job.yaml.YamlValue;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -2,6 +2,7 @@ package dev.penstock.job;
 
 import dev.penstock.Wording;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.job.yaml.YamlValue;
 import java.util.Map;
 
 /** A step's config with its parameters filled in, and what the job as a whole lends it. */

@@ -15,6 +15,8 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.job.yaml.JobFileException;
+import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;

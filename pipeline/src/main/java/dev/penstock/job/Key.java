@@ -1,5 +1,6 @@
 package dev.penstock.job;
 
+import dev.penstock.job.yaml.YamlValue;
 import java.util.function.BiFunction;
 
 /**

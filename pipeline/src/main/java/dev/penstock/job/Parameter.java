@@ -2,6 +2,8 @@ package dev.penstock.job;
 
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
+import dev.penstock.job.yaml.JobFileException;
+import dev.penstock.job.yaml.YamlValue;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.time.DateTimeException;

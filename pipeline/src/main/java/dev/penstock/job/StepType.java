@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.job.yaml.YamlValue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

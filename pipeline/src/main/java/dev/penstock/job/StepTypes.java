@@ -9,6 +9,7 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.run.Durations;
 import dev.penstock.job.Key.Shape;
+import dev.penstock.job.yaml.YamlValue;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Combine;
 import dev.penstock.transforms.Deduplicate;

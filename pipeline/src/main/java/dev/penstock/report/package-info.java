@@ -1,5 +1,3 @@
-/**
- * How rows and runs are shown: tables, CSV and JSON Lines, the summary, and the JSON and HTML
- * reports. Not public API.
- */
+/** How rows and runs are shown: tables, CSV, JSON Lines, the summary and the reports. */
+@org.apache.beam.sdk.annotations.Internal
 package dev.penstock.report;

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.penstock.console.Console;
 import dev.penstock.services.Tls;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.penstock.console.Progress;
 import dev.penstock.io.load.RunRecord;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.watch;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,7 +17,7 @@ import java.util.Set;
  * Which of a watch's new files to load next. When a run fails, its files are tried in halves, until
  * the bad ones stand alone and can be set aside.
  */
-final class Backlog {
+public final class Backlog {
   private static final Duration SET_ASIDE_FOR = Duration.ofMinutes(5);
 
   private final Deque<Set<String>> halves = new ArrayDeque<>();
@@ -28,13 +28,13 @@ final class Backlog {
   private record Sighting(StoredFile file, Instant since) {}
 
   /** Call it before each run. */
-  void nextListing() {
+  public void nextListing() {
     seenBefore = seen;
     seen = new HashMap<>();
   }
 
   /** A file has not changed since it was first seen so, even if its server's clock is ahead. */
-  long changedMillis(StoredFile file) {
+  public long changedMillis(StoredFile file) {
     return Math.min(file.modifiedMillis(), sight(file).since().toEpochMilli());
   }
 
@@ -48,7 +48,7 @@ final class Backlog {
     return sighting;
   }
 
-  List<StoredFile> choose(List<StoredFile> files) {
+  public List<StoredFile> choose(List<StoredFile> files) {
     Instant now = Instant.now();
     files.forEach(this::sight);
     return files.stream()
@@ -63,13 +63,13 @@ final class Backlog {
         .toList();
   }
 
-  void succeeded(List<String> urls) {
+  public void succeeded(List<String> urls) {
     halves.poll();
     urls.forEach(aside::remove);
   }
 
   /** The name of the file that is set aside, if the run had only one. */
-  Optional<String> failed(List<String> urls) {
+  public Optional<String> failed(List<String> urls) {
     halves.poll();
     if (urls.size() > 1) {
       halves.push(Set.copyOf(urls.subList(urls.size() / 2, urls.size())));
@@ -81,16 +81,16 @@ final class Backlog {
     return Optional.of(file.name());
   }
 
-  boolean isSetAside(StoredFile file) {
+  public boolean isSetAside(StoredFile file) {
     return aside.containsKey(file.url());
   }
 
-  boolean isNarrowing() {
+  public boolean isNarrowing() {
     return !halves.isEmpty();
   }
 
   /** The files that were set aside and are still there. */
-  List<String> setAside() {
+  public List<String> setAside() {
     aside.keySet().retainAll(seen.isEmpty() && isNarrowing() ? aside.keySet() : seen.keySet());
     return aside.values().stream().map(sighting -> sighting.file().name()).sorted().toList();
   }

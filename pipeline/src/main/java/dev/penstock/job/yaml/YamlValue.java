@@ -1,4 +1,4 @@
-package dev.penstock.job;
+package dev.penstock.job.yaml;
 
 import dev.penstock.Wording;
 import dev.penstock.io.storage.Storage;
@@ -14,33 +14,33 @@ import org.jspecify.annotations.Nullable;
  * @param line 0 for what came from the command line
  * @param base the folder that a relative path in it starts from; empty for the working directory
  */
-record YamlValue(
+public record YamlValue(
     int line,
     @Nullable String scalar,
     @Nullable List<YamlValue> list,
     @Nullable Map<String, YamlValue> mapping,
     String base) {
-  static YamlValue of(String text) {
+  public static YamlValue of(String text) {
     return new YamlValue(0, text, null, null, "");
   }
 
-  static YamlValue of(List<YamlValue> items) {
+  public static YamlValue of(List<YamlValue> items) {
     return new YamlValue(0, null, items, null, "");
   }
 
-  static YamlValue of(Map<String, YamlValue> entries) {
+  public static YamlValue of(Map<String, YamlValue> entries) {
     return new YamlValue(0, null, null, entries, "");
   }
 
-  JobFileException mistake(String message) {
+  public JobFileException mistake(String message) {
     return new JobFileException(line, message);
   }
 
-  boolean isBlank() {
+  public boolean isBlank() {
     return scalar != null && scalar.isEmpty();
   }
 
-  String text(String what) {
+  public String text(String what) {
     if (scalar == null) {
       throw mistake(
           what
@@ -53,18 +53,18 @@ record YamlValue(
   }
 
   /** A single value is a list of one. */
-  List<YamlValue> items(String what) {
+  public List<YamlValue> items(String what) {
     if (mapping != null) {
       throw mistake(what + " must be a list, like [a, b], or lines that begin with a dash.");
     }
     return list != null ? list : isBlank() ? List.of() : List.of(this);
   }
 
-  List<String> texts(String what) {
+  public List<String> texts(String what) {
     return items(what).stream().map(item -> item.text("each of " + what)).toList();
   }
 
-  Map<String, YamlValue> entries(String what) {
+  public Map<String, YamlValue> entries(String what) {
     if (mapping == null && !isBlank()) {
       throw mistake(what + " must be a mapping, with lines like key: value.");
     }
@@ -72,7 +72,7 @@ record YamlValue(
   }
 
   /** The entries, all of whose keys must be known ones. */
-  Map<String, YamlValue> entries(String what, Collection<String> keys) {
+  public Map<String, YamlValue> entries(String what, Collection<String> keys) {
     JobFileException.refuse(
         entries(what).entrySet().stream()
             .filter(entry -> !keys.contains(entry.getKey()))
@@ -90,7 +90,7 @@ record YamlValue(
     return entries(what);
   }
 
-  boolean flag(String what) {
+  public boolean flag(String what) {
     String text = text(what).strip();
     if (!text.matches("(?i)true|false|yes|no")) {
       throw mistake(what + " is " + Wording.quoted(text) + ", but must be true or false.");
@@ -98,7 +98,7 @@ record YamlValue(
     return text.matches("(?i)true|yes");
   }
 
-  int number(String what) {
+  public int number(String what) {
     try {
       return Integer.parseInt(text(what).strip().replace("_", ""));
     } catch (NumberFormatException e) {
@@ -113,12 +113,12 @@ record YamlValue(
   }
 
   /** The text as a path that means the same from any folder. */
-  String path(String what) {
+  public String path(String what) {
     return resolved(text(what));
   }
 
   /** The text as a database's URL that means the same from any folder. */
-  String url(String what) {
+  public String url(String what) {
     String url = text(what);
     return url.matches("embedded:.+") && !Storage.isUrl(base)
         ? "embedded:" + resolved(url.substring("embedded:".length()))

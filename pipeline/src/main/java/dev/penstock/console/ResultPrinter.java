@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.console;
 
 import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.report.RowPrinter;
@@ -11,14 +11,15 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Prints a database's results one after another, each under its title if it has one. */
-final class ResultPrinter implements DatabaseClient.Results, AutoCloseable {
+public final class ResultPrinter implements DatabaseClient.Results, AutoCloseable {
   private final Console console;
   private final RowPrinter.Format format;
   private final int cellWidth;
   private final Iterator<String> titles;
   private @Nullable RowPrinter printer;
 
-  ResultPrinter(Console console, RowPrinter.Format format, int cellWidth, List<String> titles) {
+  public ResultPrinter(
+      Console console, RowPrinter.Format format, int cellWidth, List<String> titles) {
     this.console = console;
     this.format = format;
     this.cellWidth = cellWidth;
@@ -35,7 +36,7 @@ final class ResultPrinter implements DatabaseClient.Results, AutoCloseable {
     return printer;
   }
 
-  boolean any() {
+  public boolean any() {
     return printer != null;
   }
 

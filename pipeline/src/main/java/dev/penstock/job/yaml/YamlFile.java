@@ -1,4 +1,4 @@
-package dev.penstock.job;
+package dev.penstock.job.yaml;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNullElse;
@@ -34,12 +34,12 @@ import org.snakeyaml.engine.v2.nodes.ScalarNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
 /** A job or parameter file, from the disk or from storage. JSON is YAML too. */
-record YamlFile(String name, List<String> lines, YamlValue root) {
+public record YamlFile(String name, List<String> lines, YamlValue root) {
   private static final int MOST_BYTES = 3 << 20;
   private static final int MOST_VALUES = 200_000;
   private static final int DEEPEST = 20;
 
-  static YamlFile read(String location, Storage storage) {
+  public static YamlFile read(String location, Storage storage) {
     Location place = storage.resolve(location, Retries.DEFAULT);
     String name = place.label();
     String base =
@@ -150,7 +150,7 @@ record YamlFile(String name, List<String> lines, YamlValue root) {
   }
 
   /** The line between two others that holds some text; the first of them if none does. */
-  int lineOf(String text, int from, int to) {
+  public int lineOf(String text, int from, int to) {
     Pattern whole = Pattern.compile("(?<![\\p{L}\\d_])" + Pattern.quote(text) + "(?![\\p{L}\\d_])");
     return IntStream.rangeClosed(Math.max(1, from), Math.min(to, lines.size()))
         .filter(

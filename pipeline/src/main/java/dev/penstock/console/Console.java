@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.console;
 
 import dev.penstock.Secrets;
 import dev.penstock.report.Visible;
@@ -8,24 +8,24 @@ import java.util.Map;
 /**
  * Results go to standard output and all else to standard error, with no secret and no control code.
  */
-final class Console {
+public final class Console {
   private final PrintStream out;
   private final PrintStream err;
   private final Map<String, String> environment;
   private String status = "";
 
-  Console(PrintStream out, PrintStream err, Map<String, String> environment) {
+  public Console(PrintStream out, PrintStream err, Map<String, String> environment) {
     this.out = out;
     this.err = err;
     this.environment = environment;
   }
 
-  Map<String, String> environment() {
+  public Map<String, String> environment() {
     return environment;
   }
 
   /** Java 17 cannot tell which stream is a terminal, so the launcher says. */
-  boolean isTerminal(int stream) {
+  public boolean isTerminal(int stream) {
     return environment.getOrDefault("PENSTOCK_TERMINALS", "").contains(String.valueOf(stream));
   }
 
@@ -33,7 +33,7 @@ final class Console {
     return isTerminal(2) && !"dumb".equals(environment.get("TERM"));
   }
 
-  boolean hasColor() {
+  public boolean hasColor() {
     return canRedraw() && environment.getOrDefault("NO_COLOR", "").isEmpty();
   }
 
@@ -42,26 +42,26 @@ final class Console {
   }
 
   /** A line of the command's own words. */
-  synchronized void result(String line) {
+  public synchronized void result(String line) {
     print(out, Visible.lines(Secrets.mask(line)));
   }
 
   /** A line of the user's data, which stays exact unless a terminal would obey it. */
-  void data(String line) {
+  public void data(String line) {
     out.print(isTerminal(1) ? Visible.lines(line) : line);
     out.print('\n');
   }
 
   /** Help, which has colours of its own. */
-  void plain(String text) {
+  public void plain(String text) {
     out.print(text);
   }
 
-  synchronized void say(String line) {
+  public synchronized void say(String line) {
     print(err, Visible.lines(Secrets.mask(line)));
   }
 
-  synchronized void complain(String line) {
+  public synchronized void complain(String line) {
     String text = Visible.lines(Secrets.mask(line));
     print(err, hasColor() ? "\033[31m" + text + "\033[0m" : text);
   }

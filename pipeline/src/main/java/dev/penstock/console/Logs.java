@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.console;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -8,14 +8,14 @@ import org.apache.logging.log4j.Level;
 import org.apache.logging.log4j.core.config.Configurator;
 
 /** Silences the libraries' logs; or, with --verbose, passes them through the console's masking. */
-final class Logs {
+public final class Logs {
   private Logs() {}
 
-  static boolean isSubmitted() {
+  public static boolean isSubmitted() {
     return System.getProperty("spark.submit.deployMode") != null;
   }
 
-  static void configure(Console console, boolean verbose) {
+  public static void configure(Console console, boolean verbose) {
     java.util.logging.LogManager.getLogManager().reset();
     PrintStream others =
         new PrintStream(

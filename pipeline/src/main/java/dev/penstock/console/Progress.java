@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.console;
 
 import dev.penstock.Wording;
 import dev.penstock.io.load.Loader;
@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 
 /** Shows how far a run is: as a bar on a terminal, and elsewhere as a line now and then. */
-final class Progress {
+public final class Progress {
   private static final Duration BETWEEN_LINES = Duration.ofSeconds(15);
   private static final int BAR = 16;
 
@@ -24,7 +24,7 @@ final class Progress {
   private final Console console;
   private boolean closed;
 
-  static RunRecord run(Console console, Loader loader, Loader.Limits limits) {
+  public static RunRecord run(Console console, Loader loader, Loader.Limits limits) {
     Progress progress = new Progress(console, loader::record);
     try {
       return loader.run(limits);
@@ -62,7 +62,7 @@ final class Progress {
     }
   }
 
-  static String line(
+  public static String line(
       Phase phase, long bytes, long total, long rows, long staged, Duration elapsed, boolean bar) {
     String name =
         org.apache.commons.lang3.StringUtils.capitalize(phase.name().toLowerCase(Locale.ROOT));

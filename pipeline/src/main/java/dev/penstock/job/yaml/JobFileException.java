@@ -1,4 +1,4 @@
-package dev.penstock.job;
+package dev.penstock.job.yaml;
 
 import static java.util.stream.Collectors.joining;
 
@@ -6,10 +6,10 @@ import java.util.Arrays;
 import java.util.List;
 
 /** A fault at one line of a job file. */
-final class JobFileException extends RuntimeException {
+public final class JobFileException extends RuntimeException {
   private final int line;
 
-  JobFileException(int line, String message) {
+  public JobFileException(int line, String message) {
     super(message, null, true, false);
     this.line = line;
   }
@@ -22,7 +22,7 @@ final class JobFileException extends RuntimeException {
     }
   }
 
-  String in(String file) {
+  public String in(String file) {
     return (line > 0 ? file + ", line " + line + ": " : "")
         + getMessage()
         + Arrays.stream(getSuppressed())
