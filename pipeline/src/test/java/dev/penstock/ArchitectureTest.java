@@ -79,7 +79,8 @@ class ArchitectureTest {
                 type ->
                     type.isTopLevelClass()
                         && type.getModifiers().contains(JavaModifier.PUBLIC)
-                        && !type.isAnnotatedWith(Internal.class))
+                        && !type.isAnnotatedWith(Internal.class)
+                        && !type.getPackage().isAnnotatedWith(Internal.class))
             .map(JavaClass::getSimpleName)
             .sorted()
             .collect(joining(" ")),

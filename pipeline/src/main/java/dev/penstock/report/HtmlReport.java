@@ -26,13 +26,11 @@ import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /** A run as one page, which has no script and asks for nothing outside itself. */
-@Internal
 public final class HtmlReport {
   /** A table with no more rows than this gets a chart. */
   public static final int SMALL_TABLE = 30;

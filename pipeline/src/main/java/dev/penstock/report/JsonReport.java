@@ -7,10 +7,8 @@ import dev.penstock.Secrets;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.table.TableResult;
 import java.util.Locale;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** A run as a record for schedulers. Within a version, keys are only ever added. */
-@Internal
 public final class JsonReport {
   private static final int VERSION = 1;
 

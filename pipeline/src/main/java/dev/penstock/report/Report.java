@@ -10,7 +10,6 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * @param failure empty if there was none
  * @param steps empty unless rows were counted at each
  */
-@Internal
 public record Report(
     RunRecord run,
     int exitStatus,

@@ -12,13 +12,11 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Prints rows as Spark's show() does, as CSV, or as JSON Lines. */
-@Internal
 public final class RowPrinter implements Consumer<List<@Nullable Object>> {
   /** What show() cuts a cell to. */
   public static final int SPARK_WIDTH = 20;

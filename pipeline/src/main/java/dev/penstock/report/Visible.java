@@ -9,10 +9,8 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** Keeps text from driving a terminal, and measures it in a terminal's cells. */
-@Internal
 public final class Visible {
   private static final Pattern CONTROLS =
       Pattern.compile("[\\p{Cc}\\u2028\\u2029\\u202A-\\u202E\\u2066-\\u2069]");

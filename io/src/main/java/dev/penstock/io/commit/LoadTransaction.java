@@ -35,13 +35,11 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /**
  * All the writes of one run, from the first look at their tables to the clearing of their staging.
  */
-@Internal
 public final class LoadTransaction implements AutoCloseable {
   private final Database database;
   private final String runId;

@@ -14,12 +14,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.function.Consumer;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** What the commands ask a database outside any run. */
-@Internal
 public final class DatabaseClient {
   private final Database database;
 

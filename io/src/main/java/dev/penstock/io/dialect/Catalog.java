@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * What a run learns of a database when it first connects.
@@ -21,7 +20,6 @@ import org.apache.beam.sdk.annotations.Internal;
  * @param home the schema of Penstock's own tables
  * @param ownTables the names, in lower case, of those that were there
  */
-@Internal
 public record Catalog(
     Database database,
     Dialect dialect,

@@ -12,11 +12,9 @@ import java.io.Serializable;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** What differs between databases. The algorithm that uses it is the same for all. */
-@Internal
 public interface Dialect extends Serializable {
   /** A foreign key. It cascades if deleting a parent's row changes the child. */
   record Reference(TableName child, TableName parent, boolean cascades) {}

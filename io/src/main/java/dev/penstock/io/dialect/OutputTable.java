@@ -25,13 +25,11 @@ import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** One write and its table: which field goes to which column, and the statements that move them. */
-@Internal
 public final class OutputTable {
   private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
 

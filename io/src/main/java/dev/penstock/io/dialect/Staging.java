@@ -8,13 +8,11 @@ import dev.penstock.rows.RowBatch;
 import java.sql.SQLException;
 import java.util.List;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 import org.jspecify.annotations.Nullable;
 
 /** A way to get a table's rows into its staging table, each shard exactly once. */
-@Internal
 public interface Staging {
   /**
    * The rows that are to be published.

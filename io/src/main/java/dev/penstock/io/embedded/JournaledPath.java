@@ -4,12 +4,10 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.apache.beam.sdk.annotations.Internal;
 import org.h2.store.fs.FilePath;
 import org.h2.store.fs.FilePathWrapper;
 
 /** The file system, in H2's sense, through which the embedded database is opened. */
-@Internal
 public class JournaledPath extends FilePathWrapper {
   public static final String SCHEME = "journal";
 

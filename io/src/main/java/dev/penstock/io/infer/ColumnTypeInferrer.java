@@ -6,14 +6,12 @@ import dev.penstock.io.infer.ValueFormat.Mark;
 import dev.penstock.io.infer.ValueFormat.Order;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
 /** What the values of one column of text show of its type and its spelling. */
-@Internal
 public final class ColumnTypeInferrer {
   private static final int ALWAYS_JUDGED = 100;
 

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
@@ -16,7 +15,6 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** The narrowest type that holds, without loss, all the values that it has been shown. */
-@Internal
 public final class InferredType implements Serializable {
   /** Within numbers, and from DATE to TIMESTAMP_NTZ, a later kind holds the earlier ones. */
   public enum Kind {

@@ -7,7 +7,6 @@ import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * @param identifier it has a leading zero or a plus, or is written like the code 12E3
  * @param doubtful it is grouped as telephone numbers and addresses are, too
  */
-@Internal
 public record NumberText(
     BigDecimal value, boolean fraction, boolean exponent, boolean identifier, boolean doubtful) {
   private static final int LONGEST = 1200;

@@ -6,11 +6,9 @@ import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** What the user has said of how values are written, and the zone of times that name none. */
-@Internal
 public final class ParseOptions {
   final ZoneId zone;
   private final List<DateTimeFormatter> formatters;

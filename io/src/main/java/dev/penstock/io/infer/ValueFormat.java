@@ -3,10 +3,8 @@ package dev.penstock.io.infer;
 import java.io.Serializable;
 import java.util.Collection;
 import java.util.List;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** How a column writes its numbers and its dates, as far as that is known. */
-@Internal
 public record ValueFormat(Mark mark, Order order) implements Serializable {
   public static final ValueFormat UNKNOWN = new ValueFormat(Mark.UNKNOWN, Order.UNKNOWN);
 

@@ -20,12 +20,10 @@ import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The way to one database: it connects, repeats what met a transient fault, and words the rest. */
-@Internal
 public final class Database implements Serializable, AutoCloseable {
   private static final int H2_FILE_IN_USE = 90020;
   private static final Duration LONGEST_WAIT_FOR_FILE = Duration.ofMinutes(30);

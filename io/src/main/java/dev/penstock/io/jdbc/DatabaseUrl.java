@@ -14,10 +14,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** Where a database is. It may hold a password, so only its description is ever shown. */
-@Internal
 public record DatabaseUrl(String jdbc, Map<String, String> properties) implements Serializable {
   private static final String H2_SETTINGS =
       ";MODE=MSSQLServer;DATABASE_TO_UPPER=FALSE;CASE_INSENSITIVE_IDENTIFIERS=TRUE;NON_KEYWORDS=YEAR,MONTH,DAY,HOUR,MINUTE,SECOND,VALUE;TIME"

@@ -16,13 +16,11 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One connection; or, when statements are only to be shown, none. Then every query finds nothing.
  */
-@Internal
 public final class Session implements AutoCloseable {
   private static final int BATCH = 1000;
 

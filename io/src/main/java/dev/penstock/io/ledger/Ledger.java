@@ -20,11 +20,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** Penstock's own tables: the runs, and each one's tables, files and rejects. */
-@Internal
 public record Ledger(Catalog catalog) {
   /** The format of these tables. A change to them needs the next number, and a migration here. */
   static final int FORMAT = 1;

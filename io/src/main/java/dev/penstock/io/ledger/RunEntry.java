@@ -5,14 +5,12 @@ import dev.penstock.io.run.TableWrite;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * What the ledger records of a run.
  *
  * @param filesOf those of the files that fed a write
  */
-@Internal
 public record RunEntry(
     String id,
     String job,

@@ -17,12 +17,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.PCollection;
 import org.jspecify.annotations.Nullable;
 
 /** Tries a job without reading its rows or writing anything. */
-@Internal
 public final class DryRun {
   private final PipelineBuilder builder;
   private final RunRecord record;

@@ -37,13 +37,11 @@ import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Takes a job through its runs. Each run builds, stages, audits, publishes and clears. */
-@Internal
 public final class Loader {
   private static final int MOST_PASSES = 12;
 

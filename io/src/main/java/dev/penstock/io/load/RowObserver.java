@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
@@ -29,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 /**
  * Lets batches pass, and tells the driver how many rows there were and what the first ones held.
  */
-@Internal
 public final class RowObserver {
   private static final int ORIGINS_SAMPLED = 64;
 

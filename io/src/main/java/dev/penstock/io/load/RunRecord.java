@@ -17,11 +17,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** What a run has done so far. Its progress may be read from another thread. */
-@Internal
 public final class RunRecord {
   /** How the note about a changed file ends. It comes up again at every run. */
   public static final String CHANGED_SINCE =

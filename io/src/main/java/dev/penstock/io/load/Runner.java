@@ -2,11 +2,9 @@ package dev.penstock.io.load;
 
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
 
 /** Starts pipelines. The command's own starts Spark first, and only when it is needed. */
-@Internal
 public interface Runner {
   Runner PLAIN = (pipeline, inputBytes) -> pipeline.run();
 

@@ -10,11 +10,9 @@ import dev.penstock.PenstockOptions;
 import java.io.Serializable;
 import java.time.temporal.ChronoUnit;
 import java.util.function.Predicate;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
 
 /** Repeats work that met a transient fault, waiting twice as long each time. */
-@Internal
 public record Retries(long firstDelayMillis) implements Serializable {
   public static final int MOST = 7;
 

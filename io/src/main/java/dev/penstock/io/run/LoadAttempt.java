@@ -15,13 +15,11 @@ import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * One building and running of a pipeline. Its readers and writers sign in here, so the run finds
  * them all. A run takes another pass when a reader has guessed wrong.
  */
-@Internal
 public final class LoadAttempt {
   private static final Map<Pipeline, LoadAttempt> OPEN = new ConcurrentHashMap<>();
 

@@ -3,14 +3,12 @@ package dev.penstock.io.run;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.metrics.MetricNameFilter;
 import org.apache.beam.sdk.metrics.MetricResult;
 import org.apache.beam.sdk.metrics.Metrics;
 import org.apache.beam.sdk.metrics.MetricsFilter;
 
 /** The counters behind the progress bar. They count attempts, so nothing else may rely on them. */
-@Internal
 public enum Meter {
   BYTES_READ,
   ROWS_READ,

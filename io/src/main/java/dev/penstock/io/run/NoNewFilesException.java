@@ -2,13 +2,11 @@ package dev.penstock.io.run;
 
 import dev.penstock.PenstockException;
 import java.util.Set;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * Ends the building of a pipeline, because a reader has to wait for its files. The run is built
  * again without the steps that wait with it, if any write is then left.
  */
-@Internal
 public final class NoNewFilesException extends PenstockException {
   private final Set<String> waiting;
 

@@ -1,11 +1,9 @@
 package dev.penstock.io.run;
 
 import java.io.Serializable;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** A record that was not loaded. Lines count from 1; a fault of the whole record has no column. */
-@Internal
 public record Reject(String file, long line, @Nullable String column, String reason, String raw)
     implements Serializable {
   public Reject after(long lines) {

@@ -12,7 +12,6 @@ import dev.penstock.rows.RowWriter;
 import java.io.Serializable;
 import java.util.List;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarLongCoder;
 import org.apache.beam.sdk.transforms.Create;
@@ -32,7 +31,6 @@ import org.apache.spark.sql.types.StructType;
  * crosses their shuffle as data, in a shard that is always there. So a lost account leaves a sum
  * that is not the total, or no total at all.
  */
-@Internal
 public record RowTotal(TaskResultChannel<Long> channel) implements Serializable {
   private static final long SHARD = Long.MIN_VALUE;
   private static final StructType COUNT = new StructType().add("rows", DataTypes.LongType);

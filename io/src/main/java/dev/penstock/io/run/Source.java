@@ -4,11 +4,9 @@ import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Optional;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.PCollection;
 
 /** A step that reads files, as the run that it belongs to sees it. */
-@Internal
 public interface Source {
   PCollection<RowBatch> output();
 

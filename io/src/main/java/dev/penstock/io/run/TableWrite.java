@@ -5,12 +5,10 @@ import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.RowBatch;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
 
 /** A write, as a member of its run: its rows, and the same rows grouped into shards. */
-@Internal
 public record TableWrite(
     WriteSpec spec,
     PCollection<RowBatch> rows,

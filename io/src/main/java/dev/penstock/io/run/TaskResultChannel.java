@@ -10,7 +10,6 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.UUID;
 import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.metrics.MetricNameFilter;
 import org.apache.beam.sdk.metrics.MetricResult;
 import org.apache.beam.sdk.metrics.Metrics;
@@ -24,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  * second output would make Spark cache all of a step's rows. A retried task posts again, so each
  * record must say what it is about, and its reader must take one for each subject.
  */
-@Internal
 public record TaskResultChannel<T extends Serializable>(String address, Class<T> type)
     implements Serializable {
   // Beam drops what one metric holds beyond a megabyte.

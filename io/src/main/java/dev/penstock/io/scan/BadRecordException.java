@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.run.Reject;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** A record that cannot be read. Bad data is common, so it carries no stack trace. */
-@Internal
 public final class BadRecordException extends Exception {
   private final @Nullable String column;
   private final boolean curable;

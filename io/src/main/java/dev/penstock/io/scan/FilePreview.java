@@ -5,7 +5,6 @@ import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 
 /**
@@ -14,7 +13,6 @@ import org.apache.spark.sql.types.StructType;
  * @param guesses the options that nobody gave, where the files that were surveyed agree on them
  * @param rows hands the rows over, reading them anew
  */
-@Internal
 public record FilePreview(
     StructType schema,
     Map<String, String> guesses,

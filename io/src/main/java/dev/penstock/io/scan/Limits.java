@@ -1,10 +1,8 @@
 package dev.penstock.io.scan;
 
 import dev.penstock.Wording;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** What a record may hold. They bound the memory that any input can claim. */
-@Internal
 public final class Limits {
   public static final int RECORD_BYTES = 16 << 20;
   public static final int NESTING = 100;

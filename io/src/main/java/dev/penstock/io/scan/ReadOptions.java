@@ -6,11 +6,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 
 /** A reader's options, under their job-file keys. Whatever is absent is guessed. */
-@Internal
 public record ReadOptions(Map<String, Object> values) implements Serializable {
   public ReadOptions with(String key, Object value) {
     Map<String, Object> more = new TreeMap<>(values);

@@ -3,7 +3,6 @@ package dev.penstock.io.table;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * A column of a table.
@@ -11,7 +10,6 @@ import org.apache.beam.sdk.annotations.Internal;
  * @param collation empty for the database's own
  * @param codePage that of its char or varchar values
  */
-@Internal
 public record Column(
     String name, SqlType type, boolean nullable, Filling filling, String collation, int codePage)
     implements Serializable {

@@ -25,7 +25,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
 import org.apache.spark.sql.types.DataType;
@@ -39,7 +38,6 @@ import org.jspecify.annotations.Nullable;
  * Makes the values of one field into those that its column will hold, or says why one cannot be. It
  * is done here because drivers and servers cut and round in silence, each in its own way.
  */
-@Internal
 public final class ColumnWriter {
   private static final DateTimeFormatter SECONDS =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss", Locale.ROOT);

@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DecimalType;
 
@@ -19,7 +18,6 @@ import org.apache.spark.sql.types.DecimalType;
  * @param size a length (or MAX) or a precision
  * @param scale the digits after the point, of a decimal or of seconds
  */
-@Internal
 public record SqlType(String name, int size, int scale) implements Serializable {
   public static final int MAX = -1;
   private static final Pattern SPELLING =

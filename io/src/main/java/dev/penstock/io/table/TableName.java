@@ -9,10 +9,8 @@ import java.util.Locale;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** A table's name, unquoted. Its schema is empty until the login's default has been filled in. */
-@Internal
 public record TableName(String schema, String name) implements Serializable {
   private static final String PART = "\\s*(\\[(?:[^]]|]])+]|\"(?:[^\"]|\"\")+\"|[^.]+?)\\s*";
   private static final Pattern NAME = Pattern.compile("(?s)(?:" + PART + "\\.)??" + PART);

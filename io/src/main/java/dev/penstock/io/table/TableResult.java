@@ -2,7 +2,6 @@ package dev.penstock.io.table;
 
 import dev.penstock.Wording;
 import java.util.List;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * What a run wrote to one table.
@@ -10,7 +9,6 @@ import org.apache.beam.sdk.annotations.Internal;
  * @param replaced the rows that an overwrite deleted; -1 if there was none, or the server gave no
  *     count
  */
-@Internal
 public record TableResult(
     String table, String mode, boolean created, long rows, long replaced, List<Column> columns) {
   /** Such as "overwrite, replaced 70 rows". */

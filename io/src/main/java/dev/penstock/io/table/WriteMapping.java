@@ -4,11 +4,9 @@ import java.io.Serializable;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 
 /** A step's fields, each with the column that it goes to. */
-@Internal
 public record WriteMapping(TableName table, StructType schema, List<Column> columns, ZoneId zone)
     implements Serializable {
   public List<ColumnWriter> writers() {

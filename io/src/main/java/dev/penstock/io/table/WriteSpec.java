@@ -8,11 +8,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.apache.beam.sdk.annotations.Internal;
 import org.jspecify.annotations.Nullable;
 
 /** All that a write was told. Empty text and 0 mean that nothing was said. */
-@Internal
 public final class WriteSpec implements Cloneable {
   public TableName table;
   public String url = DatabaseUrl.fromEnvironment(System.getenv());

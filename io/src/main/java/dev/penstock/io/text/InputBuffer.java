@@ -6,13 +6,11 @@ import java.io.InputStream;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
-import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * The stretch of a UTF-8 stream that a parser is looking at. A line feed always stands at the
  * limit, with room for a word after it, so a scan needs no bounds check.
  */
-@Internal
 public final class InputBuffer {
   private static final int SLACK = 2 * Long.BYTES;
   private static final VarHandle WORDS =

@@ -12,11 +12,9 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 
 /** All that differs between CSV and JSON. */
-@Internal
 public interface TextFormat extends Serializable {
   /** Whether inferred columns come in alphabetical order, rather than as they were first seen. */
   boolean sortsColumns();

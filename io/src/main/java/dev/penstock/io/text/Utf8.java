@@ -4,10 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.io.scan.Limits;
 import java.util.Locale;
-import org.apache.beam.sdk.annotations.Internal;
 
 /** Checks and shows bytes that should be UTF-8. */
-@Internal
 public final class Utf8 {
   private Utf8() {}
 

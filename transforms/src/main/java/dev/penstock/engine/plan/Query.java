@@ -17,7 +17,6 @@ import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.windowing.GlobalWindows;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAlias;
@@ -49,7 +48,6 @@ import org.jspecify.annotations.Nullable;
 import scala.Option;
 
 /** States one step over one input as a logical plan, and hands it to the planner. */
-@Internal
 public final class Query {
   private static final Pattern ORDER =
       Pattern.compile(

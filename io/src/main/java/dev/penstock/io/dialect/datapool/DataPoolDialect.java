@@ -8,11 +8,9 @@ import dev.penstock.io.table.TableName;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.View;
 
 /** External tables in a data pool. Staging and the record of runs stay on the master. */
-@Internal
 public final class DataPoolDialect extends SqlServerDialect {
   private final String source;
 

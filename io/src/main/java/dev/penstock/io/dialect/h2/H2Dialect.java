@@ -14,12 +14,10 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.View;
 import org.jspecify.annotations.Nullable;
 
 /** H2, made to stand in for SQL Server. A column's comment keeps the type that it was given. */
-@Internal
 public final class H2Dialect implements Dialect {
   private static final int LOCK_TIMEOUT = 50200;
   private static final int CONCURRENT_UPDATE = 90131;

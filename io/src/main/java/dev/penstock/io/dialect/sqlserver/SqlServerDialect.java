@@ -13,12 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.View;
 import org.jspecify.annotations.Nullable;
 
 /** T-SQL as SQL Server has it. The other members of the family state how they differ. */
-@Internal
 public class SqlServerDialect implements Dialect {
   private static final String LOCK =
       "DECLARE @status int; EXEC @status = sp_getapplock @Resource = %s, @LockMode = 'Exclusive',"

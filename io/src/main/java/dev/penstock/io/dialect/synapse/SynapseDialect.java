@@ -11,11 +11,9 @@ import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
-import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.View;
 
 /** A dedicated SQL pool: no keys, no named locks, and nothing but DML inside a transaction. */
-@Internal
 public final class SynapseDialect extends SqlServerDialect {
   /** A columnstore has no nvarchar(max). */
   @Override
