@@ -3,7 +3,7 @@ package dev.penstock.io;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.run.FileResult;
+import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.table.TableResult;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.penstock.cli;
 
+import dev.penstock.Durations;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
@@ -8,7 +9,6 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.OutageException;
-import dev.penstock.io.run.Durations;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
 import dev.penstock.watch.Backlog;

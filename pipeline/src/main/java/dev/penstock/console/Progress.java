@@ -4,7 +4,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.RunRecord.Phase;
-import dev.penstock.io.run.Meter;
+import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.report.Report;
 import java.time.Duration;
 import java.util.Locale;
@@ -44,14 +44,14 @@ public final class Progress {
     if (closed) {
       return;
     }
-    ToLongFunction<Meter> meter = kind -> run.pipeline().map(kind::read).orElse(0L);
+    ToLongFunction<ProgressMeter> meter = kind -> run.pipeline().map(kind::read).orElse(0L);
     String line =
         line(
             run.phase(),
-            meter.applyAsLong(Meter.BYTES_READ),
+            meter.applyAsLong(ProgressMeter.BYTES_READ),
             run.bytesToRead(),
-            meter.applyAsLong(Meter.ROWS_READ),
-            meter.applyAsLong(Meter.ROWS_STAGED),
+            meter.applyAsLong(ProgressMeter.ROWS_READ),
+            meter.applyAsLong(ProgressMeter.ROWS_STAGED),
             run.inPhase(),
             console.canRedraw());
     if (console.canRedraw()) {

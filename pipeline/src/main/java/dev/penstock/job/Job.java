@@ -13,7 +13,7 @@ import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.NoNewFilesException;
+import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlFile;

@@ -1,5 +1,6 @@
 package dev.penstock.job;
 
+import dev.penstock.Durations;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.csv.ReadCsv;
@@ -7,7 +8,6 @@ import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.run.Durations;
 import dev.penstock.job.Key.Shape;
 import dev.penstock.job.yaml.YamlValue;
 import dev.penstock.rows.Schemas;

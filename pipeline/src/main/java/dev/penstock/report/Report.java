@@ -2,7 +2,7 @@ package dev.penstock.report;
 
 import dev.penstock.Wording;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.run.FileResult;
+import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Step;
 import java.time.Duration;

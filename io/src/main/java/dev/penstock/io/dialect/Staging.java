@@ -1,9 +1,9 @@
 package dev.penstock.io.dialect;
 
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.run.RowTotal;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
 import java.sql.SQLException;
 import java.util.List;

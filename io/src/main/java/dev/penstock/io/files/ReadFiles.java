@@ -8,16 +8,15 @@ import dev.penstock.Wording;
 import dev.penstock.io.infer.TimeText;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.Source;
-import dev.penstock.io.run.TaskResultChannel;
-import dev.penstock.io.scan.FileListing;
+import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FilePreview;
-import dev.penstock.io.scan.FileSource;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.MinAge;
+import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.scan.SplitPlanner;
 import dev.penstock.io.scan.SplitResult;
@@ -30,6 +29,7 @@ import dev.penstock.io.text.FileText;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
 import dev.penstock.io.text.TextTable;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
@@ -278,7 +278,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
             true);
     TaskResultChannel<SplitResult.Batch> channel = run.channel(SplitResult.Batch.class);
     PCollection<RowBatch> rows = read(input, ranges, files, channel);
-    run.join(new FileSource(rows, key, onlyNew, files, ranges, channel, run));
+    run.join(new FileScan(rows, key, onlyNew, files, ranges, channel, run));
     return rows;
   }
 
@@ -298,7 +298,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   private TextTable list(ZoneId zone, Retries retries) {
     return new TextTable(
-        FileListing.of(request.storage().resolve(request.path(), retries)),
+        FileIndex.of(request.storage().resolve(request.path(), retries)),
         request.format(),
         request.options(),
         zone);

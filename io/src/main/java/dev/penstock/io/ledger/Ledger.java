@@ -8,7 +8,7 @@ import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.jdbc.SqlErrors;
-import dev.penstock.io.run.FileResult;
+import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;

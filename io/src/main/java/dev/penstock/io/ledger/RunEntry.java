@@ -1,7 +1,7 @@
 package dev.penstock.io.ledger;
 
-import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileResult;
 import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;

@@ -4,9 +4,9 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileResult;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;

@@ -14,14 +14,14 @@ import dev.penstock.io.load.PipelineBuilder.Built;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.NoNewFilesException;
-import dev.penstock.io.run.Reject;
 import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.NoNewFilesException;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.TableResult;
+import dev.penstock.io.worker.ProgressMeter;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -319,7 +319,7 @@ public final class Loader {
 
   private Optional<Map<Source, List<FileResult>>> execute(Built built) {
     record.enter(Phase.STARTING);
-    Meter.reset();
+    ProgressMeter.reset();
     record.bytesToRead = built.sources().stream().mapToLong(Source::bytes).sum();
     PipelineResult result;
     try {

@@ -1,7 +1,7 @@
 package dev.penstock.io.load;
 
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.TaskResultChannel;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;

@@ -1,8 +1,8 @@
 package dev.penstock.io.load;
 
 import dev.penstock.io.jdbc.DatabaseUrl;
-import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Reject;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.TableResult;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,6 +1,7 @@
 package dev.penstock.io.run;
 
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.worker.TaskResultChannel;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.ArrayList;

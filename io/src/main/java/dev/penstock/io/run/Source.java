@@ -1,5 +1,6 @@
 package dev.penstock.io.run;
 
+import dev.penstock.io.scan.FileResult;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Optional;

@@ -4,6 +4,7 @@ import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteSpec;
+import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;

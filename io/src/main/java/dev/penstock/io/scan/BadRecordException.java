@@ -3,7 +3,6 @@ package dev.penstock.io.scan;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.run.Reject;
 import org.jspecify.annotations.Nullable;
 
 /** A record that cannot be read. Bad data is common, so it carries no stack trace. */

@@ -1,6 +1,5 @@
 package dev.penstock.io.scan;
 
-import dev.penstock.io.run.FileResult;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Map;

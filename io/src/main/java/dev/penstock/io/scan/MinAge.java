@@ -2,12 +2,11 @@ package dev.penstock.io.scan;
 
 import static java.util.function.Predicate.not;
 
+import dev.penstock.Durations;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.Durations;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.text.TextTable;
 import java.time.Duration;
@@ -40,7 +39,7 @@ public record MinAge(
    * The new files that can be loaded now. A watch says nothing of those that its default holds up.
    */
   public List<StoredFile> oldEnough(
-      FileListing listing, List<StoredFile> files, Consumer<String> notes) {
+      FileIndex listing, List<StoredFile> files, Consumer<String> notes) {
     List<StoredFile> young = listing.younger(files, age, changedMillis);
     if (!young.isEmpty() && given) {
       notes.accept(

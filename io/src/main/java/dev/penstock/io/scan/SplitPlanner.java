@@ -4,9 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Reject;
-import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.scan.SplitResult.Outcome;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.text.FileProfile;
@@ -14,6 +11,7 @@ import dev.penstock.io.text.ScanConfig;
 import dev.penstock.io.text.TextSplit;
 import dev.penstock.io.text.TextSplitReader;
 import dev.penstock.io.text.TextTable;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;

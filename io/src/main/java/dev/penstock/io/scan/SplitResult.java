@@ -1,6 +1,5 @@
 package dev.penstock.io.scan;
 
-import dev.penstock.io.run.Reject;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -4,14 +4,13 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
-import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.Reject;
-import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.text.FileText;
 import dev.penstock.io.text.ScanConfig;
 import dev.penstock.io.text.TextSplit;
 import dev.penstock.io.text.TextSplitReader;
+import dev.penstock.io.worker.ProgressMeter;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -118,7 +117,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
           finish(range, reader.account());
         }
         if (batch.rowCount() > 0) {
-          Meter.ROWS_READ.add(batch.rowCount());
+          ProgressMeter.ROWS_READ.add(batch.rowCount());
           current =
               batch.take(
                   (long) firstPack * ORIGINS_PER_PACK
@@ -135,7 +134,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
     private void finish(TextSplit range, SplitResult account) {
       reader = null;
       accounts.add(account);
-      Meter.BYTES_READ.add(range.bytes());
+      ProgressMeter.BYTES_READ.add(range.bytes());
       if (channel != null && accounts.size() == ranges.size()) {
         channel.post(new SplitResult.Batch(accounts));
       } else if (channel == null && account.outcome() != SplitResult.Outcome.COMPLETE) {

@@ -11,15 +11,15 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.RowTotal;
-import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnWriter;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteSpec;
+import dev.penstock.io.worker.ProgressMeter;
+import dev.penstock.io.worker.RowTotal;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
@@ -278,7 +278,7 @@ public final class JdbcStaging implements Staging {
                           parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
                 }
               });
-      Meter.ROWS_STAGED.add(parcel.rows().rowCount());
+      ProgressMeter.ROWS_STAGED.add(parcel.rows().rowCount());
     }
 
     private static void set(

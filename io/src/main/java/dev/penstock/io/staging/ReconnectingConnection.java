@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.penstock.Secrets;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.SqlErrors;
-import dev.penstock.io.run.TaskResultChannel;
+import dev.penstock.io.worker.TaskResultChannel;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;

@@ -7,7 +7,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
-import dev.penstock.io.scan.FileListing;
+import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
@@ -32,7 +32,7 @@ public final class TextTable {
   private static final int SAMPLED_FILES = 20;
   private static final long SAMPLE_BYTES = 2 << 20;
 
-  private final FileListing listing;
+  private final FileIndex listing;
   private final Location place;
   private final TextFormat format;
   private final ReadOptions options;
@@ -43,7 +43,7 @@ public final class TextTable {
   private final Map<StoredFile, FileProfile> profiles = new ConcurrentHashMap<>();
   private final Set<StoredFile> distrusted = new HashSet<>();
 
-  public TextTable(FileListing listing, TextFormat format, ReadOptions options, ZoneId zone) {
+  public TextTable(FileIndex listing, TextFormat format, ReadOptions options, ZoneId zone) {
     this.listing = listing;
     place = listing.place();
     this.format = format;
@@ -66,7 +66,7 @@ public final class TextTable {
     return listed;
   }
 
-  public FileListing listing() {
+  public FileIndex listing() {
     return listing;
   }
 

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.run.FileResult;
-import dev.penstock.io.run.Reject;
-import dev.penstock.io.scan.FileListing;
+import dev.penstock.io.scan.FileIndex;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitPlanner;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.storage.Location;
@@ -91,8 +91,7 @@ final class InMemory implements Store {
     ReadFiles.Request request = reader.request();
     TextTable table =
         new TextTable(
-            new FileListing(
-                new Location(this, "", "the path"), Instant.now(), list("", any -> true)),
+            new FileIndex(new Location(this, "", "the path"), Instant.now(), list("", any -> true)),
             request.format(),
             request.options(),
             ZoneOffset.UTC);

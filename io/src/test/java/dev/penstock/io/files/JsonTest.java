@@ -10,7 +10,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.files.InMemory.Table;
-import dev.penstock.io.run.Reject;
+import dev.penstock.io.scan.Reject;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;

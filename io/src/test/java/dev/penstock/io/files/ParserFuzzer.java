@@ -1,7 +1,7 @@
 package dev.penstock.io.files;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.run.Reject;
+import dev.penstock.io.scan.Reject;
 
 /**
  * Jazzer's target; docs/testing.md has the command. Any bytes must give rows or a worded failure,

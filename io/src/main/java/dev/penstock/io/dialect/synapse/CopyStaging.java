@@ -9,15 +9,15 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Meter;
-import dev.penstock.io.run.RowTotal;
-import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StorageCredentials;
 import dev.penstock.io.table.ColumnWriter;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
+import dev.penstock.io.worker.ProgressMeter;
+import dev.penstock.io.worker.RowTotal;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import java.io.ByteArrayInputStream;
@@ -194,7 +194,7 @@ final class CopyStaging implements Staging {
       }
       String path = folder + "/" + shard.getKey() + "-" + UUID.randomUUID() + ".parquet";
       store.write(path, new ByteArrayInputStream(file.finish()));
-      Meter.ROWS_STAGED.add(rows);
+      ProgressMeter.ROWS_STAGED.add(rows);
       channel.post(
           new Written(
               shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));

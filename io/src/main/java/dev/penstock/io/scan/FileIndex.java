@@ -12,11 +12,11 @@ import java.util.function.ToLongFunction;
  *
  * @param time just before they were listed
  */
-public record FileListing(Location place, Instant time, List<StoredFile> files) {
+public record FileIndex(Location place, Instant time, List<StoredFile> files) {
   private static final int SECOND = 1000;
 
-  public static FileListing of(Location place) {
-    return new FileListing(place, Instant.now(), place.files());
+  public static FileIndex of(Location place) {
+    return new FileIndex(place, Instant.now(), place.files());
   }
 
   /** Those of the files that had changed less than this long before the listing. */

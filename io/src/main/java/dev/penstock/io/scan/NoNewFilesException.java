@@ -1,4 +1,4 @@
-package dev.penstock.io.run;
+package dev.penstock.io.scan;
 
 import dev.penstock.PenstockException;
 import java.util.Set;

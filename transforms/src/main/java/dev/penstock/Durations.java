@@ -1,15 +1,15 @@
-package dev.penstock.io.run;
+package dev.penstock;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.penstock.InvalidJobException;
-import dev.penstock.Wording;
 import java.time.Duration;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.beam.sdk.annotations.Internal;
 
 /** Lengths of time as flags and job files spell them: 500ms, 5s, 2m, 1h, 7d. */
+@Internal
 public final class Durations {
   private static final Pattern TEXT = Pattern.compile("(\\d{1,7}(?:\\.\\d+)?) ?(ms|s|m|h|d)");
   private static final Map<String, Long> MILLIS =

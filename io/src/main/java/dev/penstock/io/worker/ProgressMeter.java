@@ -1,4 +1,4 @@
-package dev.penstock.io.run;
+package dev.penstock.io.worker;
 
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
@@ -9,7 +9,7 @@ import org.apache.beam.sdk.metrics.Metrics;
 import org.apache.beam.sdk.metrics.MetricsFilter;
 
 /** The counters behind the progress bar. They count attempts, so nothing else may rely on them. */
-public enum Meter {
+public enum ProgressMeter {
   BYTES_READ,
   ROWS_READ,
   ROWS_STAGED;
@@ -26,12 +26,14 @@ public enum Meter {
 
   public void add(long amount) {
     here.addAndGet(amount);
-    Metrics.counter(Meter.class, name()).inc(amount);
+    Metrics.counter(ProgressMeter.class, name()).inc(amount);
   }
 
   public long read(PipelineResult result) {
     MetricsFilter filter =
-        MetricsFilter.builder().addNameFilter(MetricNameFilter.named(Meter.class, name())).build();
+        MetricsFilter.builder()
+            .addNameFilter(MetricNameFilter.named(ProgressMeter.class, name()))
+            .build();
     long total = 0;
     for (MetricResult<Long> counter : result.metrics().queryMetrics(filter).getCounters()) {
       total += counter.getAttempted();

@@ -1,4 +1,4 @@
-package dev.penstock.io.run;
+package dev.penstock.io.scan;
 
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package dev.penstock.io.run;
+package dev.penstock.io.worker;
 
 import static java.util.Objects.requireNonNull;
 

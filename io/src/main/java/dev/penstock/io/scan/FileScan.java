@@ -1,10 +1,9 @@
 package dev.penstock.io.scan;
 
-import dev.penstock.io.run.FileResult;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.Source;
-import dev.penstock.io.run.TaskResultChannel;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Optional;
@@ -12,7 +11,7 @@ import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.values.PCollection;
 
 /** A reader as a member of a run. */
-public record FileSource(
+public record FileScan(
     PCollection<RowBatch> output,
     String key,
     boolean onlyNewFiles,
