@@ -2,6 +2,7 @@ package dev.penstock.io;
 
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
+import dev.penstock.io.scan.ScanRules;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -30,6 +31,6 @@ public final class Load {
    */
   public static LoadResult run(PipelineOptions options, Consumer<Pipeline> steps) {
     return new LoadResult(
-        new Loader(options.getJobName(), options, steps, Runner.PLAIN).run(new Loader.Limits()));
+        new Loader(options.getJobName(), options, steps, Runner.PLAIN).run(new ScanRules()));
   }
 }

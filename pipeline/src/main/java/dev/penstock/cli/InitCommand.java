@@ -73,9 +73,7 @@ final class InitCommand implements Callable<Integer> {
     options.remove("schema");
     // A given schema demands every column of every file.
     String off =
-        preview.notes().stream().anyMatch(note -> note.contains(FilePreview.MISSING_COLUMN))
-            ? "# "
-            : "";
+        preview.files().stream().anyMatch(file -> !file.missingColumns().isEmpty()) ? "# " : "";
     String schema =
         Arrays.stream(preview.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
     main.console.data(

@@ -11,6 +11,7 @@ import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.scan.FilePreview;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
@@ -142,7 +143,7 @@ final class PreviewCommand extends PipelineCommand {
                         }
                         return rows;
                       }));
-      RunRecord run = Progress.run(console(), loader, new Loader.Limits());
+      RunRecord run = Progress.run(console(), loader, new ScanRules());
       PipelineResult result = run.pipeline().orElseThrow();
       print(
           observers.getLast().schema(),

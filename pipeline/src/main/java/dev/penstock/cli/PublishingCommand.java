@@ -10,6 +10,7 @@ import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Job;
@@ -78,7 +79,7 @@ abstract class PublishingCommand extends PipelineCommand {
                   observers.clear();
                   bound.addTo(pipeline, watcher);
                 });
-        Progress.run(console(), loader, new Loader.Limits());
+        Progress.run(console(), loader, new ScanRules());
       } catch (RuntimeException | Error e) {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));
       }

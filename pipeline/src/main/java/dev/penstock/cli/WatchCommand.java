@@ -9,6 +9,7 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.OutageException;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
 import dev.penstock.watch.Backlog;
@@ -83,8 +84,8 @@ final class WatchCommand extends PipelineCommand {
               + " reader whose files are to start a run, or use penstock run.");
     }
     Backlog backlog = new Backlog();
-    Loader.Limits limits =
-        new Loader.Limits(
+    ScanRules rules =
+        new ScanRules(
             true,
             readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false)),
             Collections.min(List.of(MOST_QUIET, Collections.max(List.of(pause, LEAST_QUIET)))),
@@ -101,7 +102,7 @@ final class WatchCommand extends PipelineCommand {
       for (boolean last = false; !main.isStopped() && (!last || backlog.isNarrowing()); ) {
         Instant began = Instant.now();
         last = !began.isBefore(end);
-        if (!runOnce(loader, limits, backlog) && last) {
+        if (!runOnce(loader, rules, backlog) && last) {
           break;
         } else if (!last && (!backlog.isNarrowing() || status != 0)) {
           sleepUntil(Collections.min(List.of(began.plus(pause), end)));
@@ -117,11 +118,11 @@ final class WatchCommand extends PipelineCommand {
   }
 
   /** False if something other than a file is at fault. */
-  private boolean runOnce(Loader loader, Loader.Limits limits, Backlog backlog) {
+  private boolean runOnce(Loader loader, ScanRules rules, Backlog backlog) {
     backlog.nextListing();
     status = 0;
     try {
-      RunRecord run = loader.run(limits);
+      RunRecord run = loader.run(rules);
       backlog.succeeded(run.attempted());
       hasWorked = true;
       run.notes().stream()
@@ -156,7 +157,7 @@ final class WatchCommand extends PipelineCommand {
       boolean blameless =
           isTransient
               || files.isEmpty()
-              || (!backlog.isNarrowing() && loader.dryRun().failsWithoutFiles(limits));
+              || (!backlog.isNarrowing() && loader.dryRun().failsWithoutFiles(rules));
       if (!isTransient
           && (e instanceof InvalidJobException ? !hasPublished : blameless && !hasWorked)) {
         throw e;

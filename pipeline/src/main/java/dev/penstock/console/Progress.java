@@ -4,6 +4,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.RunRecord.Phase;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.report.Report;
 import java.time.Duration;
@@ -13,7 +14,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
-import java.util.function.ToLongFunction;
 
 /** Shows how far a run is: as a bar on a terminal, and elsewhere as a line now and then. */
 public final class Progress {
@@ -24,10 +24,10 @@ public final class Progress {
   private final Console console;
   private boolean closed;
 
-  public static RunRecord run(Console console, Loader loader, Loader.Limits limits) {
+  public static RunRecord run(Console console, Loader loader, ScanRules rules) {
     Progress progress = new Progress(console, loader::record);
     try {
-      return loader.run(limits);
+      return loader.run(rules);
     } finally {
       progress.close();
     }
@@ -44,14 +44,14 @@ public final class Progress {
     if (closed) {
       return;
     }
-    ToLongFunction<ProgressMeter> meter = kind -> run.pipeline().map(kind::read).orElse(0L);
+
     String line =
         line(
             run.phase(),
-            meter.applyAsLong(ProgressMeter.BYTES_READ),
+            run.progress(ProgressMeter.Counter.BYTES_READ),
             run.bytesToRead(),
-            meter.applyAsLong(ProgressMeter.ROWS_READ),
-            meter.applyAsLong(ProgressMeter.ROWS_STAGED),
+            run.progress(ProgressMeter.Counter.ROWS_READ),
+            run.progress(ProgressMeter.Counter.ROWS_STAGED),
             run.inPhase(),
             console.canRedraw());
     if (console.canRedraw()) {

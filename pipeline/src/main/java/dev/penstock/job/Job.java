@@ -136,7 +136,7 @@ public final class Job {
 
   /** Adds the steps that do not wait for files, and throws for all that fail. */
   public void addTo(Pipeline pipeline, Watcher watcher) {
-    LoadAttempt.Rules rules = LoadAttempt.of(pipeline).orElseThrow().rules();
+    LoadAttempt.Run rules = LoadAttempt.of(pipeline).orElseThrow().run;
     Map<String, PenstockException> failed = tryAddTo(pipeline, watcher, rules.leftOut());
     List<PenstockException> failures =
         failed.values().stream().filter(not(NoNewFilesException.class::isInstance)).toList();
@@ -153,11 +153,11 @@ public final class Job {
   }
 
   private NoNewFilesException waitFor(
-      Map<String, PenstockException> readers, LoadAttempt.Rules rules) {
+      Map<String, PenstockException> readers, LoadAttempt.Run rules) {
     StepGraph graph =
         new StepGraph(
             steps.stream().filter(step -> !rules.leftOut().contains(step.name())).toList());
-    List<Step> waiting = graph.writesWaitingFor(readers.keySet(), rules.onlyNewFiles());
+    List<Step> waiting = graph.writesWaitingFor(readers.keySet(), rules.rules().impliesNewFiles());
     Set<String> kept =
         graph.upstream(
             graph.steps().stream()

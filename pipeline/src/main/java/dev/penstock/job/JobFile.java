@@ -9,6 +9,7 @@ import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StorageCredentials;
+import dev.penstock.io.text.Signatures;
 import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.job.yaml.YamlValue;
@@ -115,7 +116,7 @@ public final class JobFile {
       return path.matches("(?is).*json.?(\\.gz)?");
     }
     ReadJson reader = ReadJson.from(path).withStorage(storage);
-    return ReadJson.opens(
+    return Signatures.isJson(
         (options.containsKey("encoding") ? reader.withEncoding(options.get("encoding")) : reader)
             .opening(Retries.DEFAULT));
   }

@@ -5,6 +5,7 @@ import dev.penstock.io.LoadResult;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
+import dev.penstock.io.scan.ScanRules;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -57,7 +58,7 @@ public final class Template {
                   job.configure(options),
                   pipeline -> job.addTo(pipeline, Job.Watcher.NONE),
                   Runner.PLAIN)
-              .run(new Loader.Limits()));
+              .run(new ScanRules()));
     } finally {
       callers.setTimeZone(zone);
       callers.setAnsi(ansi);

@@ -13,6 +13,7 @@ import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.transforms.Sql;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -143,6 +144,6 @@ class LostMetricsTest {
                             .withUrl("embedded:" + folder.resolve("db"))
                             .withMode(WriteToSqlServer.Mode.OVERWRITE)),
             losing)
-        .run(new Loader.Limits());
+        .run(new ScanRules());
   }
 }

@@ -1,5 +1,6 @@
 package dev.penstock.rows;
 
+import java.util.Arrays;
 import java.util.List;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.catalyst.expressions.codegen.UnsafeRowWriter;
@@ -12,11 +13,23 @@ import org.jspecify.annotations.Nullable;
 @Internal
 public final class RowWriter {
   private final StructField[] fields;
+  // For each column, its position among those that are stored, or -1.
+  private final int[] slots;
   private final UnsafeRowWriter out;
 
   public RowWriter(StructType schema) {
+    this(schema, Schemas.positions(schema));
+  }
+
+  /** Stores only the columns at these positions, and drops the values of the others. */
+  public RowWriter(StructType schema, List<Integer> stored) {
     fields = schema.fields();
-    out = new UnsafeRowWriter(fields.length, 256);
+    slots = new int[fields.length];
+    Arrays.fill(slots, -1);
+    for (int slot = 0; slot < stored.size(); slot++) {
+      slots[stored.get(slot)] = slot;
+    }
+    out = new UnsafeRowWriter(stored.size(), 256);
   }
 
   /** Begins a row, and forgets one that was left unfinished. */
@@ -27,33 +40,48 @@ public final class RowWriter {
 
   /** Sets a column to a value of the Java type that {@link JavaValues} gives it. */
   public void set(int column, @Nullable Object value) {
-    JavaValues.write(out, column, fields[column].dataType(), value);
+    if (slots[column] >= 0) {
+      JavaValues.write(out, slots[column], fields[column].dataType(), value);
+    }
   }
 
   public void setNull(int column) {
-    out.setNullAt(column);
+    if (slots[column] >= 0) {
+      out.setNullAt(slots[column]);
+    }
   }
 
   /** Sets an INT, or a DATE in days since 1970. */
   public void setInt(int column, int value) {
-    out.write(column, value);
+    if (slots[column] >= 0) {
+      out.write(slots[column], value);
+    }
   }
 
   /** Sets a BIGINT, a timestamp in microseconds, or the digits of a DECIMAL of up to 18. */
   public void setLong(int column, long value) {
-    out.write(column, value);
+    if (slots[column] >= 0) {
+      out.write(slots[column], value);
+    }
   }
 
   public void setFloat(int column, float value) {
-    out.write(column, value);
+    if (slots[column] >= 0) {
+      out.write(slots[column], value);
+    }
   }
 
   public void setDouble(int column, double value) {
-    out.write(column, value);
+    if (slots[column] >= 0) {
+      out.write(slots[column], value);
+    }
   }
 
   /** Sets a STRING from bytes that are known to be UTF-8. */
   public void setBytes(int column, byte[] bytes, int from, int to) {
+    if (slots[column] < 0) {
+      return;
+    }
     // The writer's own copy goes through Unsafe, whose checks cost more than a short value's bytes.
     int length = to - from;
     int padded = (length + 7) & ~7;
@@ -63,7 +91,7 @@ public final class RowWriter {
     }
     System.arraycopy(
         bytes, from, out.getBuffer(), out.cursor() - Platform.BYTE_ARRAY_OFFSET, length);
-    out.write(column, (long) out.totalSize() << 32 | length);
+    out.write(slots[column], (long) out.totalSize() << 32 | length);
     out.increaseCursor(padded);
   }
 

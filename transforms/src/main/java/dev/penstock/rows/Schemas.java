@@ -100,6 +100,15 @@ public final class Schemas {
         .orElse(-1);
   }
 
+  public static List<Integer> positions(StructType schema) {
+    return IntStream.range(0, schema.size()).boxed().toList();
+  }
+
+  /** The fields at these positions. */
+  public static StructType select(StructType schema, List<Integer> positions) {
+    return new StructType(positions.stream().map(schema::apply).toArray(StructField[]::new));
+  }
+
   /** The schema that rows of the given one have: CHAR and VARCHAR become STRING. */
   public static StructType ofRows(StructType declared) {
     return (StructType) withoutLengths(declared);

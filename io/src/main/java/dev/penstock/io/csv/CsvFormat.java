@@ -8,9 +8,9 @@ import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.infer.ValueFormat.Mark;
 import dev.penstock.io.infer.ValueFormat.Order;
-import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.Signatures;
 import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
@@ -48,7 +48,7 @@ record CsvFormat() implements TextFormat {
     top.has(256);
     String opening =
         new String(top.bytes, top.position, Math.min(256, top.limit - top.position), UTF_8);
-    if (ReadJson.opens(opening) && sample.options().text("delimiter").isEmpty()) {
+    if (Signatures.isJson(opening) && sample.options().text("delimiter").isEmpty()) {
       throw new PenstockException(
           sample.file() + " is JSON, not CSV. Read it with ReadFromJson, or narrow the path.");
     }

@@ -6,7 +6,6 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
-import dev.penstock.io.scan.FilePreview;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.RowWriter;
@@ -31,6 +30,7 @@ final class CsvRecords implements TextFormat.Records {
   private final int[] sources;
   private final ValueParser[] parsers;
   private final boolean hasNewColumn;
+  private final List<String> missing;
 
   CsvRecords(CsvLayout layout, InputBuffer text, TextFormat.Target target) {
     this.layout = layout;
@@ -56,7 +56,7 @@ final class CsvRecords implements TextFormat.Records {
                         target.inferred()))
             .toArray(ValueParser[]::new);
     hasNewColumn = target.inferred() && !positions.isEmpty();
-    List<String> missing =
+    missing =
         IntStream.range(0, columns.length)
             .filter(i -> sources[i] < 0)
             .mapToObj(i -> columns[i].name())
@@ -69,13 +69,6 @@ final class CsvRecords implements TextFormat.Records {
               + ". "
               + Wording.suggestion(missing.get(0), layout.names())
               + " To take the columns by position, set header to false and skip_lines to 1.");
-    } else if (!missing.isEmpty() && !layout.names().isEmpty()) {
-      target
-          .notes()
-          .accept(
-              FilePreview.MISSING_COLUMN
-                  + (missing.size() == 1 ? " " : "s ")
-                  + Wording.list(missing));
     }
     if (!positions.isEmpty() && !target.inferred()) {
       target.notes().accept("the schema leaves out " + Wording.list(positions.keySet()));
@@ -216,5 +209,10 @@ final class CsvRecords implements TextFormat.Records {
         Wording.quoted(raw.substring(at, Math.min(raw.length(), at + 44)))
             + " has a byte that is not valid in the file's encoding. If the encoding is another,"
             + " set encoding.");
+  }
+
+  @Override
+  public List<String> missingColumns() {
+    return layout.names().isEmpty() ? List.of() : missing;
   }
 }

@@ -112,14 +112,14 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
   public PCollection<RowBatch> expand(PBegin input) {
     Pipeline pipeline = input.getPipeline();
     SqlText text = SqlText.of(query, parameters);
-    if (LoadAttempt.of(pipeline).map(pass -> pass.rules().offline()).orElse(false)) {
+    if (LoadAttempt.of(pipeline).map(attempt -> attempt.run.offline()).orElse(false)) {
       throw new InvalidJobException(
           "only the database knows the columns of this step, so the job cannot be checked offline."
               + " Check it without --offline.");
     }
     Database database =
         new Database(DatabaseUrl.parse(url), Retries.of(pipeline.getOptions()), null);
-    LoadAttempt.of(pipeline).ifPresent(pass -> pass.join(database.url()));
+    LoadAttempt.of(pipeline).ifPresent(attempt -> attempt.databasesRead.add(database.url()));
     long shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
     Plan plan;
     try (database) {

@@ -206,7 +206,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
               + " it.",
           "temp_dir");
     }
-    pass.join(
+    pass.writes.add(
         new TableWrite(
             spec.with(next -> next.tempDir = folder),
             rows,

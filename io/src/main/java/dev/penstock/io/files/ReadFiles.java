@@ -6,32 +6,25 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.io.infer.TimeText;
-import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Source;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FilePreview;
-import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.FileSplit;
+import dev.penstock.io.scan.FileTable;
+import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.MinAge;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ReadOptions;
-import dev.penstock.io.scan.SplitPlanner;
-import dev.penstock.io.scan.SplitResult;
-import dev.penstock.io.scan.SplitSource;
-import dev.penstock.io.scan.UnlistedSource;
+import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StoredFile;
-import dev.penstock.io.text.FileProfile;
 import dev.penstock.io.text.FileText;
 import dev.penstock.io.text.InputBuffer;
-import dev.penstock.io.text.TextFormat;
-import dev.penstock.io.text.TextTable;
-import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
 import java.nio.charset.Charset;
 import java.time.DateTimeException;
@@ -40,18 +33,15 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Supplier;
+import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.annotations.Internal;
-import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Reads a file, a folder with all below it, or a glob. What is not given is guessed from each file,
@@ -68,8 +58,8 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   /** What to read, from where, and how. */
   @Internal
-  public record Request(String path, Storage storage, TextFormat format, ReadOptions options) {
-    public Request(String path, TextFormat format) {
+  public record Request(String path, Storage storage, Format format, ReadOptions options) {
+    public Request(String path, Format format) {
       this(path, Storage.fromEnvironment(), format, new ReadOptions(Map.of()));
     }
   }
@@ -204,118 +194,94 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
-    PenstockOptions settings = input.getPipeline().getOptions().as(PenstockOptions.class);
-    Optional<LoadAttempt> pass = LoadAttempt.of(input.getPipeline());
-    ReadOptions options = request.options();
-    boolean onlyNew =
-        options
-            .flag("only_new_files")
-            .orElse(pass.isPresent() && pass.get().rules().onlyNewFiles());
-    MinAge minAge = MinAge.of(options, pass.map(LoadAttempt::rules));
-    Supplier<TextTable> lister =
+    FileScan scan = scan(input.getPipeline());
+    return scan.output = input.apply(scan.read(Schemas.positions(scan.schema())));
+  }
+
+  /** Lists the files and finds their schema, for a plan to read from. */
+  @Internal
+  public final FileScan scan(Pipeline pipeline) {
+    PenstockOptions settings = pipeline.getOptions().as(PenstockOptions.class);
+    Supplier<FileIndex> lister =
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
-    // A lookup that read as no rows would drop the new files' rows in a join.
-    Supplier<TextTable> listing =
-        !onlyNew
-            ? () -> requireData(minAge.whole(lister))
-            : minAge.watching() ? lister : () -> requireData(lister.get());
-    if (pass.isEmpty()) {
-      if (options.number("max_rejects") > 0 || onlyNew) {
-        throw new InvalidJobException(
-            "max_rejects and only_new_files need the tables of a run. Build this pipeline inside"
-                + " Load.run.");
-      }
-      TextTable table = listing.get();
-      return read(
-          input,
-          new SplitPlanner(table, table.listed(), table.listed(), settings.getRangeBytes(), false),
-          table.listed(),
-          null);
+    ReadOptions options = request.options();
+    if (pipeline instanceof LoadAttempt attempt) {
+      attempt.scans.add(scan(attempt, lister, settings.getRangeBytes()));
+      return attempt.scans.get(attempt.scans.size() - 1);
+    } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false)) {
+      throw new InvalidJobException(
+          "max_rejects and only_new_files need the tables of a run. Build this pipeline inside"
+              + " Load.run.");
     }
-    LoadAttempt run = pass.get();
+    FileIndex index = MinAge.of(options, new ScanRules()).whole(lister).requireData();
+    return new FileScan(
+        index.table,
+        options,
+        new FileTable.Request(index.files, index.files, settings.getRangeBytes(), false),
+        null);
+  }
+
+  private FileScan scan(LoadAttempt attempt, Supplier<FileIndex> lister, long splitBytes) {
+    ReadOptions options = request.options();
+    boolean onlyNew = takesOnlyNewFiles(attempt.run.rules().impliesNewFiles());
     // Not its position among all readers, which changes when some are left out.
     String same =
         request.format().getClass().getName() + " " + request.path() + " " + options + " ";
     String key =
-        same
-            + run.members(Source.class).stream()
-                .filter(other -> other.key().startsWith(same))
-                .count();
-    if (run.rules().offline() && options.schema().isPresent()) {
-      PCollection<RowBatch> none =
-          input.apply(
-              Create.empty(new RowBatchCoder(Schemas.ofRows(options.schema().get()), 0, true)));
-      run.join(new UnlistedSource(none, key, onlyNew));
-      return none;
+        same + attempt.scans.stream().filter(other -> other.key().startsWith(same)).count();
+    FileScan.Run run =
+        new FileScan.Run(key, onlyNew, attempt.channel(FileScan.PackResult.class), attempt.meter());
+    if (attempt.run.offline() && options.schema().isPresent()) {
+      return new FileScan(
+          new Unlisted(options.schema().get()),
+          options,
+          new FileTable.Request(List.of(), List.of(), 0, true),
+          run);
     }
-    TextTable table = run.remembered(key, TextTable.class, listing);
+    MinAge minAge = MinAge.of(options, attempt.run.rules());
+    // A lookup that read as no rows would drop the new files' rows in a join.
+    Supplier<FileIndex> listing =
+        !onlyNew
+            ? () -> minAge.whole(lister).requireData()
+            : minAge.watching() ? lister : () -> lister.get().requireData();
+    FileIndex index = attempt.run.indexes().computeIfAbsent(key, unused -> listing.get());
     LoadAttempt.Choice choice =
         onlyNew
-            ? run.rules()
-                .newFiles()
-                .choose(
-                    key,
-                    table.listed(),
-                    fresh -> minAge.oldEnough(table.listing(), fresh, run::note))
-            : new LoadAttempt.Choice(table.listed(), table.listed());
-    List<StoredFile> files = choice.files();
-    table.passedOver().forEach(name -> run.note(name + " was passed over: it is not data."));
+            ? attempt.newFiles.choose(
+                key, index.files, fresh -> minAge.oldEnough(index, fresh, attempt::note))
+            : new LoadAttempt.Choice(index.files, index.files);
+    index.passedOver.forEach(name -> attempt.note(name + " was passed over: it is not data."));
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
       throw new NoNewFilesException(
-          table.listing().place().label()
+          index.location.label()
               + " has no file yet to infer a schema from, and its reader has no schema.");
+    } else if (index.matchesNothing()) {
+      attempt.note(index.location.label() + " matches no file yet. If it should, check the path.");
     }
-    if (table.listing().files().isEmpty()) {
-      run.note(
-          table.listing().place().label() + " matches no file yet. If it should, check the path.");
-    }
-    SplitPlanner ranges =
-        new SplitPlanner(
-            table,
-            files,
-            options.schema().isEmpty() ? choice.typical() : files,
-            settings.getRangeBytes(),
-            true);
-    TaskResultChannel<SplitResult.Batch> channel = run.channel(SplitResult.Batch.class);
-    PCollection<RowBatch> rows = read(input, ranges, files, channel);
-    run.join(new FileScan(rows, key, onlyNew, files, ranges, channel, run));
-    return rows;
+    List<StoredFile> typical = options.schema().isEmpty() ? choice.typical() : choice.files();
+    return new FileScan(
+        index.table,
+        options,
+        new FileTable.Request(choice.files(), typical, splitBytes, true),
+        run);
   }
 
-  private static PCollection<RowBatch> read(
-      PBegin input,
-      SplitPlanner ranges,
-      List<StoredFile> files,
-      @Nullable TaskResultChannel<SplitResult.Batch> channel) {
-    long bytes =
-        files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
-    RowBatchCoder coder =
-        new RowBatchCoder(Schemas.ofRows(ranges.reading().schema()).asNullable(), bytes, true);
-    return input.apply(
-        org.apache.beam.sdk.io.Read.from(
-            new SplitSource(ranges.reading(), ranges.packs(), 0, channel, coder)));
-  }
-
-  private TextTable list(ZoneId zone, Retries retries) {
-    return new TextTable(
-        FileIndex.of(request.storage().resolve(request.path(), retries)),
-        request.format(),
-        request.options(),
-        zone);
-  }
-
-  private static TextTable requireData(TextTable table) {
-    if (table.listed().isEmpty()) {
-      // Files may yet arrive, so a watch waits for them and blames none of its own.
-      throw new OutageException(
-          table.listing().place().label()
-              + (table.listing().files().isEmpty()
-                  ? " matches no file. Check the path; names that begin with . or _ are passed"
-                      + " over."
-                  : " has no data: it is empty, or holds only empty files. Check what wrote it."),
-          null);
+  /** The table of a check that contacts no storage. */
+  private record Unlisted(StructType given) implements FileTable {
+    @Override
+    public StructType schema(FileTable.Request request) {
+      return given;
     }
-    return table;
+
+    @Override
+    public List<FileSplit> splits(StoredFile file, long splitBytes) {
+      return List.of();
+    }
+  }
+
+  private FileIndex list(ZoneId zone, Retries retries) {
+    Location location = request.storage().resolve(request.path(), retries);
+    return new FileIndex(location, request.format().open(location, request.options(), zone));
   }
 
   @Internal
@@ -326,36 +292,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   /** Reads the first rows in this thread, and no more of the files than that takes. */
   @Internal
   public final FilePreview preview(long mostRows, ZoneId zone, Retries retries) {
-    TextTable table = requireData(list(zone, retries));
-    while (true) {
-      SplitPlanner ranges =
-          new SplitPlanner(table, table.listed(), table.listed(), Long.MAX_VALUE / 4, true);
-      List<String> notes = new ArrayList<>();
-      // Rows are shown only once it is known that no later one changes their types.
-      Optional<List<FileResult>> files = ranges.readHere(mostRows, batch -> {}, notes::add);
-      if (files.isPresent()) {
-        List<FileProfile> profiles =
-            table.listed().stream().map(table::profileOf).filter(Objects::nonNull).toList();
-        Map<String, String> guesses = profiles.get(0).guesses(request.options());
-        profiles.forEach(
-            profile -> guesses.entrySet().retainAll(profile.guesses(request.options()).entrySet()));
-        return new FilePreview(
-            Schemas.ofRows(ranges.reading().schema()),
-            guesses,
-            files.get(),
-            notes,
-            receiver -> ranges.readHere(mostRows, receiver, note -> {}));
-      }
-    }
+    return FilePreview.of(list(zone, retries).requireData(), request.options(), mostRows);
   }
 
   /** The first characters of the first file, which tell JSON from CSV. */
   @Internal
   public final String opening(Retries retries) {
-    TextTable table = requireData(list(ZoneOffset.UTC, retries));
-    FileText text =
-        new FileText(
-            request.storage().resolve(request.path(), retries).store(), table.listed().get(0));
+    FileIndex index = list(ZoneOffset.UTC, retries).requireData();
+    FileText text = new FileText(index.location.store(), index.files.get(0));
     InputBuffer window =
         text.open(
             text.charset(request.options().text("encoding").map(Charset::forName), 4096), 4096);
@@ -363,10 +307,5 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     window.has(256);
     return new String(
         window.bytes, window.position, Math.min(256, window.limit - window.position), UTF_8);
-  }
-
-  /** An option's value as it would be typed. */
-  public static String spelled(String value) {
-    return value.matches("[\\w./-]{2,}|\\d") ? value : Wording.quoted(value.replace("\t", "\\t"));
   }
 }

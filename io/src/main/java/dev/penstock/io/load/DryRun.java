@@ -5,11 +5,11 @@ import static java.util.stream.Collectors.toMap;
 import dev.penstock.PenstockException;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.ledger.RunEntry;
-import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.PipelineBuilder.Built;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.Source;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.NoNewFilesException;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;
@@ -43,18 +43,18 @@ public final class DryRun {
 
   /** Writes nothing. With a script, it contacts no database, and shows a run's statements. */
   public Checked check(@Nullable Consumer<String> script) {
-    return check(new Limits(), script);
+    return check(new ScanRules(), script);
   }
 
   /** Whether a watch's job is at fault even with no new file, so that none is to blame. */
-  public boolean failsWithoutFiles(Limits limits) {
+  public boolean failsWithoutFiles(ScanRules rules) {
     try {
       return !check(
-              new Limits(
+              new ScanRules(
                   true,
-                  limits.impliesNewFiles(),
-                  limits.minAge(),
-                  limits.changedMillis(),
+                  rules.impliesNewFiles(),
+                  rules.minAge(),
+                  rules.changedMillis(),
                   files -> List.of(),
                   file -> true),
               null)
@@ -67,10 +67,10 @@ public final class DryRun {
     }
   }
 
-  private Checked check(Limits limits, @Nullable Consumer<String> script) {
+  private Checked check(ScanRules rules, @Nullable Consumer<String> script) {
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
-    Built built = builder.build(record, record.id(), limits, script != null, memory);
-    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
+    Built built = builder.build(record, record.id(), rules, script != null, memory);
+    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), rules);
     List<PenstockException> problems = new ArrayList<>(checks.mistakes());
     Consumer<String> problem = message -> problems.add(new PenstockException(message));
     List<TableResult> tables = List.of();
@@ -83,7 +83,7 @@ public final class DryRun {
               Retries.of(builder.options()),
               script != null ? script : unmade ? sql -> {} : null)) {
         if (builder.newFiles().learn(open, built.targets(), built.lineage()) && script == null) {
-          built = builder.build(record, record.id(), limits, false, memory);
+          built = builder.build(record, record.id(), rules, false, memory);
         }
         problems.addAll(open.mistakes(built.targets()));
         built.problems().forEach(problem);
@@ -108,7 +108,7 @@ public final class DryRun {
       }
     }
     return new Checked(
-        built.sources().stream().collect(toMap(Source::output, Source::urls)),
+        built.sources().stream().collect(toMap(scan -> scan.output, FileScan::urls)),
         tables,
         problems,
         checks.warnings());

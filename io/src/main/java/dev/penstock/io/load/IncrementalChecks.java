@@ -4,9 +4,10 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.ScanRules;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -17,13 +18,13 @@ import java.util.stream.Stream;
 
 /** What would lose or double rows, given that some readers take only new files. */
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
-  static IncrementalChecks of(List<TableWrite> targets, Lineage lineage, Loader.Limits limits) {
+  static IncrementalChecks of(List<TableWrite> targets, Lineage lineage, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
-    targets.forEach(target -> found.checkMode(target, lineage, limits.watching()));
+    targets.forEach(target -> found.checkMode(target, lineage, rules.watching()));
     targets.stream()
         .flatMap(target -> lineage.joinsBefore(target).stream())
         .distinct()
-        .forEach(join -> found.checkJoin(join, lineage, limits.impliesNewFiles()));
+        .forEach(join -> found.checkJoin(join, lineage, rules.impliesNewFiles()));
     for (TableWrite target : targets.stream().filter(not(TableWrite::repeatable)).toList()) {
       lineage.unionsBefore(target).forEach(parts -> found.checkUnion(parts, target, lineage));
     }
@@ -32,14 +33,14 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
 
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
   static List<String> emptyLookups(
-      TableWrite target, Lineage lineage, Map<Source, List<FileResult>> accounts) {
+      TableWrite target, Lineage lineage, Map<FileScan, List<FileResult>> accounts) {
     if (!fedByNew(lineage.of(target))) {
       return List.of();
     }
     return lineage.joinsBefore(target).stream()
         .flatMap(join -> Stream.concat(join.left().stream(), join.right().stream()))
         .distinct()
-        .filter(not(Source::onlyNewFiles))
+        .filter(not(FileScan::onlyNewFiles))
         .filter(lookup -> noneAccepted(accounts.getOrDefault(lookup, List.of())))
         .map(
             lookup ->
@@ -86,8 +87,8 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  private void checkUnion(List<Set<Source>> parts, TableWrite appended, Lineage lineage) {
-    List<Set<Source>> whole =
+  private void checkUnion(List<Set<FileScan>> parts, TableWrite appended, Lineage lineage) {
+    List<Set<FileScan>> whole =
         parts.stream().filter(part -> incremental(part, lineage).isEmpty()).toList();
     if (whole.size() < parts.size()) {
       whole.stream()
@@ -161,17 +162,17 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  static boolean fedByNew(Set<Source> readers) {
-    return readers.stream().anyMatch(Source::onlyNewFiles);
+  static boolean fedByNew(Set<FileScan> readers) {
+    return readers.stream().anyMatch(FileScan::onlyNewFiles);
   }
 
   static boolean noneAccepted(List<FileResult> files) {
     return files.stream().allMatch(file -> file.accepted() == 0);
   }
 
-  private static List<String> incremental(Set<Source> readers, Lineage lineage) {
+  private static List<String> incremental(Set<FileScan> readers, Lineage lineage) {
     return readers.stream()
-        .filter(Source::onlyNewFiles)
+        .filter(FileScan::onlyNewFiles)
         .map(reader -> Wording.quoted(lineage.stepOf(reader)))
         .toList();
   }

@@ -3,8 +3,8 @@ package dev.penstock.io.load;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
-import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.rows.AcrossRows;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -29,13 +29,17 @@ final class Lineage {
   private final Map<PValue, AcrossRows> acrossRows = new HashMap<>();
   private final Map<PValue, String> steps = new HashMap<>();
   private final Map<PValue, Set<PValue>> upstream = new HashMap<>();
-  private final List<Source> readers;
+  private final List<FileScan> readers;
 
   /** A join in a step, with the readers behind each side. */
   record Join(
-      String step, Set<Source> left, Set<Source> right, boolean keepsLeft, boolean keepsRight) {}
+      String step,
+      Set<FileScan> left,
+      Set<FileScan> right,
+      boolean keepsLeft,
+      boolean keepsRight) {}
 
-  Lineage(Pipeline pipeline, List<Source> readers) {
+  Lineage(Pipeline pipeline, List<FileScan> readers) {
     this.readers = readers;
     pipeline.traverseTopologically(
         new Pipeline.PipelineVisitor.Defaults() {
@@ -76,19 +80,18 @@ final class Lineage {
         });
   }
 
-  private Set<Source> behind(Collection<? extends PValue> rows) {
+  private Set<FileScan> behind(Collection<? extends PValue> rows) {
     return readers.stream()
-        .filter(
-            reader -> rows.stream().anyMatch(each -> upstreamOf(each).contains(reader.output())))
+        .filter(reader -> rows.stream().anyMatch(each -> upstreamOf(each).contains(reader.output)))
         .collect(toCollection(LinkedHashSet::new));
   }
 
-  Set<Source> of(TableWrite target) {
+  Set<FileScan> of(TableWrite target) {
     return behind(List.of(target.rows()));
   }
 
-  String stepOf(Source reader) {
-    return requireNonNull(steps.get(reader.output()));
+  String stepOf(FileScan reader) {
+    return requireNonNull(steps.get(reader.output));
   }
 
   List<Join> joinsBefore(TableWrite target) {
@@ -110,7 +113,7 @@ final class Lineage {
   }
 
   /** For each union on the way to a write, the readers behind each of its parts. */
-  List<List<Set<Source>>> unionsBefore(TableWrite target) {
+  List<List<Set<FileScan>>> unionsBefore(TableWrite target) {
     return stepsBefore(target)
         .flatMap(step -> step.unions().stream())
         .map(parts -> parts.stream().map(this::behind).toList())
@@ -118,7 +121,7 @@ final class Lineage {
   }
 
   /** The readers whose rows pass through an aggregate function on their way to a write. */
-  Set<Source> aggregatedBefore(TableWrite target) {
+  Set<FileScan> aggregatedBefore(TableWrite target) {
     return behind(stepsBefore(target).flatMap(step -> step.aggregated().stream()).toList());
   }
 

@@ -14,15 +14,13 @@ import dev.penstock.io.load.PipelineBuilder.Built;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.Reject;
-import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.table.TableResult;
-import dev.penstock.io.worker.ProgressMeter;
-import java.time.Duration;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -32,9 +30,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
-import java.util.function.ToLongFunction;
-import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -57,33 +52,6 @@ public final class Loader {
   // one.
   private Set<String> owed = Set.of();
 
-  /**
-   * How a watch narrows a run.
-   *
-   * @param impliesNewFiles whether readers take only new files without being told
-   * @param minAge for readers that have none
-   * @param changedMillis when a file last changed, as far as is known
-   * @param choose picks, of a reader's new files, those to load now
-   * @param suspect whether a new file is unfit to infer a schema from
-   */
-  public record Limits(
-      boolean watching,
-      boolean impliesNewFiles,
-      Duration minAge,
-      ToLongFunction<StoredFile> changedMillis,
-      UnaryOperator<List<StoredFile>> choose,
-      Predicate<StoredFile> suspect) {
-    public Limits() {
-      this(
-          false,
-          false,
-          Duration.ZERO,
-          StoredFile::modifiedMillis,
-          UnaryOperator.identity(),
-          file -> false);
-    }
-  }
-
   public Loader(String job, PipelineOptions options, Consumer<Pipeline> steps, Runner runner) {
     this.job = job;
     this.options = options;
@@ -102,7 +70,7 @@ public final class Loader {
     runner.cancel();
   }
 
-  public RunRecord run(Limits limits) {
+  public RunRecord run(ScanRules rules) {
     record = new RunRecord(job);
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
     try {
@@ -117,10 +85,10 @@ public final class Loader {
                         builder.build(
                             record,
                             record.id() + "." + builds.getAndIncrement(),
-                            limits,
+                            rules,
                             false,
                             memory),
-                        limits))) {
+                        rules))) {
           return record;
         }
       }
@@ -183,8 +151,8 @@ public final class Loader {
   }
 
   /** False if the pipeline must be built again, now that more is known. */
-  private boolean pass(Built built, Limits limits) {
-    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), limits);
+  private boolean pass(Built built, ScanRules rules) {
+    IncrementalChecks checks = IncrementalChecks.of(built.targets(), built.lineage(), rules);
     if (!checks.mistakes().isEmpty()) {
       record.attempted = List.of(); // No file is to blame.
       throw checks.mistakes().get(0);
@@ -213,9 +181,9 @@ public final class Loader {
       }
       List<String> problems = new ArrayList<>(built.problems().stream().limit(3).toList());
       boolean idle =
-          limits.watching()
+          rules.watching()
               && record.attempted.isEmpty()
-              && built.pass().rules().leftOut().containsAll(owed);
+              && built.pass().run.leftOut().containsAll(owed);
       if (problems.isEmpty() && (due.isEmpty() || idle)) {
         built.pass().notes().forEach(record::note);
         return true;
@@ -228,7 +196,7 @@ public final class Loader {
       open.requireNotCutOff();
       open.stage();
     }
-    Optional<Map<Source, List<FileResult>>> accounts = execute(built);
+    Optional<Map<FileScan, List<FileResult>>> accounts = execute(built);
     if (accounts.isEmpty()) {
       return false;
     }
@@ -253,7 +221,7 @@ public final class Loader {
               newFiles.known(due),
               target ->
                   built.lineage().of(target).stream()
-                      .filter(Source::onlyNewFiles)
+                      .filter(FileScan::onlyNewFiles)
                       .flatMap(source -> source.urls().stream())
                       .toList(),
               built.pass()::note);
@@ -272,7 +240,7 @@ public final class Loader {
           .forEach(
               left -> built.pass().note("There are no new files for table " + left.table() + "."));
       record.published = true;
-      owed = built.pass().rules().leftOut();
+      owed = built.pass().run.leftOut();
     }
     built.pass().notes().forEach(record::note);
     return true;
@@ -283,11 +251,11 @@ public final class Loader {
    * They would empty an overwritten table, or use up new files that find no match in them.
    */
   private void requireAnyAccepted(
-      TableWrite target, Set<Source> sources, Map<Source, List<FileResult>> accounts) {
+      TableWrite target, Set<FileScan> sources, Map<FileScan, List<FileResult>> accounts) {
     if (!target.overwrites() && !IncrementalChecks.fedByNew(sources)) {
       return;
     }
-    for (Source whole : sources.stream().filter(not(Source::onlyNewFiles)).toList()) {
+    for (FileScan whole : sources.stream().filter(not(FileScan::onlyNewFiles)).toList()) {
       List<FileResult> files = accounts.getOrDefault(whole, List.of());
       List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
       if (!rejects.isEmpty() && IncrementalChecks.noneAccepted(files)) {
@@ -312,15 +280,15 @@ public final class Loader {
     throw mistake;
   }
 
-  private static boolean hasNothingNew(Set<Source> sources) {
-    List<Source> choosy = sources.stream().filter(Source::onlyNewFiles).toList();
+  private static boolean hasNothingNew(Set<FileScan> sources) {
+    List<FileScan> choosy = sources.stream().filter(FileScan::onlyNewFiles).toList();
     return !choosy.isEmpty() && choosy.stream().allMatch(source -> source.urls().isEmpty());
   }
 
-  private Optional<Map<Source, List<FileResult>>> execute(Built built) {
+  private Optional<Map<FileScan, List<FileResult>>> execute(Built built) {
     record.enter(Phase.STARTING);
-    ProgressMeter.reset();
-    record.bytesToRead = built.sources().stream().mapToLong(Source::bytes).sum();
+    record.meter = built.pass().meter();
+    record.bytesToRead = built.sources().stream().mapToLong(FileScan::bytes).sum();
     PipelineResult result;
     try {
       result = runner.start(built.pipeline(), record.bytesToRead);
@@ -336,15 +304,19 @@ public final class Loader {
       runner.cancel();
       // Rows made by a range that began in the wrong place can fail any later step.
       if (!Thread.currentThread().isInterrupted()
-          && built.sources().stream().filter(Source::reconsider).count() > 0) {
+          && built.sources().stream().filter(FileScan::reconsider).count() > 0) {
         return Optional.empty();
       }
       throw e;
     }
-    Map<Source, List<FileResult>> accounts = new LinkedHashMap<>();
+    Map<FileScan, List<FileResult>> accounts = new LinkedHashMap<>();
     built
         .sources()
-        .forEach(source -> source.audit(result).ifPresent(files -> accounts.put(source, files)));
+        .forEach(
+            source ->
+                source
+                    .audit(result, built.pass()::note)
+                    .ifPresent(files -> accounts.put(source, files)));
     if (accounts.size() < built.sources().size()) {
       record.note(
           "The files were read again, because later records contradicted what the first ones had"

@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.toMap;
 import dev.penstock.Wording;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.ledger.Ledger;
-import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.TableName;
 import java.util.ArrayList;
@@ -26,7 +26,7 @@ final class NewFiles {
   boolean learn(LoadTransaction sink, List<TableWrite> targets, Lineage lineage) {
     Map<String, Map<TableName, Ledger.LoadedFiles>> fresh = new HashMap<>();
     for (TableWrite target : targets) {
-      List<Source> sources = lineage.of(target).stream().filter(Source::onlyNewFiles).toList();
+      List<FileScan> sources = lineage.of(target).stream().filter(FileScan::onlyNewFiles).toList();
       if (!sources.isEmpty()) {
         Ledger.LoadedFiles loaded =
             sink.loaded(target, byTable.getOrDefault(target.table(), Ledger.LoadedFiles.NOTHING));

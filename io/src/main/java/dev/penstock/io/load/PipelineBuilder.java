@@ -6,12 +6,13 @@ import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
-import dev.penstock.io.load.Loader.Limits;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Source;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileIndex;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.NoNewFilesException;
+import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.StoredFile;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -37,14 +38,14 @@ record PipelineBuilder(
   record Built(
       Pipeline pipeline,
       LoadAttempt pass,
-      List<Source> sources,
+      List<FileScan> sources,
       List<TableWrite> targets,
       Lineage lineage,
       List<String> problems) {}
 
   /** What the builds of one run share. */
   static final class Memory {
-    private final Map<String, Object> ofReaders = new HashMap<>();
+    private final Map<String, FileIndex> ofReaders = new HashMap<>();
     private Set<String> leftOut = Set.of();
 
     // With no other file, a reader infers its schema from young ones, so that the job is checked
@@ -56,10 +57,10 @@ record PipelineBuilder(
   /**
    * Leaves out the steps that have to wait. Throws {@link NoNewFilesException} if all of them do.
    */
-  Built build(RunRecord record, String id, Limits limits, boolean offline, Memory memory) {
+  Built build(RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
     while (true) {
       try {
-        return buildOnce(record, id, limits, offline, memory);
+        return buildOnce(record, id, rules, offline, memory);
       } catch (NoNewFilesException e) {
         record.attempted = List.of();
         record.note(e.getMessage());
@@ -77,42 +78,35 @@ record PipelineBuilder(
   }
 
   private Built buildOnce(
-      RunRecord record, String id, Limits limits, boolean offline, Memory memory) {
+      RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
     record.enter(Phase.PLANNING);
     List<String> problems = new ArrayList<>();
     List<String> notes = new ArrayList<>();
     Set<String> attempted = new LinkedHashSet<>();
     LoadAttempt pass =
         new LoadAttempt(
+            options,
             id,
-            new LoadAttempt.Rules(
-                limits.impliesNewFiles(),
-                offline,
-                limits.watching(),
-                limits.minAge(),
-                limits.changedMillis(),
-                memory.leftOut,
-                (source, found, oldEnough) -> {
-                  LoadAttempt.Choice choice =
-                      choose(
-                          found,
-                          newFiles.among(source, found, notes::add, problems::add),
-                          oldEnough,
-                          limits,
-                          memory);
-                  choice.files().forEach(file -> attempted.add(file.url()));
-                  record.attempted = List.copyOf(attempted);
-                  return choice;
-                }),
-            memory.ofReaders);
-    Pipeline pipeline = Pipeline.create(options);
-    pass.build(pipeline, steps);
+            new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders),
+            (source, found, oldEnough) -> {
+              LoadAttempt.Choice choice =
+                  choose(
+                      found,
+                      newFiles.among(source, found, notes::add, problems::add),
+                      oldEnough,
+                      rules,
+                      memory);
+              choice.files().forEach(file -> attempted.add(file.url()));
+              record.attempted = List.copyOf(attempted);
+              return choice;
+            });
+    Pipeline pipeline = pass;
+    steps.accept(pass);
     notes.forEach(pass::note);
-    List<Source> sources = pass.members(Source.class);
-    List<TableWrite> targets = pass.members(TableWrite.class);
+    List<FileScan> sources = pass.scans;
+    List<TableWrite> targets = pass.writes;
     if (runner.isRemote(options)
-        && Stream.concat(
-                targets.stream().map(TableWrite::url), pass.members(DatabaseUrl.class).stream())
+        && Stream.concat(targets.stream().map(TableWrite::url), pass.databasesRead.stream())
             .anyMatch(DatabaseUrl::isEmbedded)) {
       throw Database.embeddedOnCluster();
     }
@@ -123,18 +117,18 @@ record PipelineBuilder(
       List<StoredFile> found,
       List<StoredFile> fresh,
       UnaryOperator<List<StoredFile>> oldEnough,
-      Limits limits,
+      ScanRules rules,
       Memory memory) {
     List<StoredFile> ready = oldEnough.apply(fresh);
-    List<StoredFile> files = limits.choose().apply(ready);
+    List<StoredFile> files = rules.choose().apply(ready);
     if (!files.isEmpty()) {
       return new LoadAttempt.Choice(files, files);
     }
     List<StoredFile> loaded = found.stream().filter(not(Set.copyOf(fresh)::contains)).toList();
     List<StoredFile> typical =
-        loaded.isEmpty() ? ready.stream().filter(not(limits.suspect())).toList() : loaded;
+        loaded.isEmpty() ? ready.stream().filter(not(rules.suspect())).toList() : loaded;
     if (typical.isEmpty() && memory.trustsYoungFiles) {
-      typical = fresh.stream().filter(not(limits.suspect())).toList();
+      typical = fresh.stream().filter(not(rules.suspect())).toList();
       memory.hasUsedYoungFiles |= !typical.isEmpty();
     }
     return new LoadAttempt.Choice(files, typical);

@@ -4,6 +4,7 @@ import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.TableResult;
+import dev.penstock.io.worker.ProgressMeter;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -44,6 +45,7 @@ public final class RunRecord {
   private volatile Phase phase = Phase.PLANNING;
   private long phaseStarted = System.nanoTime();
   volatile long bytesToRead;
+  volatile @Nullable ProgressMeter meter;
   volatile @Nullable PipelineResult running;
   List<FileResult> files = List.of();
   List<String> attempted = List.of();
@@ -99,7 +101,12 @@ public final class RunRecord {
     return bytesToRead;
   }
 
-  /** The pipeline of the last pass, while it runs and afterwards. */
+  public long progress(ProgressMeter.Counter counter) {
+    ProgressMeter counts = meter;
+    return counts == null ? 0 : pipeline().map(result -> counts.read(counter, result)).orElse(0L);
+  }
+
+  /** The pipeline of the last attempt, while it runs and afterwards. */
   public Optional<PipelineResult> pipeline() {
     return Optional.ofNullable(running);
   }

@@ -1,15 +1,18 @@
 package dev.penstock.io.scan;
 
 import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.Schemas;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.spark.sql.types.StructType;
 
 /**
  * A look at the first rows of some files, taken with no runner.
  *
- * @param guesses the options that nobody gave, where the files that were surveyed agree on them
+ * @param guesses the options that nobody gave, where the files that were sampled agree on them
  * @param rows hands the rows over, reading them anew
  */
 public record FilePreview(
@@ -18,6 +21,25 @@ public record FilePreview(
     List<FileResult> files,
     List<String> notes,
     Consumer<Consumer<RowBatch>> rows) {
-  /** How the note begins that a file lacks a column which others have. */
-  public static final String MISSING_COLUMN = "NULL stands for the missing column";
+  /** Reads no more of the files than the rows take. */
+  public static FilePreview of(FileIndex index, ReadOptions options, long mostRows) {
+    FileTable.Request wholeFiles =
+        new FileTable.Request(index.files, index.files, Long.MAX_VALUE / 4, true);
+    while (true) {
+      FileScan scan = new FileScan(index.table, options, wholeFiles, null);
+      List<String> notes = new ArrayList<>();
+      // Rows are shown only once it is known that no later one changes their types.
+      Optional<List<FileResult>> files =
+          scan.readHere(List.of(), mostRows, batch -> {}, notes::add);
+      if (files.isPresent()) {
+        List<Integer> all = Schemas.positions(scan.schema());
+        return new FilePreview(
+            scan.schema(),
+            index.table.guesses(),
+            files.get(),
+            notes,
+            receiver -> scan.readHere(all, mostRows, receiver, note -> {}));
+      }
+    }
+  }
 }

@@ -1,44 +1,150 @@
 package dev.penstock.io.scan;
 
-import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.run.Source;
-import dev.penstock.io.storage.StoredFile;
-import dev.penstock.io.worker.TaskResultChannel;
-import dev.penstock.rows.RowBatch;
-import java.util.List;
-import java.util.Optional;
-import org.apache.beam.sdk.PipelineResult;
-import org.apache.beam.sdk.values.PCollection;
+import static java.util.Objects.requireNonNull;
 
-/** A reader as a member of a run. */
-public record FileScan(
-    PCollection<RowBatch> output,
-    String key,
-    boolean onlyNewFiles,
-    List<StoredFile> files,
-    SplitPlanner ranges,
-    TaskResultChannel<SplitResult.Batch> channel,
-    LoadAttempt pass)
-    implements Source {
-  @Override
+import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.worker.ProgressMeter;
+import dev.penstock.io.worker.TaskResultChannel;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowBatchCoder;
+import dev.penstock.rows.Schemas;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.io.Read;
+import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.values.PBegin;
+import org.apache.beam.sdk.values.PCollection;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** One reading of a reader's files: their schema, their splits, and the audit of the results. */
+public final class FileScan {
+  private final FileTable table;
+  private final ReadOptions options;
+  private final List<StoredFile> files;
+  private final StructType schema;
+  private final List<FileSplit> splits;
+  private final List<List<FileSplit>> packs;
+  private final @Nullable Run run;
+  public @Nullable PCollection<RowBatch> output;
+
+  /**
+   * A scan's place in a load.
+   *
+   * @param key names the reader in the same way each time that the pipeline is built
+   */
+  public record Run(
+      String key, boolean onlyNewFiles, TaskResultChannel<PackResult> channel, ProgressMeter meter)
+      implements Serializable {}
+
+  /** The results of one task's splits. */
+  public record PackResult(int pack, List<SplitResult> splits) implements Serializable {}
+
+  /** A split size of 0 is chosen by the files. */
+  public FileScan(
+      FileTable table, ReadOptions options, FileTable.Request request, @Nullable Run run) {
+    this.table = table;
+    this.options = options;
+    files = request.files();
+    this.run = run;
+    long size = request.splitBytes() > 0 ? request.splitBytes() : SplitPlanner.splitBytes(files);
+    schema =
+        Schemas.ofRows(
+            table.schema(new FileTable.Request(files, request.typical(), size, request.audited())));
+    splits = files.stream().flatMap(file -> table.splits(file, size).stream()).toList();
+    packs = SplitPlanner.packs(splits, size);
+  }
+
+  public StructType schema() {
+    return schema;
+  }
+
+  public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns) {
+    long bytes =
+        files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
+    RowBatchCoder coder =
+        new RowBatchCoder(Schemas.select(schema, columns).asNullable(), bytes, true);
+    return Read.from(new SplitSource(packs, 0, columns, run, coder));
+  }
+
+  public String key() {
+    return requireNonNull(run).key();
+  }
+
+  public boolean onlyNewFiles() {
+    return requireNonNull(run).onlyNewFiles();
+  }
+
   public List<String> urls() {
     return files.stream().map(StoredFile::url).toList();
   }
 
-  @Override
   public long bytes() {
     return files.stream().mapToLong(StoredFile::size).sum();
   }
 
-  @Override
-  public Optional<List<FileResult>> audit(PipelineResult result) {
-    return ranges.audit(
-        channel.read(result).stream().flatMap(batch -> batch.accounts().stream()).toList(),
-        pass::note);
+  /** Each file's result. Without one, the pipeline must be built and run again. */
+  public Optional<List<FileResult>> audit(PipelineResult result, Consumer<String> notes) {
+    Map<Integer, List<SplitResult>> posted = new HashMap<>();
+    requireNonNull(run)
+        .channel()
+        .read(result)
+        .forEach(each -> posted.put(each.pack(), each.splits()));
+    List<SplitResult> results = new ArrayList<>();
+    for (int pack = 0; pack < packs.size(); pack++) {
+      if (!posted.containsKey(pack)) {
+        throw TaskResultChannel.lost("the account of " + packs.get(pack).get(0).file().name());
+      }
+      results.addAll(posted.get(pack));
+    }
+    return audit(results, notes);
   }
 
-  @Override
+  private Optional<List<FileResult>> audit(List<SplitResult> results, Consumer<String> notes) {
+    Map<StoredFile, List<SplitResult>> byFile = new LinkedHashMap<>();
+    for (int i = 0; i < splits.size(); i++) {
+      byFile.computeIfAbsent(splits.get(i).file(), unused -> new ArrayList<>()).add(results.get(i));
+    }
+    return new ScanAudit(table, options).of(byFile, notes);
+  }
+
+  /**
+   * Reads in this thread, with no runner, and audits. A limit needs splits that are whole files.
+   */
+  public Optional<List<FileResult>> readHere(
+      List<Integer> columns, long mostRows, Consumer<RowBatch> receiver, Consumer<String> notes) {
+    List<SplitResult> results = new ArrayList<>();
+    long rows = 0;
+    for (FileSplit split : splits) {
+      SplitResult result = SplitResult.of(0, 0, 0);
+      if (rows < mostRows) {
+        FileSplit.Reader reader = split.open(columns).get();
+        BatchBuilder batch = new BatchBuilder();
+        for (boolean more = true; more; ) {
+          more = reader.fill(batch, mostRows - rows);
+          receiver.accept(batch.take(0, 0, split.file().url()));
+        }
+        result = reader.result();
+      }
+      results.add(result);
+      rows += result.accepted();
+    }
+    return audit(results, notes);
+  }
+
+  /** Whether a guess of this scan may have made the pipeline fail. It will not be made again. */
   public boolean reconsider() {
-    return ranges.reconsider();
+    return splits.stream()
+            .filter(split -> split.mayBeginWrong() && table.stopGuessing(split.file()))
+            .count()
+        > 0;
   }
 }

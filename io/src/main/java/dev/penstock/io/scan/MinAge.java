@@ -6,9 +6,7 @@ import dev.penstock.Durations;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.storage.StoredFile;
-import dev.penstock.io.text.TextTable;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -17,6 +15,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 
 /**
  * Keeps a reader from files that may still be written.
@@ -26,21 +25,18 @@ import java.util.function.ToLongFunction;
  */
 public record MinAge(
     Duration age, boolean given, ToLongFunction<StoredFile> changedMillis, boolean watching) {
-  public static MinAge of(ReadOptions options, Optional<LoadAttempt.Rules> rules) {
+  public static MinAge of(ReadOptions options, ScanRules rules) {
     Optional<Duration> given = options.duration("min_age");
     return new MinAge(
-        given.or(() -> rules.map(LoadAttempt.Rules::minAge)).orElse(Duration.ZERO),
-        given.isPresent(),
-        rules.map(LoadAttempt.Rules::changedMillis).orElse(StoredFile::modifiedMillis),
-        rules.map(LoadAttempt.Rules::watching).orElse(false));
+        given.orElse(rules.minAge()), given.isPresent(), rules.changedMillis(), rules.watching());
   }
 
   /**
    * The new files that can be loaded now. A watch says nothing of those that its default holds up.
    */
   public List<StoredFile> oldEnough(
-      FileIndex listing, List<StoredFile> files, Consumer<String> notes) {
-    List<StoredFile> young = listing.younger(files, age, changedMillis);
+      FileIndex index, List<StoredFile> files, Consumer<String> notes) {
+    List<StoredFile> young = index.younger(files, age, changedMillis);
     if (!young.isEmpty() && given) {
       notes.accept(
           describe(young)
@@ -51,17 +47,17 @@ public record MinAge(
   }
 
   /** Lists the files of a reader that takes them all, and so cannot go on without one. */
-  public TextTable whole(Supplier<TextTable> lister) {
-    TextTable found = lister.get();
+  public FileIndex whole(Supplier<FileIndex> lister) {
+    FileIndex found = lister.get();
     // A watch's default is short enough to sit out, which a watch that is about to end must do.
     Optional<Duration> left =
         young(found).stream()
-            .map(file -> found.listing().timeLeft(file.modifiedMillis(), age))
+            .map(file -> found.timeLeft(file.modifiedMillis(), age))
             .max(Comparator.naturalOrder())
             .filter(
                 time -> !given && !time.isNegative() && time.compareTo(age.plusSeconds(1)) <= 0);
     left.ifPresent(time -> Retries.pause(time.toMillis() + 2));
-    TextTable last = left.isPresent() ? lister.get() : found;
+    FileIndex last = left.isPresent() ? lister.get() : found;
     List<StoredFile> young = young(last);
     if (young.isEmpty()) {
       return last;
@@ -76,8 +72,9 @@ public record MinAge(
             + " lower min_age.");
   }
 
-  private List<StoredFile> young(TextTable table) {
-    return table.listing().younger(table.withEmpty(), age, changedMillis);
+  private List<StoredFile> young(FileIndex index) {
+    return index.younger(
+        Stream.concat(index.files.stream(), index.empty.stream()).toList(), age, changedMillis);
   }
 
   private String describe(List<StoredFile> young) {

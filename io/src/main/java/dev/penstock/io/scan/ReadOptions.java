@@ -1,5 +1,7 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
 import java.io.Serializable;
 import java.time.Duration;
 import java.util.List;
@@ -39,5 +41,20 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
 
   public Optional<StructType> schema() {
     return Optional.ofNullable((StructType) values.get("schema"));
+  }
+
+  public int maxRejects() {
+    return number("max_rejects");
+  }
+
+  /** The failure for a record that is one bad record too many. */
+  public PenstockException tooManyRejects(Reject reject) {
+    return new PenstockException(
+        reject.describe()
+            + (maxRejects() == 0
+                ? "\nCorrect the file, or set max_rejects to load the other rows."
+                : "\nThat is more than the "
+                    + Wording.count(maxRejects(), "bad record")
+                    + " that max_rejects allows. Correct the files, or raise it."));
   }
 }

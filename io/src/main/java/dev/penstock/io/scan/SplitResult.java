@@ -5,14 +5,15 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a range found. Its rejects count lines from the range's own start.
+ * What a split found. The audit requires each to begin where the one before it ended.
  *
- * @param begin where its first record began
+ * @param begin where its first record began, in bytes or in any other unit
  * @param end where the first record after it begins
+ * @param lines those that it passed. Its rejects count them from its own start.
  * @param failure what stopped it, if the outcome is FAILED
+ * @param missingColumns those of the schema that the file lacks, and that are NULL
  */
 public record SplitResult(
-    int index,
     Outcome outcome,
     long begin,
     long end,
@@ -20,7 +21,8 @@ public record SplitResult(
     long accepted,
     List<Reject> rejects,
     @Nullable Reject failure,
-    List<String> notes)
+    List<String> notes,
+    List<String> missingColumns)
     implements Serializable {
   public enum Outcome {
     COMPLETE,
@@ -29,6 +31,9 @@ public record SplitResult(
     FAILED
   }
 
-  /** The accounts of one task. */
-  public record Batch(List<SplitResult> accounts) implements Serializable {}
+  /** A split that had no bad record. */
+  public static SplitResult of(long begin, long end, long accepted) {
+    return new SplitResult(
+        Outcome.COMPLETE, begin, end, accepted, accepted, List.of(), null, List.of(), List.of());
+  }
 }

@@ -4,22 +4,16 @@ import static java.util.Objects.requireNonNullElseGet;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
-import dev.penstock.io.storage.StoredFile;
-import dev.penstock.io.text.FileText;
-import dev.penstock.io.text.ScanConfig;
-import dev.penstock.io.text.TextSplit;
-import dev.penstock.io.text.TextSplitReader;
 import dev.penstock.io.worker.ProgressMeter;
-import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import java.io.InputStream;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.io.BoundedSource;
@@ -27,30 +21,30 @@ import org.apache.beam.sdk.options.PipelineOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads packs of ranges. It is a source rather than a DoFn, because Spark holds in memory all that
+ * Reads packs of splits. It is a source rather than a DoFn, because Spark holds in memory all that
  * a DoFn makes of one element, and a gzip file has no bound.
  */
 public final class SplitSource extends BoundedSource<RowBatch> {
   private static final int FILES_AHEAD = 8;
   private static final int ORIGINS_PER_PACK = 1 << 24;
 
-  private final ScanConfig reading;
-  private final List<List<TextSplit>> packs;
+  private final List<List<FileSplit>> packs;
   private final int firstPack;
-  private final @Nullable TaskResultChannel<SplitResult.Batch> channel;
+  private final List<Integer> columns;
+  private final FileScan.@Nullable Run run;
   private final RowBatchCoder coder;
 
-  /** With no mailbox, nobody audits the ranges, and a bad record fails its task. */
-  public SplitSource(
-      ScanConfig reading,
-      List<List<TextSplit>> packs,
+  /** Outside a run, nobody audits the splits, and a bad record fails its task. */
+  SplitSource(
+      List<List<FileSplit>> packs,
       int firstPack,
-      @Nullable TaskResultChannel<SplitResult.Batch> channel,
+      List<Integer> columns,
+      FileScan.@Nullable Run run,
       RowBatchCoder coder) {
-    this.reading = reading;
     this.packs = packs;
     this.firstPack = firstPack;
-    this.channel = channel;
+    this.columns = columns;
+    this.run = run;
     this.coder = coder;
   }
 
@@ -60,13 +54,13 @@ public final class SplitSource extends BoundedSource<RowBatch> {
         ? List.of(this)
         : IntStream.range(0, packs.size())
             .mapToObj(
-                i -> new SplitSource(reading, List.of(packs.get(i)), firstPack + i, channel, coder))
+                i -> new SplitSource(List.of(packs.get(i)), firstPack + i, columns, run, coder))
             .toList();
   }
 
   @Override
   public long getEstimatedSizeBytes(PipelineOptions options) {
-    return packs.stream().flatMap(List::stream).mapToLong(TextSplit::bytes).sum();
+    return packs.stream().flatMap(List::stream).mapToLong(FileSplit::bytes).sum();
   }
 
   @Override
@@ -81,11 +75,11 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
   private final class PackReader extends BoundedReader<RowBatch> {
     private final long shardBytes;
-    private final List<TextSplit> ranges = packs.stream().flatMap(List::stream).toList();
-    private final Map<Integer, InputStream> starts = new HashMap<>();
-    private final List<SplitResult> accounts = new ArrayList<>();
+    private final List<FileSplit> splits = packs.stream().flatMap(List::stream).toList();
+    private final Deque<Supplier<FileSplit.Reader>> opened = new ArrayDeque<>();
+    private final List<SplitResult> results = new ArrayList<>();
     private final BatchBuilder batch = new BatchBuilder();
-    private @Nullable TextSplitReader reader;
+    private FileSplit.@Nullable Reader reader;
     private @Nullable RowBatch current;
     private long bytesOut;
     private int sequence;
@@ -101,29 +95,28 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
     @Override
     public boolean advance() {
-      while (accounts.size() < ranges.size()) {
-        int index = accounts.size();
-        TextSplit range = ranges.get(index);
+      while (results.size() < splits.size()) {
+        int index = results.size();
+        FileSplit split = splits.get(index);
         if (reader == null) {
-          for (int i = index + 1; i < Math.min(ranges.size(), index + FILES_AHEAD); i++) {
-            StoredFile file = ranges.get(i).file();
-            if (ranges.get(i).from() == 0) {
-              starts.computeIfAbsent(i, unused -> FileText.start(reading.store(), file));
-            }
+          while (opened.size() < Math.min(FILES_AHEAD, splits.size() - index)) {
+            opened.add(splits.get(index + opened.size()).open(columns));
           }
-          reader = new TextSplitReader(reading, range, starts.remove(index));
+          reader = opened.remove().get();
         }
         if (!reader.fill(batch, Long.MAX_VALUE)) {
-          finish(range, reader.account());
+          finish(split, reader.result());
         }
         if (batch.rowCount() > 0) {
-          ProgressMeter.ROWS_READ.add(batch.rowCount());
+          if (run != null) {
+            run.meter().add(ProgressMeter.Counter.ROWS_READ, batch.rowCount());
+          }
           current =
               batch.take(
                   (long) firstPack * ORIGINS_PER_PACK
                       + Math.min(ORIGINS_PER_PACK - 1, bytesOut / shardBytes),
                   sequence++,
-                  range.file().url());
+                  split.file().url());
           bytesOut += current.byteCount();
           return true;
         }
@@ -131,16 +124,25 @@ public final class SplitSource extends BoundedSource<RowBatch> {
       return false;
     }
 
-    private void finish(TextSplit range, SplitResult account) {
+    private void finish(FileSplit split, SplitResult result) {
       reader = null;
-      accounts.add(account);
-      ProgressMeter.BYTES_READ.add(range.bytes());
-      if (channel != null && accounts.size() == ranges.size()) {
-        channel.post(new SplitResult.Batch(accounts));
-      } else if (channel == null && account.outcome() != SplitResult.Outcome.COMPLETE) {
-        Reject reject = requireNonNullElseGet(account.failure(), () -> account.rejects().get(0));
+      results.add(result);
+      if (run != null) {
+        run.meter().add(ProgressMeter.Counter.BYTES_READ, split.bytes());
+        for (int pack = 0, first = 0;
+            results.size() == splits.size() && pack < packs.size();
+            pack++) {
+          int end = first + packs.get(pack).size();
+          run.channel()
+              .post(
+                  new FileScan.PackResult(
+                      firstPack + pack, List.copyOf(results.subList(first, end))));
+          first = end;
+        }
+      } else if (result.outcome() != SplitResult.Outcome.COMPLETE) {
+        Reject reject = requireNonNullElseGet(result.failure(), () -> result.rejects().get(0));
         throw new PenstockException(
-            reject.describe() + " (The line is counted from byte " + account.begin() + ".)");
+            reject.describe() + " (The line is counted from byte " + result.begin() + ".)");
       }
     }
 

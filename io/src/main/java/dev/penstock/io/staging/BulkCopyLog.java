@@ -7,31 +7,35 @@ import java.util.logging.Handler;
 import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
-import org.jspecify.annotations.Nullable;
 
 /** Notices when the driver falls back from bulk copy, which it tells only to its log. */
 final class BulkCopyLog extends Handler {
+  // There is one for the process. Each listener hears only its own thread.
   private static final Logger DRIVER_LOG =
       Logger.getLogger("com.microsoft.sqlserver.jdbc.internals.SQLServerStatement");
-  private static final ThreadLocal<@Nullable String> REASON = new ThreadLocal<>();
 
-  static {
-    DRIVER_LOG.setLevel(Level.FINE);
-    DRIVER_LOG.addHandler(new BulkCopyLog());
-  }
+  private final Thread sender = Thread.currentThread();
+  private Optional<String> reason = Optional.empty();
 
   /** The driver's reason, if it fell back while it did this work. */
   static Optional<String> during(Retries.Work<?, SQLException> work) throws SQLException {
-    REASON.remove();
-    work.run();
-    return Optional.ofNullable(REASON.get());
+    BulkCopyLog listener = new BulkCopyLog();
+    DRIVER_LOG.setLevel(Level.FINE);
+    DRIVER_LOG.addHandler(listener);
+    try {
+      work.run();
+      return listener.reason;
+    } finally {
+      DRIVER_LOG.removeHandler(listener);
+    }
   }
 
   @Override
   public void publish(LogRecord entry) {
     String message = String.valueOf(entry.getMessage());
-    if (message.startsWith("Parsing user's Batch Insert SQL Query failed")) {
-      REASON.set(message.substring(message.indexOf(':') + 1).strip());
+    if (sender.equals(Thread.currentThread())
+        && message.startsWith("Parsing user's Batch Insert SQL Query failed")) {
+      reason = Optional.of(message.substring(message.indexOf(':') + 1).strip());
     }
   }
 

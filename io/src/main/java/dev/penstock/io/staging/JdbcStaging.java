@@ -66,6 +66,7 @@ public final class JdbcStaging implements Staging {
   private final OutputTable output;
   private final Dialect dialect;
   private final TableName chosenTable;
+  private final ProgressMeter meter;
   private final TaskResultChannel<Cutting> cuttings;
   private final TaskResultChannel<Rounding> roundings;
   private final TaskResultChannel<String> notes;
@@ -83,6 +84,7 @@ public final class JdbcStaging implements Staging {
     this.output = output;
     dialect = output.dialect();
     chosenTable = new TableName(output.staging().schema(), output.staging().name() + "_ok");
+    meter = pass.meter();
     cuttings = pass.channel(Cutting.class);
     roundings = pass.channel(Rounding.class);
     notes = pass.channel(String.class);
@@ -122,7 +124,7 @@ public final class JdbcStaging implements Staging {
                     new ReconnectingConnection.Provider(
                         output.database(), name, spec.maxConnections, notes))
                 .withStatement(insertion())
-                .withPreparedStatementSetter(new Bind(mapping, roundings))
+                .withPreparedStatementSetter(new Bind(mapping, roundings, meter))
                 .withBatchSize(1)
                 .withRetryStrategy(SqlErrors::isTransient)
                 .withRetryConfiguration(
@@ -240,7 +242,8 @@ public final class JdbcStaging implements Staging {
   }
 
   /** Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add. */
-  private record Bind(WriteMapping mapping, TaskResultChannel<Rounding> roundings)
+  private record Bind(
+      WriteMapping mapping, TaskResultChannel<Rounding> roundings, ProgressMeter meter)
       implements JdbcIO.PreparedStatementSetter<Parcel> {
     @Override
     public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
@@ -278,7 +281,7 @@ public final class JdbcStaging implements Staging {
                           parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
                 }
               });
-      ProgressMeter.ROWS_STAGED.add(parcel.rows().rowCount());
+      meter.add(ProgressMeter.Counter.ROWS_STAGED, parcel.rows().rowCount());
     }
 
     private static void set(

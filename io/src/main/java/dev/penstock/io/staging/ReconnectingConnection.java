@@ -6,19 +6,17 @@ import dev.penstock.Secrets;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.worker.TaskResultChannel;
+import dev.penstock.io.worker.WorkerState;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import javax.sql.DataSource;
 import org.apache.beam.sdk.transforms.SerializableFunction;
-import org.apache.commons.collections4.map.AbstractReferenceMap.ReferenceStrength;
-import org.apache.commons.collections4.map.ReferenceMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,10 +25,7 @@ import org.jspecify.annotations.Nullable;
  * is sent, and is a new connection after each rollback.
  */
 public final class ReconnectingConnection {
-  // By staging table, for as long as some link holds them.
-  private static final Map<String, Semaphore> PERMITS =
-      Collections.synchronizedMap(
-          new ReferenceMap<>(ReferenceStrength.HARD, ReferenceStrength.WEAK));
+
   private static final Map<String, String> BULK_MODE =
       Map.of("useBulkCopyForBatchInsert", "true", "bulkCopyForBatchInsertKeepNulls", "true");
 
@@ -65,10 +60,10 @@ public final class ReconnectingConnection {
   private ReconnectingConnection(Provider provider) {
     this.provider = provider;
     permits =
-        PERMITS.computeIfAbsent(
+        WorkerState.of(
             provider.name(),
-            unused ->
-                new Semaphore(provider.cap() == 0 ? Integer.MAX_VALUE : provider.cap(), true));
+            Semaphore.class,
+            () -> new Semaphore(provider.cap() == 0 ? Integer.MAX_VALUE : provider.cap(), true));
   }
 
   void bind(Binding binding) {

@@ -14,9 +14,9 @@ import java.util.function.Supplier;
  *
  * @param seekable whether a range can begin in the middle of it
  */
-public record FileProfile(String charset, boolean seekable, TextFormat.Findings findings)
+record FileProfile(String charset, boolean seekable, TextFormat.Findings findings)
     implements Serializable {
-  public static final long WHOLE = Long.MAX_VALUE;
+  static final long WHOLE = Long.MAX_VALUE;
 
   static FileProfile of(
       StoredFile file,
@@ -39,7 +39,7 @@ public record FileProfile(String charset, boolean seekable, TextFormat.Findings 
   }
 
   /** The options that were not given, with the values that stand in for them. */
-  public Map<String, String> guesses(ReadOptions options) {
+  Map<String, String> guesses(ReadOptions options) {
     Map<String, String> guesses = new LinkedHashMap<>();
     if (options.text("encoding").isEmpty()) {
       guesses.put("encoding", charset);

@@ -5,12 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.PenstockException;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** Knows the files that are not text by their first bytes. */
-final class Signatures {
+/** Knows kinds of files by their first bytes. */
+public final class Signatures {
   private static final String EXPORT = "Export its rows as CSV or JSON.";
   private static final String UNPACK = "Unpack it, or compress it with gzip.";
+
+  private static final Pattern JSON =
+      Pattern.compile("\\s*(\\[\\s*(\\{|]\\s*$)|\\{\\s*(\"(\\\\.|[^\"\\\\])*+\"\\s*:|}))");
 
   private record Kind(String start, String name, String remedy) {}
 
@@ -74,5 +78,10 @@ final class Signatures {
         .map(i -> head[i])
         .filter(c -> c == 0 || (c > 2 && c < '\t') || (c > '\r' && c < 0x1a))
         .count();
+  }
+
+  /** Whether a text begins as a file of JSON records does. */
+  public static boolean isJson(String text) {
+    return JSON.matcher(text).lookingAt();
   }
 }

@@ -4,9 +4,13 @@ import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.FileTable;
+import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.Location;
 import dev.penstock.rows.RowWriter;
 import java.io.Serializable;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -14,8 +18,13 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.types.StructType;
 
-/** All that differs between CSV and JSON. */
-public interface TextFormat extends Serializable {
+/** What a text format adds to this library, which does its encodings, splits and inference. */
+public interface TextFormat extends Format, Serializable {
+  @Override
+  default FileTable open(Location location, ReadOptions options, ZoneId zone) {
+    return new TextTable(location, this, options, zone);
+  }
+
   /** Whether inferred columns come in alphabetical order, rather than as they were first seen. */
   boolean sortsColumns();
 
@@ -100,5 +109,10 @@ public interface TextFormat extends Serializable {
     void write(RowWriter row) throws BadRecordException;
 
     String raw();
+
+    /** The columns of the schema that the whole file lacks. */
+    default List<String> missingColumns() {
+      return List.of();
+    }
   }
 }

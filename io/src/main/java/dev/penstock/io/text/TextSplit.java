@@ -1,7 +1,12 @@
 package dev.penstock.io.text;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.storage.StoredFile;
-import java.io.Serializable;
+import java.io.InputStream;
+import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,12 +14,30 @@ import org.jspecify.annotations.Nullable;
  *
  * @param from 0 for the start of the file
  * @param exact whether a record is known to begin there
- * @param survey if the driver has made one; else the worker does
+ * @param profile if the driver has made one; else the worker does
  */
-public record TextSplit(
-    int index, StoredFile file, long from, long to, boolean exact, @Nullable FileProfile profile)
-    implements Serializable {
+record TextSplit(
+    ScanConfig config,
+    StoredFile file,
+    long from,
+    long to,
+    boolean exact,
+    @Nullable FileProfile profile)
+    implements FileSplit {
+  @Override
   public long bytes() {
     return Math.min(to, file.size()) - from;
+  }
+
+  @Override
+  public Supplier<FileSplit.Reader> open(List<Integer> columns) {
+    InputStream start =
+        from == 0 ? FileText.start(config.store(), file) : InputStream.nullInputStream();
+    return () -> new TextSplitReader(this, start, columns);
+  }
+
+  @Override
+  public boolean mayBeginWrong() {
+    return !exact && requireNonNull(profile).findings().layout().spansLines();
   }
 }

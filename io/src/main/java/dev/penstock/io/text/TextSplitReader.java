@@ -4,10 +4,11 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
-import dev.penstock.io.files.ReadFiles;
+import dev.penstock.Wording;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.scan.SplitResult.Outcome;
@@ -26,13 +27,13 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one range into batches, and keeps its account. */
-public final class TextSplitReader {
+/** Reads one split of a text file into batches. */
+final class TextSplitReader implements FileSplit.Reader {
   private static final long WORKER_SAMPLE_BYTES = 32 << 10;
 
-  private final ScanConfig reading;
-  private final TextSplit range;
-  private final InputBuffer window;
+  private final ScanConfig config;
+  private final TextSplit split;
+  private final InputBuffer buffer;
   private final TextFormat.Records records;
   private final RowWriter row;
   private final List<Reject> rejects = new ArrayList<>();
@@ -44,67 +45,64 @@ public final class TextSplitReader {
   private Outcome outcome = Outcome.COMPLETE;
   private @Nullable Reject failure;
 
-  /** The first bytes of the file may be on their way already. */
-  public TextSplitReader(ScanConfig reading, TextSplit range, @Nullable InputStream start) {
-    this.reading = reading;
-    this.range = range;
-    StoredFile file = range.file();
-    ParseOptions parsing = new ParseOptions(reading.options(), reading.zone());
+  /** The first bytes of the file are on their way, if the split begins there. */
+  TextSplitReader(TextSplit split, InputStream start, List<Integer> columns) {
+    config = split.config();
+    this.split = split;
+    StoredFile file = split.file();
+    ParseOptions parsing = new ParseOptions(config.options(), config.zone());
     FileProfile profile;
-    if (range.from() == 0) {
-      FileText text =
-          start == null
-              ? new FileText(reading.store(), file)
-              : new FileText(reading.store(), file, start);
+    if (split.from() == 0) {
+      FileText text = new FileText(config.store(), file, start);
       profile =
-          range.profile() != null
-              ? range.profile()
+          split.profile() != null
+              ? split.profile()
               : FileProfile.of(
-                  file, text, WORKER_SAMPLE_BYTES, reading.format(), reading.options(), parsing);
-      window = text.open(Charset.forName(profile.charset()), range.to());
-      window.skipTo(profile.findings().start());
-      Map<String, String> guesses = profile.guesses(reading.options());
+                  file, text, WORKER_SAMPLE_BYTES, config.format(), config.options(), parsing);
+      buffer = text.open(Charset.forName(profile.charset()), split.to());
+      buffer.skipTo(profile.findings().start());
+      Map<String, String> guesses = profile.guesses(config.options());
       if (!guesses.isEmpty()) {
         notes.add(
             "guessed "
                 + guesses.entrySet().stream()
-                    .map(each -> each.getKey() + "=" + ReadFiles.spelled(each.getValue()))
+                    .map(each -> each.getKey() + "=" + spelled(each.getValue()))
                     .collect(joining(", ")));
       }
       notes.addAll(profile.findings().notes());
     } else {
-      profile = requireNonNull(range.profile());
-      long offset = range.exact() ? range.from() : range.from() - 1;
-      window =
+      profile = requireNonNull(split.profile());
+      long offset = split.exact() ? split.from() : split.from() - 1;
+      buffer =
           new InputBuffer(
-              new FileStream(reading.store(), file, offset, range.to()),
+              new FileStream(config.store(), file, offset, split.to()),
               file.name(),
               offset,
-              (int) Math.min(1 << 20, range.bytes() + 4096));
+              (int) Math.min(1 << 20, split.bytes() + 4096));
     }
     TextFormat.Findings findings = profile.findings();
-    settled = range.profile() != null && findings.complete();
-    linesBefore = range.from() == 0 ? findings.linesBefore() : 0;
+    settled = split.profile() != null && findings.complete();
+    linesBefore = split.from() == 0 ? findings.linesBefore() : 0;
     records =
         findings
             .layout()
             .open(
-                window,
+                buffer,
                 new TextFormat.Target(
                     file.name(),
-                    reading.schema(),
-                    reading.options().schema().isEmpty(),
+                    config.schema(),
+                    config.options().schema().isEmpty(),
                     settled,
-                    reading.options(),
+                    config.options(),
                     parsing,
                     name -> format(findings, parsing, name),
                     notes::add));
-    if (!range.exact()) {
-      window.skipLine();
+    if (!split.exact()) {
+      buffer.skipLine();
       records.align();
     }
-    begin = window.offset();
-    row = new RowWriter(Schemas.ofRows(reading.schema()));
+    begin = buffer.offset();
+    row = new RowWriter(Schemas.ofRows(config.schema()), columns);
   }
 
   /** The options, then the file itself; the other files only once all of this one is known. */
@@ -112,7 +110,7 @@ public final class TextSplitReader {
     String key = column.toLowerCase(Locale.ROOT);
     ValueFormat own =
         parsing.format().or(findings.formats().getOrDefault(key, ValueFormat.UNKNOWN));
-    ValueFormat hint = reading.hints().getOrDefault(key, ValueFormat.UNKNOWN);
+    ValueFormat hint = config.hints().getOrDefault(key, ValueFormat.UNKNOWN);
     // A decimal comma elsewhere says nothing of a file that has commas between its fields.
     ValueFormat fitting =
         own.mark() == ValueFormat.Mark.LIKELY_POINT && hint.mark() == ValueFormat.Mark.COMMA
@@ -130,10 +128,10 @@ public final class TextSplitReader {
     return format;
   }
 
-  /** Adds rows until the batch is full or so many have been read. False at the range's end. */
+  @Override
   public boolean fill(BatchBuilder batch, long mostRows) {
     while (!batch.isFull() && accepted < mostRows) {
-      if (outcome != Outcome.COMPLETE || !records.next(range.to())) {
+      if (outcome != Outcome.COMPLETE || !records.next(split.to())) {
         return false;
       }
       try {
@@ -153,42 +151,48 @@ public final class TextSplitReader {
       outcome = Outcome.SURPRISED;
       return;
     }
-    Reject reject = bad.at(range.file().name(), linesBefore + records.lines() + 1, records.raw());
+    Reject reject = bad.at(split.file().name(), linesBefore + records.lines() + 1, records.raw());
     if (bad.isFatal()) {
       failure = reject;
     } else {
       rejects.add(reject);
     }
-    if (bad.isFatal() || rejects.size() > reading.maxRejects()) {
+    if (bad.isFatal() || rejects.size() > config.options().maxRejects()) {
       outcome = Outcome.FAILED;
-      // Only a file's first range knows its lines, and that it began at a record.
-      if (range.from() == 0) {
+      // Only a file's first split knows its lines, and that it began at a record.
+      if (split.from() == 0) {
         throw bad.isFatal()
             ? new PenstockException(reject.describe())
-            : reading.tooManyRejects(reject);
+            : config.options().tooManyRejects(reject);
       }
     }
   }
 
   /** Passes over the records that begin before the offset, and says where the next one does. */
-  public long boundaryAt(long offset) {
+  long boundaryAt(long offset) {
     boolean more = true;
     while (more) {
       more = records.next(offset);
     }
-    return window.offset();
+    return buffer.offset();
   }
 
-  public SplitResult account() {
+  @Override
+  public SplitResult result() {
     return new SplitResult(
-        range.index(),
         outcome,
         begin,
-        window.offset(),
+        buffer.offset(),
         linesBefore + records.lines(),
         accepted,
         rejects,
         failure,
-        List.copyOf(notes));
+        List.copyOf(notes),
+        records.missingColumns());
+  }
+
+  /** An option's value as it would be typed. */
+  private static String spelled(String value) {
+    return value.matches("[\\w./-]{2,}|\\d") ? value : Wording.quoted(value.replace("\t", "\\t"));
   }
 }

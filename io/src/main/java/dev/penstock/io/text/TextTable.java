@@ -1,5 +1,6 @@
 package dev.penstock.io.text;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
@@ -7,7 +8,8 @@ import dev.penstock.Wording;
 import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
-import dev.penstock.io.scan.FileIndex;
+import dev.penstock.io.scan.FileSplit;
+import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
@@ -24,64 +26,97 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** What a reader has learned of its files. It outlasts a pass, so no wrong guess is made twice. */
-public final class TextTable {
+/**
+ * What has been learned of some text files. It outlasts an attempt, so no wrong guess is made
+ * twice.
+ */
+final class TextTable implements FileTable {
   private static final int SAMPLED_FILES = 20;
   private static final long SAMPLE_BYTES = 2 << 20;
 
-  private final FileIndex listing;
   private final Location place;
   private final TextFormat format;
   private final ReadOptions options;
   private final ZoneId zone;
-  private final List<StoredFile> listed;
-  private final List<StoredFile> empty = new ArrayList<>();
-  private final List<String> passedOver = new ArrayList<>();
+
   private final Map<StoredFile, FileProfile> profiles = new ConcurrentHashMap<>();
   private final Set<StoredFile> distrusted = new HashSet<>();
+  private @Nullable ScanConfig config;
 
-  public TextTable(FileIndex listing, TextFormat format, ReadOptions options, ZoneId zone) {
-    this.listing = listing;
-    place = listing.place();
+  TextTable(Location place, TextFormat format, ReadOptions options, ZoneId zone) {
+    this.place = place;
     this.format = format;
     this.options = options;
     this.zone = zone;
-    listed = new ArrayList<>();
-    for (StoredFile file : listing.files()) {
-      String name = file.path().substring(file.path().lastIndexOf('/') + 1);
-      if (!file.path().equals(place.path())
-          && name.matches(
-              "(?i)(LICEN[CS]E|README|NOTICE)(\\.md|\\.txt)?|Thumbs\\.db|desktop\\.ini")) {
-        passedOver.add(file.name());
-      } else {
-        (file.size() > 0 ? listed : empty).add(file);
+  }
+
+  @Override
+  public StructType schema(Request request) {
+    sample(request.typical());
+    profile(
+        request.files().stream().filter(file -> file.size() > request.splitBytes()).toList(),
+        32 << 10);
+    if (!request.audited()) {
+      examine(request.files());
+      distrusted.addAll(request.files());
+    }
+    config = infer(request.typical());
+    return config.schema();
+  }
+
+  @Override
+  public List<FileSplit> splits(StoredFile file, long size) {
+    ScanConfig shared = requireNonNull(config);
+    FileProfile profile = profiles.get(file);
+    List<Long> starts = new ArrayList<>(List.of(0L));
+    boolean exact = distrusted.contains(file);
+    if (profile != null
+        && profile.seekable()
+        && profile.findings().layout().isSplittable()
+        && file.size() > size) {
+      TextSplit whole = new TextSplit(shared, file, 0, Long.MAX_VALUE, true, profile);
+      TextSplitReader scan =
+          exact ? new TextSplitReader(whole, FileText.start(place.store(), file), List.of()) : null;
+      for (long offset = profile.findings().start() + size; offset < file.size(); offset += size) {
+        long start = scan == null ? offset : scan.boundaryAt(offset);
+        if (start > starts.get(starts.size() - 1) && start < file.size()) {
+          starts.add(start);
+        }
       }
     }
+    starts.add(Long.MAX_VALUE);
+    return IntStream.range(1, starts.size())
+        .<FileSplit>mapToObj(
+            i ->
+                new TextSplit(
+                    shared, file, starts.get(i - 1), starts.get(i), exact || i == 1, profile))
+        .toList();
   }
 
-  public List<StoredFile> listed() {
-    return listed;
+  @Override
+  public Map<String, String> guesses() {
+    Map<String, String> agreed = profiles.values().iterator().next().guesses(options);
+    profiles
+        .values()
+        .forEach(each -> agreed.entrySet().retainAll(each.guesses(options).entrySet()));
+    return agreed;
   }
 
-  public FileIndex listing() {
-    return listing;
+  @Override
+  public void examine(List<StoredFile> files) {
+    profile(files, FileProfile.WHOLE);
   }
 
-  /** The data files, with those that have no byte yet. */
-  public List<StoredFile> withEmpty() {
-    return Stream.concat(listed.stream(), empty.stream()).toList();
-  }
-
-  /** The files that describe a folder, and are no part of its data. */
-  public List<String> passedOver() {
-    return passedOver;
+  @Override
+  public boolean stopGuessing(StoredFile file) {
+    return distrusted.add(file);
   }
 
   /** Looks at the start of some files, spread over all of them. */
-  public void sample(List<StoredFile> files) {
+  private void sample(List<StoredFile> files) {
     int count = Math.min(files.size(), SAMPLED_FILES);
     List<StoredFile> chosen =
         IntStream.range(0, count)
@@ -90,8 +125,8 @@ public final class TextTable {
     profile(chosen, options.schema().isPresent() ? 32 << 10 : SAMPLE_BYTES / Math.max(2, count));
   }
 
-  /** Surveys those of the files that have not been, as far as the given offset. */
-  public void profile(Collection<StoredFile> files, long bytes) {
+  /** Profiles those of the files that have not been, as far as the given offset. */
+  private void profile(Collection<StoredFile> files, long bytes) {
     List<StoredFile> due =
         files.stream()
             .filter(
@@ -108,26 +143,13 @@ public final class TextTable {
                     file, new FileText(place.store(), file), bytes, format, options, parsing)));
   }
 
-  public @Nullable FileProfile profileOf(StoredFile file) {
-    return profiles.get(file);
-  }
-
   private boolean isSettled(StoredFile file) {
     FileProfile profile = profiles.get(file);
     return profile != null && profile.findings().complete();
   }
 
-  /** From now on, the file's ranges begin only where a scan has shown that records do. */
-  public boolean distrust(StoredFile file) {
-    return distrusted.add(file);
-  }
-
-  public boolean isDistrusted(StoredFile file) {
-    return distrusted.contains(file);
-  }
-
   /** How the files are to be read, as far as is known now. */
-  public ScanConfig reading(List<StoredFile> files) {
+  private ScanConfig infer(List<StoredFile> files) {
     Map<String, List<ValueFormat>> formats = new HashMap<>();
     InferredType all = new InferredType();
     StoredFile first = null;

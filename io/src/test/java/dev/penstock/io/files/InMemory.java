@@ -5,22 +5,18 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
-import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Reject;
-import dev.penstock.io.scan.SplitPlanner;
-import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
-import dev.penstock.io.text.TextSplitReader;
-import dev.penstock.io.text.TextTable;
-import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.Schemas;
 import dev.penstock.rows.ValueText;
 import java.io.InputStream;
-import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,6 +33,7 @@ import org.apache.spark.sql.types.StructType;
 final class InMemory implements Store {
   private final transient Map<String, byte[]> files = new LinkedHashMap<>();
   private long rangeBytes = 1 << 30;
+  private List<Integer> stored;
 
   /** The schema as DDL without spaces, and each row as a list of texts. */
   record Table(
@@ -87,29 +84,30 @@ final class InMemory implements Store {
     return read(options.apply(ReadJson.from("/")));
   }
 
-  private Table read(ReadFiles<?> reader) {
+  Table read(ReadFiles<?> reader) {
     ReadFiles.Request request = reader.request();
-    TextTable table =
-        new TextTable(
-            new FileIndex(new Location(this, "", "the path"), Instant.now(), list("", any -> true)),
-            request.format(),
-            request.options(),
-            ZoneOffset.UTC);
+    FileTable table =
+        request
+            .format()
+            .open(new Location(this, "", "the path"), request.options(), ZoneOffset.UTC);
+    List<StoredFile> listed =
+        list("", any -> true).stream().filter(file -> file.size() > 0).toList();
     for (int pass = 1; pass < 6; pass++) {
-      SplitPlanner ranges =
-          new SplitPlanner(table, table.listed(), table.listed(), rangeBytes, true);
-      StructType schema = Schemas.ofRows(ranges.reading().schema());
+      FileScan scan =
+          new FileScan(
+              table,
+              request.options(),
+              new FileTable.Request(listed, listed, rangeBytes, true),
+              null);
+      List<Integer> columns = stored != null ? stored : Schemas.positions(scan.schema());
+      StructType schema = Schemas.select(scan.schema(), columns);
       List<List<String>> rows = new ArrayList<>();
-      List<SplitResult> accounts =
-          ranges.packs().stream()
-              .flatMap(List::stream)
-              .map(range -> read(new TextSplitReader(ranges.reading(), range, null), schema, rows))
-              .toList();
       List<String> notes = new ArrayList<>();
-      Optional<List<FileResult>> audited = ranges.audit(accounts, notes::add);
+      Optional<List<FileResult>> audited =
+          scan.readHere(columns, Long.MAX_VALUE, batch -> spell(batch, schema, rows), notes::add);
       if (audited.isPresent()) {
         if (audited.get().stream().mapToLong(FileResult::accepted).sum() != rows.size()) {
-          throw new AssertionError("the accounts do not count the rows");
+          throw new AssertionError("the results do not count the rows");
         }
         return new Table(
             schema.catalogString().replaceAll("^struct<|>$", ""),
@@ -122,25 +120,24 @@ final class InMemory implements Store {
     throw new AssertionError("the reader never settled");
   }
 
-  private static SplitResult read(
-      TextSplitReader reader, StructType schema, List<List<String>> rows) {
-    BatchBuilder batch = new BatchBuilder();
+  private static void spell(RowBatch batch, StructType schema, List<List<String>> rows) {
     ValueText text = new ValueText(ZoneOffset.UTC);
-    for (boolean more = true; more; ) {
-      more = reader.fill(batch, Long.MAX_VALUE);
-      for (RowCursor cursor = batch.take(0, 0, null).cursor(schema); cursor.next(); ) {
-        List<Object> values = cursor.values();
-        rows.add(
-            IntStream.range(0, values.size())
-                .mapToObj(
-                    i ->
-                        values.get(i) == null
-                            ? null
-                            : text.plain(values.get(i), schema.fields()[i].dataType()))
-                .toList());
-      }
+    for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
+      List<Object> values = cursor.values();
+      rows.add(
+          IntStream.range(0, values.size())
+              .mapToObj(
+                  i ->
+                      values.get(i) == null
+                          ? null
+                          : text.plain(values.get(i), schema.fields()[i].dataType()))
+              .toList());
     }
-    return reader.account();
+  }
+
+  InMemory storing(Integer... columns) {
+    stored = List.of(columns);
+    return this;
   }
 
   @Override

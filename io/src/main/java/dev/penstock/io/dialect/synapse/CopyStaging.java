@@ -43,6 +43,7 @@ final class CopyStaging implements Staging {
 
   private final OutputTable output;
   private final Location folder;
+  private final ProgressMeter meter;
   private final BlobStore store;
   private final TaskResultChannel<Written> channel;
 
@@ -53,6 +54,7 @@ final class CopyStaging implements Staging {
     this.output = output;
     this.folder = folder;
     store = (BlobStore) folder.store();
+    meter = pass.meter();
     channel = pass.channel(Written.class);
   }
 
@@ -63,11 +65,7 @@ final class CopyStaging implements Staging {
 
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
-    shards.apply(
-        output.staging().name(),
-        ParDo.of(
-            new WriteShard(
-                output.mapping(), store, folder.child(output.staging().name()), channel, total)));
+    shards.apply(output.staging().name(), ParDo.of(new WriteShard(this, total)));
   }
 
   @Override
@@ -157,19 +155,16 @@ final class CopyStaging implements Staging {
     private final WriteMapping mapping;
     private final BlobStore store;
     private final String folder;
+    private final ProgressMeter meter;
     private final TaskResultChannel<Written> channel;
     private final RowTotal total;
 
-    private WriteShard(
-        WriteMapping mapping,
-        BlobStore store,
-        String folder,
-        TaskResultChannel<Written> channel,
-        RowTotal total) {
-      this.mapping = mapping;
-      this.store = store;
-      this.folder = folder;
-      this.channel = channel;
+    private WriteShard(CopyStaging staging, RowTotal total) {
+      mapping = staging.output.mapping();
+      store = staging.store;
+      folder = staging.folder.child(staging.output.staging().name());
+      meter = staging.meter;
+      channel = staging.channel;
       this.total = total;
     }
 
@@ -194,7 +189,7 @@ final class CopyStaging implements Staging {
       }
       String path = folder + "/" + shard.getKey() + "-" + UUID.randomUUID() + ".parquet";
       store.write(path, new ByteArrayInputStream(file.finish()));
-      ProgressMeter.ROWS_STAGED.add(rows);
+      meter.add(ProgressMeter.Counter.ROWS_STAGED, rows);
       channel.post(
           new Written(
               shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));

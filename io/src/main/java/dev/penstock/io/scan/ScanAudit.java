@@ -1,0 +1,101 @@
+package dev.penstock.io.scan;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
+import dev.penstock.io.storage.StoredFile;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Checks that the results of a scan's splits join up, so that each record was read once. */
+final class ScanAudit {
+  private final FileTable table;
+  private final ReadOptions options;
+  private final List<StoredFile> surprising = new ArrayList<>();
+  private int rejected;
+
+  ScanAudit(FileTable table, ReadOptions options) {
+    this.table = table;
+    this.options = options;
+  }
+
+  /** Each file's result; or nothing, once the table has learned why they must be read again. */
+  Optional<List<FileResult>> of(
+      Map<StoredFile, List<SplitResult>> results, Consumer<String> notes) {
+    List<FileResult> files = new ArrayList<>();
+    Map<String, List<String>> filesByNote = new LinkedHashMap<>();
+    results.forEach(
+        (file, splits) -> {
+          join(file, splits).ifPresent(files::add);
+          notesOf(splits.get(0))
+              .forEach(
+                  note ->
+                      filesByNote
+                          .computeIfAbsent(note, unused -> new ArrayList<>())
+                          .add(file.name()));
+        });
+    if (files.size() < results.size()) {
+      table.examine(surprising);
+      return Optional.empty();
+    }
+    filesByNote.forEach(
+        (note, names) -> {
+          String others =
+              names.size() > 1 ? " and " + Wording.count(names.size() - 1, "other file") : "";
+          notes.accept(names.get(0) + others + ": " + note + ".");
+        });
+    return Optional.of(files);
+  }
+
+  private static Stream<String> notesOf(SplitResult first) {
+    List<String> missing = first.missingColumns();
+    String note =
+        "NULL stands for the missing column"
+            + (missing.size() == 1 ? " " : "s ")
+            + Wording.list(missing);
+    return Stream.concat(
+        first.notes().stream(), missing.isEmpty() ? Stream.empty() : Stream.of(note));
+  }
+
+  private Optional<FileResult> join(StoredFile file, List<SplitResult> splits) {
+    List<Reject> rejects = new ArrayList<>();
+    long lines = 0;
+    long accepted = 0;
+    long end = splits.get(0).begin();
+    for (SplitResult split : splits) {
+      if (split.begin() != end) {
+        table.stopGuessing(file);
+        return Optional.empty();
+      } else if (split.outcome() == SplitResult.Outcome.SURPRISED) {
+        surprising.add(file);
+        return Optional.empty();
+      }
+      for (Reject reject : split.rejects()) {
+        rejects.add(reject.after(lines));
+        if (rejected + rejects.size() > options.maxRejects()) {
+          throw options.tooManyRejects(reject.after(lines));
+        }
+      }
+      if (split.failure() != null) {
+        throw new PenstockException(split.failure().after(lines).describe());
+      }
+      lines += split.lines();
+      accepted += split.accepted();
+      end = split.end();
+    }
+    rejected += rejects.size();
+    return Optional.of(
+        new FileResult(
+            file.url(),
+            file.name(),
+            file.size(),
+            file.version(),
+            accepted,
+            rejects,
+            splits.get(0).missingColumns()));
+  }
+}
