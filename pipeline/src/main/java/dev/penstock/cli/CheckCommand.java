@@ -5,19 +5,18 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.load.DryRun;
 import dev.penstock.io.load.Loader;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
-import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowBatchCoder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
-import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructField;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,7 +47,7 @@ final class CheckCommand extends PipelineCommand {
   @Override
   public Integer call() {
     Job job = arguments.bind(location, this, !offline);
-    Map<Step, PCollection<RowBatch>> steps = new LinkedHashMap<>();
+    Map<Step, PlanNode> steps = new LinkedHashMap<>();
     Map<String, PenstockException> failed = new LinkedHashMap<>();
     Loader loader =
         loader(
@@ -57,13 +56,7 @@ final class CheckCommand extends PipelineCommand {
             pipeline -> {
               steps.clear();
               Map<String, PenstockException> more =
-                  job.tryAddTo(
-                      pipeline,
-                      (step, rows) -> {
-                        steps.put(step, rows);
-                        return rows;
-                      },
-                      failed.keySet());
+                  job.tryAddTo(pipeline, steps::put, failed.keySet());
               failed.putAll(more);
               if (!more.isEmpty()) {
                 throw new CancellationException();
@@ -72,7 +65,7 @@ final class CheckCommand extends PipelineCommand {
     DryRun.Checked checked = checkWhatWorks(loader);
     List<PenstockException> failures = new ArrayList<>(failed.values());
     if (!offline) {
-      steps.forEach((step, rows) -> show(step, rows, checked));
+      steps.forEach(this::show);
       checked
           .tables()
           .forEach(
@@ -123,7 +116,7 @@ final class CheckCommand extends PipelineCommand {
     }
   }
 
-  private void show(Step step, PCollection<RowBatch> rows, DryRun.Checked checked) {
+  private void show(Step step, PlanNode node) {
     if (step.writes()) {
       return;
     }
@@ -132,11 +125,11 @@ final class CheckCommand extends PipelineCommand {
             "Step "
                 + step.name()
                 + ": "
-                + Arrays.stream(RowBatchCoder.of(rows).schema().fields())
+                + Arrays.stream(node.schema().fields())
                     .map(StructField::toDDL)
                     .collect(joining(", ")));
-    List<String> files = checked.files().get(rows);
-    if (files != null) {
+    if (node.scan().orElse(null) instanceof FileScan scan) {
+      List<String> files = scan.urls();
       console().result("  " + Wording.count(files.size(), "file") + " to read");
       files.stream().limit(FILES_SHOWN).forEach(file -> console().result("  " + file));
       if (files.size() > FILES_SHOWN) {

@@ -4,6 +4,7 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.console.Progress;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
@@ -16,6 +17,7 @@ import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
 import dev.penstock.report.RowPrinter;
+import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.transforms.Limit;
 import java.time.ZoneId;
@@ -26,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -121,28 +124,25 @@ final class PreviewCommand extends PipelineCommand {
 
   private void job(long most, long wanted) {
     Job job = arguments.bind(location, this, true).upTo(step);
-    Step last = job.steps().get(job.steps().size() - 1);
+
     Deque<RowObserver> observers = new ArrayDeque<>();
     try (CommandRunner engine = new CommandRunner()) {
       Loader loader =
           loader(
               job,
               engine,
-              pipeline ->
-                  job.addTo(
-                      pipeline,
-                      (each, rows) -> {
-                        if (each.equals(last)) {
-                          observers.add(
-                              RowObserver.last(
-                                  wanted == Long.MAX_VALUE
-                                      ? rows
-                                      : rows.apply("Preview limit", Limit.to((int) wanted)),
-                                  "Preview",
-                                  wanted));
-                        }
-                        return rows;
-                      }));
+              pipeline -> {
+                Deque<PlanNode> steps = new ArrayDeque<>();
+                job.addTo(pipeline, (each, node) -> steps.add(node));
+                PCollection<RowBatch> rows = steps.getLast().output();
+                observers.add(
+                    RowObserver.last(
+                        wanted == Long.MAX_VALUE
+                            ? rows
+                            : rows.apply("Preview limit", Limit.to((int) wanted)),
+                        "Preview",
+                        wanted));
+              });
       RunRecord run = Progress.run(console(), loader, new ScanRules());
       PipelineResult result = run.pipeline().orElseThrow();
       print(

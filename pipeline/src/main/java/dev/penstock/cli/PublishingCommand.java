@@ -54,16 +54,7 @@ abstract class PublishingCommand extends PipelineCommand {
               throw new InvalidJobException("--report " + report + " must end in .json or .html.");
             });
     Map<Step, RowObserver> observers = new LinkedHashMap<>();
-    Job.Watcher watcher =
-        reports.stream().noneMatch(PublishingCommand::isHtml)
-            ? Job.Watcher.NONE
-            : (step, rows) -> {
-              RowObserver observer =
-                  new RowObserver(
-                      rows, step.name() + " count", step.writes() ? HtmlReport.SMALL_TABLE : 0);
-              observers.put(step, observer);
-              return observer.output();
-            };
+    boolean counts = reports.stream().anyMatch(PublishingCommand::isHtml);
     Job job = null;
     Loader loader = null;
     CommandFailure failure = new CommandFailure("", 0);
@@ -77,7 +68,16 @@ abstract class PublishingCommand extends PipelineCommand {
                 engine,
                 pipeline -> {
                   observers.clear();
-                  bound.addTo(pipeline, watcher);
+                  bound.addTo(
+                      pipeline,
+                      (step, node) -> {
+                        if (counts) {
+                          observers.put(
+                              step,
+                              new RowObserver(
+                                  pipeline, node, step.writes() ? HtmlReport.SMALL_TABLE : 0));
+                        }
+                      });
                 });
         Progress.run(console(), loader, new ScanRules());
       } catch (RuntimeException | Error e) {

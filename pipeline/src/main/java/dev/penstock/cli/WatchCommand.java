@@ -93,7 +93,7 @@ final class WatchCommand extends PipelineCommand {
             backlog::choose,
             backlog::isSetAside);
     try (CommandRunner engine = new CommandRunner()) {
-      Loader loader = loader(job, engine, pipeline -> job.addTo(pipeline, Job.Watcher.NONE));
+      Loader loader = loader(job, engine, job::addTo);
       console()
           .say(
               "Watching for new files every "

@@ -9,35 +9,25 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
-import dev.penstock.io.database.ReadFromSqlServer;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
-import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlFile;
-import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
-import dev.penstock.transforms.RowTransform;
 import dev.penstock.transforms.Select;
-import dev.penstock.transforms.Sql;
 import java.time.Duration;
 import java.time.ZoneId;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
-import org.apache.beam.sdk.transforms.Create;
-import org.apache.beam.sdk.transforms.PTransform;
-import org.apache.beam.sdk.values.PCollection;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** A job whose parameters have their values, ready to be added to a pipeline. */
@@ -49,13 +39,6 @@ public final class Job {
   private final Optional<ZoneId> zone;
   private final Optional<Boolean> ansi;
   private final Storage storage;
-
-  /** Sees each step's rows as the step is added, and says which rows go on. */
-  public interface Watcher {
-    Watcher NONE = (step, rows) -> rows;
-
-    PCollection<RowBatch> see(Step step, PCollection<RowBatch> rows);
-  }
 
   Job(
       YamlFile file,
@@ -134,10 +117,17 @@ public final class Job {
     return new Job(file, kept, parameters, zone, ansi, storage);
   }
 
-  /** Adds the steps that do not wait for files, and throws for all that fail. */
-  public void addTo(Pipeline pipeline, Watcher watcher) {
+  public void addTo(Pipeline pipeline) {
+    addTo(pipeline, (step, node) -> {});
+  }
+
+  /**
+   * Adds the steps that do not wait for files, and throws for all that fail. The listener sees each
+   * before the plan is optimised.
+   */
+  public void addTo(Pipeline pipeline, BiConsumer<Step, PlanNode> listener) {
     LoadAttempt.Run rules = LoadAttempt.of(pipeline).orElseThrow().run;
-    Map<String, PenstockException> failed = tryAddTo(pipeline, watcher, rules.leftOut());
+    Map<String, PenstockException> failed = tryAddTo(pipeline, listener, rules.leftOut());
     List<PenstockException> failures =
         failed.values().stream().filter(not(NoNewFilesException.class::isInstance)).toList();
     if (failures.size() == 1) {
@@ -185,68 +175,8 @@ public final class Job {
    * others by name. After a failure the pipeline is of no more use.
    */
   public Map<String, PenstockException> tryAddTo(
-      Pipeline pipeline, Watcher watcher, Set<String> leftOut) {
-    Map<String, PCollection<RowBatch>> rows = new HashMap<>();
-    Map<String, PenstockException> failures = new LinkedHashMap<>();
-    for (Step step : steps) {
-      try {
-        if (rows.keySet().containsAll(step.inputs()) && !leftOut.contains(step.name())) {
-          rows.put(
-              step.name(),
-              add(
-                  pipeline,
-                  step,
-                  step.inputs().stream().map(input -> requireNonNull(rows.get(input))).toList(),
-                  watcher));
-        }
-      } catch (InvalidJobException e) {
-        String message =
-            "step "
-                + Wording.quoted(step.name())
-                + (e.getMessage().startsWith("there is no ")
-                    ? " has" + e.getMessage().substring("there is".length())
-                    : ": " + e.getMessage());
-        int line = file.lineOf(e.subject().orElse("config"), step.line(), step.lastLine());
-        failures.put(
-            step.name(),
-            new InvalidJobException(
-                step.line() == 0
-                    ? e.getMessage()
-                    : new JobFileException(line, message).in(file.name())));
-      } catch (PenstockException e) {
-        failures.put(step.name(), e);
-      }
-    }
-    return failures;
-  }
-
-  private PCollection<RowBatch> add(
-      Pipeline pipeline, Step step, List<PCollection<RowBatch>> inputs, Watcher watcher) {
-    PTransform<?, ?> transform = step.transform();
-    if (transform instanceof ReadFiles<?> files) {
-      return watcher.see(step, pipeline.apply(step.name(), files));
-    } else if (transform instanceof ReadFromSqlServer table) {
-      return watcher.see(step, pipeline.apply(step.name(), table));
-    } else if (transform instanceof WriteToSqlServer write) {
-      PCollection<RowBatch> rows = watcher.see(step, inputs.get(0));
-      rows.apply(step.name(), write);
-      return rows;
-    }
-    RowTransform change = (RowTransform) transform;
-    if (change instanceof Sql sql) {
-      for (int i = 0; i < inputs.size(); i++) {
-        sql =
-            i == 0
-                ? sql.withView(step.inputs().get(0))
-                : sql.withInput(step.inputs().get(i), inputs.get(i));
-      }
-      change = sql;
-    }
-    PCollection<RowBatch> first =
-        inputs.isEmpty()
-            ? pipeline.apply(
-                step.name() + " input", Create.empty(new RowBatchCoder(new StructType(), 0, false)))
-            : inputs.get(0);
-    return watcher.see(step, first.apply(change.asStep(step.name(), parameters)));
+      Pipeline pipeline, BiConsumer<Step, PlanNode> listener, Set<String> leftOut) {
+    return new JobPlan(pipeline, file, parameters)
+        .add(steps.stream().filter(step -> !leftOut.contains(step.name())).toList(), listener);
   }
 }

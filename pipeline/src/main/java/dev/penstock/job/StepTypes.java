@@ -350,13 +350,7 @@ final class StepTypes {
             .map(each -> each.name().toLowerCase(Locale.ROOT))
             .toList();
     if (Schemas.indexOf(known, name) < 0) {
-      throw new InvalidJobException(
-          "there is no "
-              + key
-              + " "
-              + Wording.quoted(name)
-              + ". "
-              + Wording.suggestion(name, known));
+      throw InvalidJobException.missing(key, name, known);
     }
     return Enum.valueOf(type, name.toUpperCase(Locale.ROOT));
   }

@@ -53,11 +53,7 @@ public final class Template {
     boolean ansi = callers.getAnsi();
     try {
       return new LoadResult(
-          new Loader(
-                  job.name(),
-                  job.configure(options),
-                  pipeline -> job.addTo(pipeline, Job.Watcher.NONE),
-                  Runner.PLAIN)
+          new Loader(job.name(), job.configure(options), job::addTo, Runner.PLAIN)
               .run(new ScanRules()));
     } finally {
       callers.setTimeZone(zone);

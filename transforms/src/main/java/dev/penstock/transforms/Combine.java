@@ -1,11 +1,10 @@
 package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import java.util.List;
 import java.util.Map;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Aggregates: {@code Combine.groupBy("Item").with("Quantity", "SUM(Quantity)")}. */
 public final class Combine extends RowTransform {
@@ -27,7 +26,7 @@ public final class Combine extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     if (keys.isEmpty() && aggregates.isEmpty()) {
       throw new InvalidJobException("Combine needs group_by, combine or both.");
     }

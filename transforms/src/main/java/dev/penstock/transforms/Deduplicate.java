@@ -1,10 +1,9 @@
 package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import java.util.List;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Drops repeated rows: {@code Deduplicate.byKeys("id").withOrderBy("updated DESC")}. */
 public final class Deduplicate extends RowTransform {
@@ -36,7 +35,7 @@ public final class Deduplicate extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return keys.isEmpty() ? query.distinct() : query.firstByKey(keys, order);
   }
 }

@@ -1,8 +1,7 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Keeps the rows for which a condition is true: {@code Filter.keep("Quantity > 0")}. */
 public final class Filter extends RowTransform {
@@ -17,7 +16,7 @@ public final class Filter extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return query.filter(condition);
   }
 }

@@ -1,9 +1,8 @@
 package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Keeps the first rows, in the order of the files or of the last {@link Sort}. */
 public final class Limit extends RowTransform {
@@ -21,7 +20,7 @@ public final class Limit extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return query.limit(count);
   }
 }

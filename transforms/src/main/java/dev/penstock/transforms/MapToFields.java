@@ -1,13 +1,12 @@
 package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Computes fields: {@code MapToFields.field("Tax", "UnitPrice * 0.08").withAppend()}. */
 public final class MapToFields extends RowTransform {
@@ -41,7 +40,7 @@ public final class MapToFields extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     Schemas.requireDistinct(List.copyOf(fields.keySet()), "MapToFields");
     List<String> kept = new ArrayList<>(append ? query.fields() : List.of());
     dropped.forEach(name -> kept.remove(query.fields().get(query.positionOf(name))));

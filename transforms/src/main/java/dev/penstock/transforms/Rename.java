@@ -1,12 +1,11 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Renames fields where they stand: {@code Rename.field("a").to("b").and("c").to("d")}. */
 public final class Rename extends RowTransform {
@@ -41,7 +40,7 @@ public final class Rename extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     Schemas.requireDistinct(List.copyOf(names.keySet()), "Rename");
     List<Query.Field> fields =
         new ArrayList<>(

@@ -2,12 +2,15 @@ package dev.penstock.transforms;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.windowing.GlobalWindows;
 import org.apache.beam.sdk.values.PCollection;
 
 /**
@@ -17,11 +20,26 @@ public abstract class RowTransform
     extends PTransform<PCollection<RowBatch>, PCollection<RowBatch>> {
   RowTransform() {}
 
-  abstract PCollection<RowBatch> plan(Query query);
+  abstract PlanNode plan(Query query);
 
   @Override
   public final PCollection<RowBatch> expand(PCollection<RowBatch> input) {
-    return plan(new Query(input, getName(), Map.of()));
+    return expand(getName(), input, Map.of());
+  }
+
+  private PCollection<RowBatch> expand(
+      String step, PCollection<RowBatch> input, Map<String, ?> parameters) {
+    if (input.isBounded() != PCollection.IsBounded.BOUNDED
+        || !(input.getWindowingStrategy().getWindowFn() instanceof GlobalWindows)) {
+      throw new InvalidJobException(step + " needs a bounded input in the global window.");
+    }
+    return plan(new Query(step, PlanNode.of(input), Map.of(), parameters)).expand();
+  }
+
+  /** Adds this step to the plan of a job. */
+  @Internal
+  public final PlanNode addTo(Query query) {
+    return plan(query);
   }
 
   /**
@@ -31,8 +49,7 @@ public abstract class RowTransform
   public final PTransform<PCollection<RowBatch>, PCollection<RowBatch>> asStep(
       String name, Map<String, ?> parameters) {
     Map<String, ?> values = Map.copyOf(parameters);
-    return PTransform.compose(
-        name, (PCollection<RowBatch> input) -> plan(new Query(input, name, values)));
+    return PTransform.compose(name, (PCollection<RowBatch> input) -> expand(name, input, values));
   }
 
   static List<String> atLeastOne(String what, String... items) {

@@ -1,9 +1,8 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import java.util.List;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Keeps the given fields or expressions: {@code Select.fields("id", "price * 2 AS twice")}. */
 public final class Select extends RowTransform {
@@ -18,7 +17,7 @@ public final class Select extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return query.select(fields.stream().map(field -> new Query.Field(field, null)).toList());
   }
 }

@@ -1,9 +1,8 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
-import dev.penstock.rows.RowBatch;
 import java.util.List;
-import org.apache.beam.sdk.values.PCollection;
 
 /** Orders rows for a later {@link Limit} or a preview: {@code Sort.by("Year", "Revenue DESC")}. */
 public final class Sort extends RowTransform {
@@ -18,7 +17,7 @@ public final class Sort extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return query.sort(terms);
   }
 }

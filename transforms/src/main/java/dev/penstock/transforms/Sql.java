@@ -1,5 +1,6 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import java.util.Map;
@@ -33,7 +34,7 @@ public final class Sql extends RowTransform {
   }
 
   @Override
-  PCollection<RowBatch> plan(Query query) {
+  PlanNode plan(Query query) {
     return query.sql(text, view, others);
   }
 }

@@ -32,7 +32,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
@@ -289,7 +288,6 @@ public final class LoadTransaction implements AutoCloseable {
       @Nullable PipelineResult result,
       RunEntry run,
       Map<TableWrite, Ledger.LoadedFiles> known,
-      Function<TableWrite, List<String>> newFiles,
       Consumer<String> notes) {
     Map<OutputTable, Staged> staged = new LinkedHashMap<>();
     database.call(
@@ -317,7 +315,7 @@ public final class LoadTransaction implements AutoCloseable {
             parentsFirst,
             session -> {
               for (Map.Entry<TableWrite, Ledger.LoadedFiles> each : known.entrySet()) {
-                if (newFiles.apply(each.getKey()).stream()
+                if (each.getKey().newFiles().stream()
                     .anyMatch(
                         loaded(session, each.getKey(), each.getValue()).versions()::containsKey)) {
                   return false;

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
-import dev.penstock.Wording;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
@@ -180,12 +179,7 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
     }
     int position = Schemas.indexOf(names, partitionColumn);
     if (position < 0) {
-      throw new InvalidJobException(
-          "there is no column "
-              + Wording.quoted(partitionColumn)
-              + ". "
-              + Wording.suggestion(partitionColumn, names),
-          partitionColumn);
+      throw InvalidJobException.missing("column", partitionColumn, names);
     }
     StructField[] field = {schema.fields()[position]};
     if (!(field[0].dataType() instanceof NumericType

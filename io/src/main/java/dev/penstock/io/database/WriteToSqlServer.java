@@ -211,7 +211,8 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
             spec.with(next -> next.tempDir = folder),
             rows,
             RowTotal.shardsOf(rows),
-            new RowTotal(pass.channel(Long.class))));
+            new RowTotal(pass.channel(Long.class)),
+            pass));
     return PDone.in(rows.getPipeline());
   }
 
@@ -237,18 +238,12 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
           "mode");
     }
     Schemas.requireDistinct(spec.keys, "keys");
-    Stream.concat(spec.keys.stream(), spec.columnTypes.keySet().stream())
-        .filter(name -> Schemas.indexOf(fields, name) < 0)
-        .findFirst()
-        .ifPresent(
-            name -> {
-              throw new InvalidJobException(
-                  "there is no field "
-                      + Wording.quoted(name)
-                      + ". "
-                      + Wording.suggestion(name, fields),
-                  name);
-            });
+    for (String name :
+        Stream.concat(spec.keys.stream(), spec.columnTypes.keySet().stream()).toList()) {
+      if (Schemas.indexOf(fields, name) < 0) {
+        throw InvalidJobException.missing("field", name, fields);
+      }
+    }
     spec.actions().forEach(action -> action.requireTransactional(true));
   }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.infer.TimeText;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
@@ -118,24 +119,12 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
               : name.replaceFirst("(?i)^utf[-_]?8[-_](sig|bom)$", "UTF-8");
       return with("encoding", Charset.forName(meant).name());
     } catch (IllegalArgumentException e) {
-      throw new InvalidJobException(
-          "there is no encoding "
-              + Wording.quoted(name)
-              + ". "
-              + Wording.suggestion(
-                  name,
-                  List.of(
-                      "UTF-8",
-                      "UTF-16",
-                      "windows-1252",
-                      "windows-1250",
-                      "windows-1251",
-                      "ISO-8859-1",
-                      "Shift_JIS",
-                      "GBK",
-                      "Big5",
-                      "EUC-KR")),
-          "encoding");
+      List<String> usual =
+          List.of(
+              "UTF-8 UTF-16 windows-1252 windows-1250 windows-1251 ISO-8859-1 Shift_JIS GBK Big5 EUC-KR"
+                  .split(" "));
+      throw InvalidJobException.missing(
+          "encoding", name, Wording.suggestion(name, usual), "encoding");
     }
   }
 
@@ -194,8 +183,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
-    FileScan scan = scan(input.getPipeline());
-    return scan.output = input.apply(scan.read(Schemas.positions(scan.schema())));
+    return PlanNode.of(input.getPipeline(), getName(), scan(input.getPipeline())).expand();
   }
 
   /** Lists the files and finds their schema, for a plan to read from. */

@@ -189,7 +189,7 @@ public record Ledger(Catalog catalog) {
     session.insert(
         catalog.quoted("files"),
         FILES.columns(),
-        run.filesOf().apply(output.target()).stream()
+        run.filesOf(output.target().lineage().readers()).stream()
             .map(
                 file ->
                     List.of(

@@ -3,12 +3,17 @@ package dev.penstock.io.load;
 import static java.util.function.Predicate.not;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.Lineage;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.ScanRules;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -18,34 +23,34 @@ import java.util.stream.Stream;
 
 /** What would lose or double rows, given that some readers take only new files. */
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
-  static IncrementalChecks of(List<TableWrite> targets, Lineage lineage, ScanRules rules) {
+  static IncrementalChecks of(List<TableWrite> targets, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
-    targets.forEach(target -> found.checkMode(target, lineage, rules.watching()));
+    targets.forEach(target -> found.checkMode(target, target.lineage(), rules.watching()));
+    Map<Lineage.Match<FileScan>, Lineage<FileScan>> joins = new LinkedHashMap<>();
     targets.stream()
-        .flatMap(target -> lineage.joinsBefore(target).stream())
-        .distinct()
-        .forEach(join -> found.checkJoin(join, lineage, rules.impliesNewFiles()));
+        .map(TableWrite::lineage)
+        .forEach(lineage -> lineage.joins().forEach(join -> joins.put(join, lineage)));
+    joins.forEach((join, lineage) -> found.checkJoin(join, lineage, rules.impliesNewFiles()));
     for (TableWrite target : targets.stream().filter(not(TableWrite::repeatable)).toList()) {
-      lineage.unionsBefore(target).forEach(parts -> found.checkUnion(parts, target, lineage));
+      target.lineage().unions().forEach(parts -> found.checkUnion(parts, target, target.lineage()));
     }
     return found;
   }
 
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
-  static List<String> emptyLookups(
-      TableWrite target, Lineage lineage, Map<FileScan, List<FileResult>> accounts) {
-    if (!fedByNew(lineage.of(target))) {
+  static List<String> emptyLookups(TableWrite target, RunEntry run) {
+    if (target.incrementalReaders().isEmpty()) {
       return List.of();
     }
-    return lineage.joinsBefore(target).stream()
+    return target.lineage().joins().stream()
         .flatMap(join -> Stream.concat(join.left().stream(), join.right().stream()))
         .distinct()
         .filter(not(FileScan::onlyNewFiles))
-        .filter(lookup -> noneAccepted(accounts.getOrDefault(lookup, List.of())))
+        .filter(lookup -> noneAccepted(run.filesOf(List.of(lookup))))
         .map(
             lookup ->
                 "Warning: the lookup "
-                    + Wording.quoted(lineage.stepOf(lookup))
+                    + Wording.quoted(target.lineage().nameOf(lookup))
                     + " has no records, so the new files found no match in it. They count as loaded"
                     + " into table "
                     + target.table()
@@ -53,9 +58,36 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
         .toList();
   }
 
-  private void checkMode(TableWrite target, Lineage lineage, boolean watching) {
-    boolean fedByNew = fedByNew(lineage.of(target));
-    List<String> totalled = incremental(lineage.aggregatedBefore(target), lineage);
+  /**
+   * Files that hold only bad records are a fault of the feed, not a snapshot with nothing in it.
+   * They would empty an overwritten table, or use up new files that find no match in them.
+   */
+  static void requireAnyAccepted(TableWrite target, RunEntry run) {
+    boolean atRisk = target.overwrites() || !target.incrementalReaders().isEmpty();
+    for (FileScan reader : target.lineage().readers()) {
+      List<FileResult> files = run.filesOf(List.of(reader));
+      List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
+      if (atRisk && !reader.onlyNewFiles() && !rejects.isEmpty() && noneAccepted(files)) {
+        String owner = target.overwrites() ? " of its reader" : " of its lookup";
+        String records =
+            rejects.size() == 1
+                ? "the only record" + owner + " was"
+                : "all " + Wording.count(rejects.size(), "record") + owner + " were";
+        throw new PenstockException(
+            String.format(
+                "table %s was not %s, since %s rejected. Correct the files or the reader's keys.\n"
+                    + "%s",
+                target.table(),
+                target.overwrites() ? "overwritten" : "written",
+                records,
+                rejects.get(0).describe()));
+      }
+    }
+  }
+
+  private void checkMode(TableWrite target, Lineage<FileScan> lineage, boolean watching) {
+    boolean fedByNew = !target.incrementalReaders().isEmpty();
+    List<String> totalled = incremental(lineage.aggregated(), lineage);
     String wholeTotals =
         "For totals of all files, read them with only_new_files: false and use mode overwrite. Or"
             + " append each run's totals to a new table, and add them up in a view.";
@@ -87,7 +119,8 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  private void checkUnion(List<Set<FileScan>> parts, TableWrite appended, Lineage lineage) {
+  private void checkUnion(
+      List<Set<FileScan>> parts, TableWrite appended, Lineage<FileScan> lineage) {
     List<Set<FileScan>> whole =
         parts.stream().filter(part -> incremental(part, lineage).isEmpty()).toList();
     if (whole.size() < parts.size()) {
@@ -99,13 +132,13 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                       "Warning: table "
                           + appended.table()
                           + " gets the rows of "
-                          + Wording.quoted(lineage.stepOf(reader))
+                          + Wording.quoted(lineage.nameOf(reader))
                           + " again at each run, through a union with new files. Set"
                           + " only_new_files on that reader too, or use mode merge."));
     }
   }
 
-  private void checkJoin(Lineage.Join join, Lineage lineage, boolean guessed) {
+  private void checkJoin(Lineage.Match<FileScan> join, Lineage<FileScan> lineage, boolean guessed) {
     List<String> left = incremental(join.left(), lineage);
     List<String> right = incremental(join.right(), lineage);
     if (left.isEmpty() || right.isEmpty()) {
@@ -162,18 +195,14 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  static boolean fedByNew(Set<FileScan> readers) {
-    return readers.stream().anyMatch(FileScan::onlyNewFiles);
-  }
-
-  static boolean noneAccepted(List<FileResult> files) {
+  private static boolean noneAccepted(List<FileResult> files) {
     return files.stream().allMatch(file -> file.accepted() == 0);
   }
 
-  private static List<String> incremental(Set<FileScan> readers, Lineage lineage) {
+  private static List<String> incremental(Set<FileScan> readers, Lineage<FileScan> lineage) {
     return readers.stream()
         .filter(FileScan::onlyNewFiles)
-        .map(reader -> Wording.quoted(lineage.stepOf(reader)))
+        .map(reader -> Wording.quoted(lineage.nameOf(reader)))
         .toList();
   }
 }

@@ -23,13 +23,14 @@ final class NewFiles {
   private final Map<TableName, Ledger.LoadedFiles> byTable = new HashMap<>();
 
   /** Reads the ledger. True if the readers did not already know all that it says. */
-  boolean learn(LoadTransaction sink, List<TableWrite> targets, Lineage lineage) {
+  boolean learn(LoadTransaction transaction, List<TableWrite> targets) {
     Map<String, Map<TableName, Ledger.LoadedFiles>> fresh = new HashMap<>();
     for (TableWrite target : targets) {
-      List<FileScan> sources = lineage.of(target).stream().filter(FileScan::onlyNewFiles).toList();
+      List<FileScan> sources = target.incrementalReaders();
       if (!sources.isEmpty()) {
         Ledger.LoadedFiles loaded =
-            sink.loaded(target, byTable.getOrDefault(target.table(), Ledger.LoadedFiles.NOTHING));
+            transaction.loaded(
+                target, byTable.getOrDefault(target.table(), Ledger.LoadedFiles.NOTHING));
         byTable.put(target.table(), loaded);
         sources.forEach(
             source ->

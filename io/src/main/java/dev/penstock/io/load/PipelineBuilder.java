@@ -10,7 +10,6 @@ import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileIndex;
-import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.StoredFile;
@@ -34,14 +33,6 @@ record PipelineBuilder(
     Consumer<Pipeline> steps,
     Runner runner,
     NewFiles newFiles) {
-  /** A built pipeline, with its readers and its writes. */
-  record Built(
-      Pipeline pipeline,
-      LoadAttempt pass,
-      List<FileScan> sources,
-      List<TableWrite> targets,
-      Lineage lineage,
-      List<String> problems) {}
 
   /** What the builds of one run share. */
   static final class Memory {
@@ -57,7 +48,7 @@ record PipelineBuilder(
   /**
    * Leaves out the steps that have to wait. Throws {@link NoNewFilesException} if all of them do.
    */
-  Built build(RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
+  LoadAttempt build(RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
     while (true) {
       try {
         return buildOnce(record, id, rules, offline, memory);
@@ -77,7 +68,7 @@ record PipelineBuilder(
     }
   }
 
-  private Built buildOnce(
+  private LoadAttempt buildOnce(
       RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
     record.enter(Phase.PLANNING);
     List<String> problems = new ArrayList<>();
@@ -100,17 +91,16 @@ record PipelineBuilder(
               record.attempted = List.copyOf(attempted);
               return choice;
             });
-    Pipeline pipeline = pass;
+
     steps.accept(pass);
     notes.forEach(pass::note);
-    List<FileScan> sources = pass.scans;
-    List<TableWrite> targets = pass.writes;
+    pass.problems.addAll(problems);
     if (runner.isRemote(options)
-        && Stream.concat(targets.stream().map(TableWrite::url), pass.databasesRead.stream())
+        && Stream.concat(pass.writes.stream().map(TableWrite::url), pass.databasesRead.stream())
             .anyMatch(DatabaseUrl::isEmbedded)) {
       throw Database.embeddedOnCluster();
     }
-    return new Built(pipeline, pass, sources, targets, new Lineage(pipeline, sources), problems);
+    return pass;
   }
 
   private static LoadAttempt.Choice choose(

@@ -1,5 +1,7 @@
 package dev.penstock.io.load;
 
+import dev.penstock.engine.operators.BatchOperator;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
@@ -15,11 +17,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.transforms.Create;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
-import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.spark.sql.types.StructType;
@@ -28,13 +29,13 @@ import org.jspecify.annotations.Nullable;
 /**
  * Lets batches pass, and tells the driver how many rows there were and what the first ones held.
  */
-public final class RowObserver {
+public final class RowObserver implements BatchOperator {
   private static final int ORIGINS_SAMPLED = 64;
 
   private final StructType schema;
   private final TaskResultChannel<Seen> channel;
   private final long kept;
-  private final PCollection<RowBatch> output;
+  private transient @Nullable Map<Long, Stretch> open;
 
   /** The batches of one origin that one bundle met. A retry meets the same ones again. */
   private static final class Stretch implements Serializable {
@@ -51,16 +52,21 @@ public final class RowObserver {
 
   private record Seen(List<Stretch> stretches) implements Serializable {}
 
-  /** Keeps up to so many rows. */
-  public RowObserver(PCollection<RowBatch> rows, String name, long kept) {
-    RowBatchCoder coder = RowBatchCoder.of(rows);
+  /** Counts a step's rows, and keeps up to so many. */
+  public RowObserver(Pipeline pipeline, PlanNode step, long kept) {
     this.kept = kept;
-    schema = coder.schema();
-    channel = LoadAttempt.of(rows.getPipeline()).orElseThrow().channel(Seen.class);
-    output = rows.apply(name, ParDo.of(new Count(schema, channel, kept))).setCoder(coder);
+    schema = step.schema();
+    channel = LoadAttempt.of(pipeline).orElseThrow().channel(Seen.class);
+    if (kept > 0) {
+      step.keep();
+    }
+    step.observe(this);
   }
 
-  /** A tap for rows that go nowhere else. It always sees a batch, so silence shows lost metrics. */
+  /**
+   * An observer of rows that go nowhere else. It always sees a batch, so silence shows lost
+   * metrics.
+   */
   public static RowObserver last(PCollection<RowBatch> rows, String name, long kept) {
     RowBatchCoder coder = RowBatchCoder.of(rows);
     PCollection<RowBatch> empty =
@@ -68,25 +74,23 @@ public final class RowObserver {
             .apply(
                 name + " probe",
                 Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0, null)).withCoder(coder));
-    return new RowObserver(
-        PCollectionList.of(rows)
-            .and(empty)
-            .apply(name + " probed", Flatten.pCollections())
-            .setCoder(coder),
-        name,
-        kept);
+    PlanNode probed =
+        PlanNode.of(
+            PCollectionList.of(rows)
+                .and(empty)
+                .apply(name + " probed", Flatten.pCollections())
+                .setCoder(coder));
+    RowObserver observer = new RowObserver(rows.getPipeline(), probed, kept);
+    probed.expand();
+    return observer;
   }
 
-  /** Refuses a result in which a tap from {@link #last} has seen nothing. */
+  /** Refuses a result in which an observer from {@link #last} has seen nothing. */
   public RowObserver requireHeard(PipelineResult result) {
     if (stretches(result).isEmpty()) {
       throw TaskResultChannel.lost("the result");
     }
     return this;
-  }
-
-  public PCollection<RowBatch> output() {
-    return output;
   }
 
   public StructType schema() {
@@ -121,41 +125,27 @@ public final class RowObserver {
     return rows;
   }
 
-  static final class Count extends DoFn<RowBatch, RowBatch> {
-    private final StructType schema;
-    private final TaskResultChannel<Seen> channel;
-    private final long kept;
-    private transient Map<Long, Stretch> stretches;
-
-    private Count(StructType schema, TaskResultChannel<Seen> channel, long kept) {
-      this.schema = schema;
-      this.channel = channel;
-      this.kept = kept;
-    }
-
-    @StartBundle
-    public void start() {
-      stretches = new HashMap<>();
-    }
-
-    @ProcessElement
-    public void count(@Element RowBatch batch, OutputReceiver<RowBatch> out) {
-      Stretch stretch = stretches.computeIfAbsent(batch.origin(), unused -> new Stretch(batch));
-      if (stretch.rows < kept && (kept == Long.MAX_VALUE || stretches.size() <= ORIGINS_SAMPLED)) {
-        BatchBuilder first = new BatchBuilder();
-        for (RowCursor cursor = batch.cursor(schema);
-            stretch.rows + first.rowCount() < kept && cursor.next(); ) {
-          first.add(cursor);
-        }
-        stretch.first.add(first.takeInPlaceOf(batch));
+  @Override
+  public RowBatch apply(RowBatch batch) {
+    open = open != null ? open : new HashMap<>();
+    Stretch stretch = open.computeIfAbsent(batch.origin(), unused -> new Stretch(batch));
+    if (stretch.rows < kept && (kept == Long.MAX_VALUE || open.size() <= ORIGINS_SAMPLED)) {
+      BatchBuilder first = new BatchBuilder();
+      for (RowCursor cursor = batch.cursor(schema);
+          stretch.rows + first.rowCount() < kept && cursor.next(); ) {
+        first.add(cursor);
       }
-      stretch.rows += batch.rowCount();
-      out.output(batch);
+      stretch.first.add(first.takeInPlaceOf(batch));
     }
+    stretch.rows += batch.rowCount();
+    return batch;
+  }
 
-    @FinishBundle
-    public void finish() {
-      channel.post(new Seen(new ArrayList<>(stretches.values())));
+  @Override
+  public void finishBundle() {
+    if (open != null) {
+      channel.post(new Seen(new ArrayList<>(open.values())));
+      open = null;
     }
   }
 }

@@ -1,7 +1,9 @@
 package dev.penstock.io.load;
 
 import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.worker.ProgressMeter;
@@ -47,7 +49,7 @@ public final class RunRecord {
   volatile long bytesToRead;
   volatile @Nullable ProgressMeter meter;
   volatile @Nullable PipelineResult running;
-  List<FileResult> files = List.of();
+  Map<FileScan, List<FileResult>> results = Map.of();
   List<String> attempted = List.of();
   List<TableResult> tables = List.of();
   List<Boolean> written = List.of();
@@ -112,7 +114,11 @@ public final class RunRecord {
   }
 
   public List<FileResult> files() {
-    return files;
+    return entry().files();
+  }
+
+  RunEntry entry() {
+    return new RunEntry(id, job, started, results);
   }
 
   /** The new files that the run set out to load, in order. */
@@ -121,11 +127,11 @@ public final class RunRecord {
   }
 
   public List<Reject> rejects() {
-    return files.stream().flatMap(file -> file.rejects().stream()).toList();
+    return files().stream().flatMap(file -> file.rejects().stream()).toList();
   }
 
   public long rowsRead() {
-    return files.stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
+    return files().stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
   }
 
   public List<TableResult> tables() {

@@ -1,5 +1,6 @@
 package dev.penstock.io.run;
 
+import dev.penstock.engine.plan.Lineage;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileScan;
@@ -7,8 +8,10 @@ import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.io.worker.TaskResultChannel;
+import dev.penstock.rows.RowBatch;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +21,7 @@ import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineRunner;
 import org.apache.beam.sdk.options.PipelineOptions;
+import org.apache.beam.sdk.values.PCollection;
 
 /**
  * A pipeline that belongs to a run. Its readers and writers sign in here, so the run finds them
@@ -47,6 +51,11 @@ public final class LoadAttempt extends Pipeline {
   public final List<FileScan> scans = new ArrayList<>();
   public final List<TableWrite> writes = new ArrayList<>();
   public final List<DatabaseUrl> databasesRead = new ArrayList<>();
+
+  /** What the readers found that must stop the run. */
+  public final List<String> problems = new ArrayList<>();
+
+  private final Map<PCollection<RowBatch>, Lineage<FileScan>> lineages = new HashMap<>();
   private final String id;
   private final ProgressMeter meter;
   private final Set<String> notes = new LinkedHashSet<>();
@@ -65,6 +74,11 @@ public final class LoadAttempt extends Pipeline {
   /** Empty for a plain Beam pipeline. */
   public static Optional<LoadAttempt> of(Pipeline pipeline) {
     return pipeline instanceof LoadAttempt attempt ? Optional.of(attempt) : Optional.empty();
+  }
+
+  /** It must first be asked before the pipeline runs, since a runner rewrites the graph. */
+  Lineage<FileScan> lineageOf(PCollection<RowBatch> rows) {
+    return lineages.computeIfAbsent(rows, unused -> new Lineage<>(rows, scans));
   }
 
   public ProgressMeter meter() {

@@ -2,6 +2,7 @@ package dev.penstock.io.scan;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.penstock.engine.plan.Scan;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.io.worker.TaskResultChannel;
@@ -26,7 +27,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** One reading of a reader's files: their schema, their splits, and the audit of the results. */
-public final class FileScan {
+public final class FileScan implements Scan {
   private final FileTable table;
   private final ReadOptions options;
   private final List<StoredFile> files;
@@ -34,7 +35,6 @@ public final class FileScan {
   private final List<FileSplit> splits;
   private final List<List<FileSplit>> packs;
   private final @Nullable Run run;
-  public @Nullable PCollection<RowBatch> output;
 
   /**
    * A scan's place in a load.
@@ -63,10 +63,12 @@ public final class FileScan {
     packs = SplitPlanner.packs(splits, size);
   }
 
+  @Override
   public StructType schema() {
     return schema;
   }
 
+  @Override
   public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns) {
     long bytes =
         files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();

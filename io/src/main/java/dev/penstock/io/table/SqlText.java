@@ -35,11 +35,10 @@ public record SqlText(String sql, List<Object> values) implements Serializable {
                   }
                   Object value = parameters.get(name);
                   if (value == null) {
-                    throw new InvalidJobException(
-                        "there is no parameter "
-                            + Wording.quoted(name)
-                            + ". "
-                            + Wording.suggestion(name, parameters.keySet()),
+                    throw InvalidJobException.missing(
+                        "parameter",
+                        name,
+                        Wording.suggestion(name, parameters.keySet()),
                         ":" + name);
                   }
                   values.add(value);

@@ -1,8 +1,10 @@
 package dev.penstock.engine.expressions;
 
+import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import java.io.Serializable;
+import java.time.DateTimeException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -31,6 +33,23 @@ public record Evaluation(String step, String timeZone, boolean ansi) implements 
               return fresh;
             });
     return SQLConf.withExistingConf(conf, work::get);
+  }
+
+  /**
+   * Compiles a step. The optimiser evaluates constants, so 1/0 fails here rather than in the run.
+   */
+  public <T> T compile(Supplier<T> work) {
+    try {
+      return configured(work);
+    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
+      if (e instanceof SparkThrowable
+          || e instanceof ArithmeticException
+          || e instanceof DateTimeException
+          || e instanceof IllegalArgumentException) {
+        throw new InvalidJobException(describe(e));
+      }
+      throw e;
+    }
   }
 
   /** Evaluates expressions over rows. A failure of theirs names the step. */

@@ -7,7 +7,6 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import java.util.List;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -16,16 +15,17 @@ import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.plans.logical.Generate;
+import org.jspecify.annotations.Nullable;
 
 /** Runs explode and the other generators: any number of rows for each row. */
-public final class Generation extends DoFn<RowBatch, RowBatch> {
+public final class Generation implements BatchOperator {
   private final Evaluation evaluation;
   private final List<Attribute> input;
   private final Expression generator;
   private final List<Expression> result;
   private final int generated;
   private final boolean outer;
-  private transient UnsafeProjection projection;
+  private transient @Nullable UnsafeProjection compiled;
 
   public Generation(Evaluation evaluation, Generate plan) {
     this.evaluation = evaluation;
@@ -39,13 +39,11 @@ public final class Generation extends DoFn<RowBatch, RowBatch> {
     outer = plan.outer();
   }
 
-  @Setup
-  public void compile() {
-    projection = evaluation.configured(() -> Expressions.projection(result));
-  }
-
-  @ProcessElement
-  public void generate(@Element RowBatch batch, OutputReceiver<RowBatch> out) {
+  @Override
+  public RowBatch apply(RowBatch batch) {
+    UnsafeProjection projection =
+        compiled != null ? compiled : evaluation.configured(() -> Expressions.projection(result));
+    compiled = projection;
     BatchBuilder rows = new BatchBuilder();
     JoinedRow joined = new JoinedRow();
     InternalRow nulls = new GenericInternalRow(generated);
@@ -62,6 +60,6 @@ public final class Generation extends DoFn<RowBatch, RowBatch> {
             }
           }
         });
-    out.output(rows.takeInPlaceOf(batch));
+    return rows.takeInPlaceOf(batch);
   }
 }

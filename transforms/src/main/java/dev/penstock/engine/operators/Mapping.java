@@ -5,14 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
-import dev.penstock.engine.plan.Input;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.Expression;
@@ -23,10 +21,11 @@ import org.apache.spark.sql.catalyst.expressions.JoinedRow;
 import org.apache.spark.sql.catalyst.expressions.Predicate;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.types.StructType;
+import org.apache.spark.unsafe.types.UTF8String;
 import org.jspecify.annotations.Nullable;
 
 /** Filters rows, and makes one new row of each for each projection. A batch keeps its position. */
-public final class Mapping extends DoFn<RowBatch, RowBatch> {
+public final class Mapping implements BatchOperator {
   private final Evaluation evaluation;
   private final StructType schema;
   private final boolean addsMetadata;
@@ -54,8 +53,8 @@ public final class Mapping extends DoFn<RowBatch, RowBatch> {
             || projections.stream().flatMap(List::stream).anyMatch(each -> !each.deterministic());
   }
 
-  @ProcessElement
-  public void map(@Element RowBatch batch, OutputReceiver<RowBatch> receiver) {
+  @Override
+  public RowBatch apply(RowBatch batch) {
     evaluation.run(
         () -> {
           if (random) {
@@ -75,18 +74,14 @@ public final class Mapping extends DoFn<RowBatch, RowBatch> {
           }
           map(batch, compiled);
         });
-    BatchBuilder out = requireNonNull(compiled).out();
-    if (out.rowCount() > 0) {
-      receiver.output(out.takeInPlaceOf(batch));
-    }
+    return requireNonNull(compiled).out().takeInPlaceOf(batch);
   }
 
   private void map(RowBatch batch, Compiled code) {
     RowCursor cursor = batch.cursor(schema);
     InternalRow row =
-        addsMetadata
-            ? new JoinedRow(
-                cursor.row(), new GenericInternalRow(new Object[] {Input.metadataOf(batch)}))
+        addsMetadata && batch.rowCount() > 0
+            ? new JoinedRow(cursor.row(), new GenericInternalRow(new Object[] {metadataOf(batch)}))
             : cursor.row();
     UnsafeProjection[] all = code.projections().toArray(UnsafeProjection[]::new);
     while (cursor.next()) {
@@ -127,5 +122,15 @@ public final class Mapping extends DoFn<RowBatch, RowBatch> {
             .toList();
     seeded.forEach(projection -> projection.initialize(0));
     return new Compiled(predicate, seeded, new BatchBuilder());
+  }
+
+  /** The value of the hidden column _metadata for the rows of a batch. */
+  private static InternalRow metadataOf(RowBatch batch) {
+    String path = requireNonNull(batch.file());
+    return new GenericInternalRow(
+        new Object[] {
+          UTF8String.fromString(path),
+          UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1))
+        });
   }
 }

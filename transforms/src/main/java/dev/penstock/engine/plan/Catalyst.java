@@ -1,5 +1,7 @@
 package dev.penstock.engine.plan;
 
+import static dev.penstock.InvalidJobException.missing;
+
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.engine.expressions.Evaluation;
@@ -10,7 +12,6 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
@@ -164,12 +165,6 @@ final class Catalyst {
     };
   }
 
-  static InvalidJobException missing(String kind, String name, Collection<String> known) {
-    return new InvalidJobException(
-        "there is no " + kind + " " + Wording.quoted(name) + ". " + Wording.suggestion(name, known),
-        name);
-  }
-
   private static InvalidJobException missingFunction(String name) {
     String remedy = WITHHELD.get(name.toLowerCase(Locale.ROOT));
     if (remedy != null) {
@@ -180,13 +175,12 @@ final class Catalyst {
             .map(FunctionIdentifier::funcName)
             .sorted()
             .toList();
-    return new InvalidJobException(
-        "there is no function "
-            + Wording.quoted(name)
-            + ". "
-            + (Wording.nearest(name, known).isPresent()
-                ? Wording.suggestion(name, known)
-                : "Only Spark SQL's built-in functions can be called."),
+    return missing(
+        "function",
+        name,
+        Wording.nearest(name, known).isPresent()
+            ? Wording.suggestion(name, known)
+            : "Only Spark SQL's built-in functions can be called.",
         name);
   }
 

@@ -1,13 +1,6 @@
 package dev.penstock.engine.plan;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowBatchCoder;
 import java.util.Set;
-import org.apache.beam.sdk.values.PCollection;
-import org.apache.spark.sql.catalyst.InternalRow;
-import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.connector.catalog.MetadataColumn;
 import org.apache.spark.sql.connector.catalog.SupportsMetadataColumns;
@@ -17,29 +10,21 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
-import org.apache.spark.unsafe.types.UTF8String;
 import scala.Option;
 
-/** A collection as the leaf of a plan. An empty LocalRelation would be optimised away. */
-public record Input(PCollection<RowBatch> batches)
-    implements SupportsMetadataColumns, SupportsRead {
+/** A step as the leaf of another's plan. An empty LocalRelation would be optimised away. */
+public record Input(PlanNode step) implements SupportsMetadataColumns, SupportsRead {
   private static final StructType METADATA =
       new StructType()
           .add("file_path", DataTypes.StringType)
           .add("file_name", DataTypes.StringType);
 
-  LogicalPlan relation() {
-    return DataSourceV2Relation.create(this, Option.empty(), Option.empty());
+  static PlanNode of(DataSourceV2Relation relation) {
+    return ((Input) relation.table()).step();
   }
 
-  /** The value of the hidden column for the rows of a batch. */
-  public static InternalRow metadataOf(RowBatch batch) {
-    String path = requireNonNull(batch.file());
-    return new GenericInternalRow(
-        new Object[] {
-          UTF8String.fromString(path),
-          UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1))
-        });
+  LogicalPlan relation() {
+    return DataSourceV2Relation.create(this, Option.empty(), Option.empty());
   }
 
   @Override
@@ -50,7 +35,7 @@ public record Input(PCollection<RowBatch> batches)
   @Override
   @SuppressWarnings("deprecation") // Spark 3.5 still asks every table for it.
   public StructType schema() {
-    return RowBatchCoder.of(batches).schema();
+    return step.schema();
   }
 
   @Override
@@ -60,7 +45,7 @@ public record Input(PCollection<RowBatch> batches)
 
   @Override
   public MetadataColumn[] metadataColumns() {
-    return RowBatchCoder.of(batches).knowsFiles()
+    return step.knowsFiles
         ? new MetadataColumn[] {new Column("_metadata", METADATA)}
         : new MetadataColumn[0];
   }

@@ -2,7 +2,6 @@ package dev.penstock.engine.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
@@ -11,11 +10,11 @@ import dev.penstock.engine.operators.Aggregation;
 import dev.penstock.engine.operators.BroadcastJoin;
 import dev.penstock.engine.operators.Counting;
 import dev.penstock.engine.operators.FirstRows;
+import dev.penstock.engine.operators.FusedRows;
 import dev.penstock.engine.operators.Generation;
 import dev.penstock.engine.operators.Grouping;
 import dev.penstock.engine.operators.JoinRule;
 import dev.penstock.engine.operators.Mapping;
-import dev.penstock.engine.operators.Renumbering;
 import dev.penstock.engine.operators.ShuffleJoin;
 import dev.penstock.engine.operators.Slicing;
 import dev.penstock.engine.operators.Sorting;
@@ -23,29 +22,21 @@ import dev.penstock.engine.operators.Windowing;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import dev.penstock.rows.Schemas;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.UnaryOperator;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.transforms.Create;
-import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.PTransform;
-import org.apache.beam.sdk.transforms.ParDo;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
-import org.apache.spark.sql.catalyst.expressions.NamedExpression;
-import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
@@ -67,6 +58,7 @@ import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.Union;
 import org.apache.spark.sql.catalyst.plans.logical.Window;
+import org.apache.spark.sql.catalyst.plans.logical.WindowGroupLimit;
 import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 import org.apache.spark.sql.types.StructType;
@@ -82,7 +74,6 @@ final class Planner {
   private final long shardBytes;
   private final Map<Long, LogicalPlan> definitions = new HashMap<>();
   private final Map<Long, PCollection<RowBatch>> defined = new HashMap<>();
-  private final Set<PCollection<RowBatch>> made = new HashSet<>();
   private int operators;
 
   Planner(Pipeline pipeline, Evaluation evaluation) {
@@ -91,72 +82,11 @@ final class Planner {
     shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
   }
 
-  PCollection<RowBatch> lower(LogicalPlan plan, StructType schema) {
-    return withSchema(lower(plan), schema);
-  }
-
-  /**
-   * The plan is an analysed sort whose first terms are the keys; see {@link Query#firstByKey}. Only
-   * the terms are optimised, as columns, since the optimiser would drop the constant ones of a
-   * sort.
-   */
-  PCollection<RowBatch> lowerFirstByKey(
-      LogicalPlan analyzed, int keyCount, UnaryOperator<LogicalPlan> optimizer) {
-    LogicalPlan node = analyzed;
-    while (!(node instanceof Sort sort)) {
-      node = node.children().head();
-    }
-    if (Seqs.<SortOrder>list(sort.order()).stream().allMatch(term -> term.child().foldable())) {
-      throw new InvalidJobException(
-          "a key is the same for every row. Name fields as keys.", "keys");
-    }
-    List<NamedExpression> columns = Seqs.list(analyzed.output());
-    List<SortOrder> terms = new ArrayList<>();
-    for (SortOrder term : Seqs.<SortOrder>list(sort.order())) {
-      if (term.child() instanceof Attribute field && analyzed.outputSet().contains(field)) {
-        terms.add(term);
-      } else {
-        NamedExpression column = Expressions.alias(term.child(), "term");
-        columns.add(column);
-        terms.add((SortOrder) term.mapChildren(unused -> column.toAttribute()));
-      }
-    }
-    LogicalPlan widened = new Project(Seqs.of(columns), sort.child());
-    PCollection<RowBatch> rows = lower(optimizer.apply(widened));
-    List<Attribute> fields = output(widened);
-    Grouping.Logic logic =
-        FirstRows.logic(
-            terms.subList(0, keyCount).stream().map(SortOrder::child).toList(),
-            terms.subList(keyCount, terms.size()),
-            fields);
-    PCollection<RowBatch> firsts =
-        apply(
-            rows,
-            new Grouping(evaluation, logic, Expressions.schemaOf(fields), shards(bytes(rows))));
-    return withSchema(
-        fields.size() == analyzed.output().size()
-            ? firsts
-            : map(analyzed, firsts, widened, null, List.of(output(analyzed))),
-        analyzed.schema());
-  }
-
-  private PCollection<RowBatch> withSchema(PCollection<RowBatch> rows, StructType schema) {
-    RowBatchCoder coder = RowBatchCoder.of(rows);
-    // An input's coder is not ours to change.
-    PCollection<RowBatch> own =
-        made.contains(rows) ? rows : apply(rows, ParDo.of(new Renumbering(1, 0)));
-    return own.setCoder(
-        new RowBatchCoder(
-            Schemas.ofRows(schema).asNullable(), coder.estimatedBytes(), coder.knowsFiles()));
-  }
-
-  private PCollection<RowBatch> lower(LogicalPlan given) {
+  /** The operators that work on a batch where it is, and so can share a DoFn. */
+  FusedRows lower(LogicalPlan given) {
     LogicalPlan plan = Rewrites.simplify(given);
     if (plan instanceof DataSourceV2Relation) {
-      PCollection<RowBatch> input = source(plan);
-      return output(plan).size() == RowBatchCoder.of(input).schema().size()
-          ? input
-          : map(plan, input, plan, null, List.of(output(plan)));
+      return map(plan, source(plan), plan, null, List.of(output(plan)));
     } else if (plan instanceof Project project) {
       List<List<?>> fields = List.of(Seqs.list(project.projectList()));
       // A projection and its filter run as one, unless the filter has to be rewritten first.
@@ -173,24 +103,40 @@ final class Planner {
               .toList();
       return map(plan, source(expand.child()), expand.child(), null, copies);
     } else if (plan instanceof Generate generate) {
-      PCollection<RowBatch> rows = lower(generate.child());
-      return apply(rows, ParDo.of(new Generation(evaluation, generate)))
-          .setCoder(coder(plan, 4 * bytes(rows)));
-    } else if (plan instanceof Aggregate aggregate) {
-      PCollection<RowBatch> rows = lower(aggregate.child());
-      int shards = aggregate.groupingExpressions().isEmpty() ? 1 : shards(bytes(rows));
-      return apply(
-          rows,
-          new Grouping(
-              evaluation, Aggregation.of(aggregate), Expressions.schemaOf(output(plan)), shards));
+      FusedRows rows = lower(generate.child());
+      return rows.then(
+          new Generation(evaluation, generate), coder(plan, 4 * rows.coder().estimatedBytes()));
+    } else if (plan instanceof LocalLimit
+        || plan instanceof RepartitionOperation
+        || plan instanceof RebalancePartitions) {
+      return lower(plan.children().head()); // Hints, which change no result.
+    } else if (plan instanceof WithCTE with) {
+      Seqs.<CTERelationDef>list(with.cteDefs())
+          .forEach(definition -> definitions.put(definition.id(), definition.child()));
+      return lower(with.plan());
+    }
+    return FusedRows.of(plan.children().isEmpty() ? leaf(plan) : shuffle(plan));
+  }
+
+  private PCollection<RowBatch> collect(LogicalPlan plan) {
+    return lower(plan).collect(name("Map"));
+  }
+
+  /** The operators that bring the rows of many batches together. */
+  private PCollection<RowBatch> shuffle(LogicalPlan plan) {
+    if (plan instanceof Aggregate aggregate) {
+      return group(plan, Aggregation.of(aggregate));
+    } else if (plan instanceof WindowGroupLimit first) {
+      return group(
+          plan,
+          FirstRows.logic(
+              Seqs.list(first.partitionSpec()), Seqs.list(first.orderSpec()), output(plan)));
     } else if (plan instanceof Join join) {
       return join(join);
     } else if (plan instanceof Window window) {
-      PCollection<RowBatch> rows = lower(window.child());
-      return apply(
-              rows,
-              new Windowing(
-                  evaluation, window, window.partitionSpec().isEmpty() ? 1 : shards(bytes(rows))))
+      PCollection<RowBatch> rows = collect(window.child());
+      int shards = window.partitionSpec().isEmpty() ? 1 : shards(bytes(rows));
+      return apply(rows, new Windowing(evaluation, window, shards))
           .setCoder(coder(plan, bytes(rows)));
     } else if (plan instanceof Union) {
       return union(plan);
@@ -202,34 +148,25 @@ final class Planner {
           : slice(limit.child(), 0, number(limit.limitExpr()));
     } else if (plan instanceof Offset offset) {
       return slice(offset.child(), number(offset.offsetExpr()), Integer.MAX_VALUE);
-    } else if (plan instanceof LocalLimit
-        || plan instanceof RepartitionOperation
-        || plan instanceof RebalancePartitions) {
-      return lower(plan.children().head()); // Hints, which change no result.
-    } else if (plan instanceof WithCTE with) {
-      Seqs.<CTERelationDef>list(with.cteDefs())
-          .forEach(definition -> definitions.put(definition.id(), definition.child()));
-      return lower(with.plan());
     }
-    return leaf(plan);
+    throw Rewrites.unsupported(
+        plan.nodeName()
+            .replace("ScriptTransformation", "TRANSFORM ... USING, which runs a script,"));
   }
 
   private PCollection<RowBatch> leaf(LogicalPlan plan) {
-    if (plan instanceof CTERelationRef reference) { // Not inlined, since it draws random values.
+    if (plan instanceof CTERelationRef reference) {
+      // Not inlined, since it draws random values.
       if (!defined.containsKey(reference.cteId())) {
-        defined.put(reference.cteId(), lower(requireNonNull(definitions.get(reference.cteId()))));
+        defined.put(reference.cteId(), collect(requireNonNull(definitions.get(reference.cteId()))));
       }
-      PCollection<RowBatch> rows = requireNonNull(defined.get(reference.cteId()));
-      return apply(rows, ParDo.of(new Renumbering(1, 0))).setCoder(coder(plan, bytes(rows)));
+      return requireNonNull(defined.get(reference.cteId()));
     } else if (plan instanceof Range range) {
-      Counting counting =
-          new Counting(range.start(), range.step(), range.numElements().longValue());
-      return apply(pipeline.apply(name("Range"), counting), ParDo.of(new Renumbering(1, 0)))
-          .setCoder(coder(plan, 16 * range.numElements().longValue()));
+      return pipeline.apply(
+          name("Range"),
+          new Counting(range.start(), range.step(), range.numElements().longValue()));
     } else if (!(plan instanceof LocalRelation || plan instanceof OneRowRelation)) {
-      throw Rewrites.unsupported(
-          plan.nodeName()
-              .replace("ScriptTransformation", "TRANSFORM ... USING, which runs a script,"));
+      throw Rewrites.unsupported(plan.nodeName());
     }
     UnsafeProjection binary = UnsafeProjection.create(Expressions.schemaOf(output(plan)));
     BatchBuilder batch = new BatchBuilder();
@@ -242,49 +179,43 @@ final class Planner {
   }
 
   /** The rows that a mapping reads. It adds a leaf's hidden column itself. */
-  private PCollection<RowBatch> source(LogicalPlan plan) {
-    return plan instanceof DataSourceV2Relation relation
-        ? ((Input) relation.table()).batches()
-        : lower(plan);
+  private FusedRows source(LogicalPlan plan) {
+    return plan instanceof DataSourceV2Relation relation ? Input.of(relation).rows() : lower(plan);
   }
 
-  private PCollection<RowBatch> map(
+  private FusedRows map(
       LogicalPlan plan,
-      PCollection<RowBatch> rows,
+      FusedRows rows,
       LogicalPlan child,
       @Nullable Filter filter,
       List<List<?>> projections) {
-    RowBatchCoder coder = RowBatchCoder.of(rows);
+    StructType schema = rows.coder().schema();
     List<Attribute> fields = output(child);
     List<List<Expression>> bound =
         projections.stream().map(each -> Expressions.bindAll(each, fields)).toList();
-    boolean onlyRenames =
-        filter == null
-            && bound.size() == 1
-            && Expressions.areWholeRow(bound.get(0), coder.schema().size());
-    DoFn<RowBatch, RowBatch> mapping =
-        onlyRenames
-            ? new Renumbering(1, 0)
-            : new Mapping(
-                evaluation,
-                coder.schema(),
-                fields.size() > coder.schema().size(),
-                filter == null
-                    ? Literal.TrueLiteral()
-                    : Expressions.bind(filter.condition(), fields),
-                bound);
-    return apply(rows, ParDo.of(mapping))
-        .setCoder(
-            new RowBatchCoder(
-                Expressions.schemaOf(output(plan)),
-                coder.estimatedBytes() * projections.size(),
-                coder.knowsFiles()));
+    // Operators go by position, so rows that only get other names need none.
+    if (filter == null
+        && bound.size() == 1
+        && Expressions.areWholeRow(bound.get(0), schema.size())) {
+      return rows;
+    }
+    Expression condition =
+        filter == null ? Literal.TrueLiteral() : Expressions.bind(filter.condition(), fields);
+    return rows.then(
+        new Mapping(evaluation, schema, fields.size() > schema.size(), condition, bound),
+        coder(plan, rows.coder().estimatedBytes() * projections.size()));
+  }
+
+  private PCollection<RowBatch> group(LogicalPlan plan, Grouping.Logic logic) {
+    PCollection<RowBatch> rows = collect(plan.children().head());
+    int shards = logic.isGlobal() ? 1 : shards(bytes(rows));
+    return apply(rows, new Grouping(evaluation, logic, Expressions.schemaOf(output(plan)), shards));
   }
 
   private PCollection<RowBatch> join(Join join) {
     JoinRule rule = JoinRule.of(evaluation, join);
-    PCollection<RowBatch> left = lower(join.left());
-    PCollection<RowBatch> right = lower(join.right());
+    PCollection<RowBatch> left = collect(join.left());
+    PCollection<RowBatch> right = collect(join.right());
     long bytes = bytes(left) + bytes(right);
     // With no keys to share out by, a side is broadcast whatever its size.
     long small = rule.needsWholeSide() ? Long.MAX_VALUE : 2 * shardBytes;
@@ -302,32 +233,40 @@ final class Planner {
     return joined.setCoder(coder(join, bytes));
   }
 
+  /** The batches of each part get origins that no other part's have. */
   private PCollection<RowBatch> union(LogicalPlan plan) {
-    List<PCollection<RowBatch>> parts =
+    List<FusedRows> parts =
         Seqs.<LogicalPlan>list(plan.children()).stream().map(this::lower).toList();
-    RowBatchCoder coder = coder(plan, parts.stream().mapToLong(Planner::bytes).sum());
+    RowBatchCoder coder =
+        coder(plan, parts.stream().mapToLong(part -> part.coder().estimatedBytes()).sum());
+    int count = parts.size();
+    IntFunction<FusedRows> renumbered =
+        i -> parts.get(i).then(batch -> batch.withOrigin(batch.origin() * count + i), coder);
     return PCollectionList.of(
-            IntStream.range(0, parts.size())
-                .mapToObj(
-                    i ->
-                        apply(parts.get(i), ParDo.of(new Renumbering(parts.size(), i)))
-                            .setCoder(coder))
+            IntStream.range(0, count)
+                .mapToObj(i -> renumbered.apply(i).collect(name("Map")))
                 .toList())
         .apply(name("Union"), Flatten.pCollections())
         .setCoder(coder);
   }
 
+  /** A sort below a limit need find only the first rows, with or without a projection between. */
   private PCollection<RowBatch> slice(LogicalPlan plan, int offset, int count) {
     LogicalPlan limited = plan instanceof LocalLimit limit ? limit.child() : plan;
+    LogicalPlan below = limited instanceof Project project ? project.child() : limited;
+    if (!(below instanceof Sort sort) || Subqueries.within(sort) || Subqueries.within(limited)) {
+      return apply(collect(limited), new Slicing(offset, count));
+    }
+    FusedRows top = FusedRows.of(sort(sort, (long) offset + count));
+    List<?> fields =
+        limited instanceof Project project ? Seqs.list(project.projectList()) : output(sort);
     return apply(
-        limited instanceof Sort sort && !Subqueries.within(sort)
-            ? sort(sort, (long) offset + count)
-            : lower(limited),
+        map(limited, top, sort, null, List.of(fields)).collect(name("Map")),
         new Slicing(offset, count));
   }
 
   private PCollection<RowBatch> sort(Sort sort, long wanted) {
-    PCollection<RowBatch> rows = lower(sort.child());
+    PCollection<RowBatch> rows = collect(sort.child());
     return apply(
         rows,
         new Sorting(
@@ -336,14 +275,12 @@ final class Planner {
 
   private PCollection<RowBatch> apply(
       PCollection<RowBatch> rows,
-      PTransform<? super PCollection<RowBatch>, PCollection<RowBatch>> operator) {
-    PCollection<RowBatch> result = rows.apply(name(operator.getName()), operator);
-    made.add(result);
-    return result;
+      PTransform<PCollection<RowBatch>, PCollection<RowBatch>> operator) {
+    return rows.apply(name(operator.getName()), operator);
   }
 
   private String name(String operator) {
-    return operator + ++operators;
+    return evaluation.step() + "/" + operator + ++operators;
   }
 
   private int shards(long bytes) {

@@ -7,17 +7,15 @@ import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
-import java.time.DateTimeException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.beam.sdk.transforms.windowing.GlobalWindows;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAlias;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
@@ -47,14 +45,16 @@ import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 
-/** States one step over one input as a logical plan, and hands it to the planner. */
+/** States one step as a logical plan, and has Catalyst analyse it. */
 public final class Query {
   private static final Pattern ORDER =
       Pattern.compile(
           "(.*?)(?:\\s+(ASC|DESC))?(?:\\s+NULLS\\s+(FIRST|LAST))?",
           Pattern.CASE_INSENSITIVE | Pattern.DOTALL);
 
-  private final PCollection<RowBatch> input;
+  private final PlanNode input;
+  private final Map<String, PlanNode> named;
+  private final Map<String, LogicalPlan> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private final LogicalPlan relation;
   private final Evaluation evaluation;
   private final Map<String, ?> parameters;
@@ -62,13 +62,12 @@ public final class Query {
   /** A field of the result: the name of an input field or an expression, and its new name. */
   public record Field(String text, @Nullable String name) {}
 
-  public Query(PCollection<RowBatch> input, String step, Map<String, ?> parameters) {
-    if (input.isBounded() != PCollection.IsBounded.BOUNDED
-        || !(input.getWindowingStrategy().getWindowFn() instanceof GlobalWindows)) {
-      throw new InvalidJobException(step + " needs a bounded input in the global window.");
-    }
-    PenstockOptions options = input.getPipeline().getOptions().as(PenstockOptions.class);
+  /** SQL can read the named steps as views. */
+  public Query(
+      String step, PlanNode input, Map<String, PlanNode> named, Map<String, ?> parameters) {
+    PenstockOptions options = input.pipeline.getOptions().as(PenstockOptions.class);
     this.input = input;
+    this.named = named;
     this.relation = new Input(input).relation();
     this.evaluation = new Evaluation(step, options.getTimeZone(), options.getAnsi());
     this.parameters = parameters;
@@ -76,30 +75,28 @@ public final class Query {
 
   /** The names of the input's fields. */
   public List<String> fields() {
-    return List.of(RowBatchCoder.of(input).schema().fieldNames());
+    return List.of(input.schema().fieldNames());
   }
 
   /** The position of an input field, named in any letter case. */
   public int positionOf(String field) {
     int position = Schemas.indexOf(fields(), field);
     if (position < 0) {
-      throw Catalyst.missing("field", field, fields());
+      throw InvalidJobException.missing("field", field, fields());
     }
     return position;
   }
 
-  public PCollection<RowBatch> select(List<Field> fields) {
-    return plan(
-        Map.of(), () -> new Project(Seqs.of(fields.stream().map(this::named).toList()), relation));
+  public PlanNode select(List<Field> fields) {
+    return plan(() -> new Project(Seqs.of(fields.stream().map(this::named).toList()), relation));
   }
 
-  public PCollection<RowBatch> filter(String condition) {
-    return plan(Map.of(), () -> new Filter(expression(condition), relation));
+  public PlanNode filter(String condition) {
+    return plan(() -> new Filter(expression(condition), relation));
   }
 
-  public PCollection<RowBatch> aggregate(List<String> keys, List<Field> aggregates) {
+  public PlanNode aggregate(List<String> keys, List<Field> aggregates) {
     return plan(
-        Map.of(),
         () -> {
           List<Expression> groups =
               keys.stream()
@@ -113,49 +110,40 @@ public final class Query {
         });
   }
 
-  public PCollection<RowBatch> distinct() {
-    return plan(Map.of(), () -> new Distinct(relation));
+  public PlanNode distinct() {
+    return plan(() -> new Distinct(relation));
   }
 
   /** Keeps, of the rows that share the keys, the first in the given order. */
-  public PCollection<RowBatch> firstByKey(List<String> keys, List<String> order) {
-    // Catalyst has no node for this. A sort by the keys and then the order stands in for it, since
-    // it resolves the same names and needs the same types to be comparable.
-    return compile(
-        () -> {
-          Catalyst catalyst = new Catalyst(Map.of(), fields());
-          List<SortOrder> terms = Seqs.concat(keys, order).stream().map(this::order).toList();
-          LogicalPlan analyzed =
-              catalyst.analyze(new Sort(Seqs.of(terms), false, relation), parameters);
-          return new Planner(input.getPipeline(), evaluation)
-              .lowerFirstByKey(
-                  analyzed, keys.size(), plan -> catalyst.optimize(plan, input.getPipeline()));
-        });
+  public PlanNode firstByKey(List<String> keys, List<String> order) {
+    // A sort by the keys and then the order resolves the same names, and needs the same types.
+    return plan(
+        () ->
+            new Sort(
+                Seqs.of(Seqs.concat(keys, order).stream().map(this::order).toList()),
+                false,
+                relation),
+        sorted -> Rewrites.firstByKey(sorted, keys.size()));
   }
 
-  public PCollection<RowBatch> sort(List<String> order) {
-    return plan(
-        Map.of(),
-        () -> new Sort(Seqs.of(order.stream().map(this::order).toList()), true, relation));
+  public PlanNode sort(List<String> order) {
+    return plan(() -> new Sort(Seqs.of(order.stream().map(this::order).toList()), true, relation));
   }
 
-  public PCollection<RowBatch> limit(int count) {
+  public PlanNode limit(int count) {
     return plan(
-        Map.of(),
         () ->
             new GlobalLimit(
                 Literal$.MODULE$.apply(count),
                 new LocalLimit(Literal$.MODULE$.apply(count), relation)));
   }
 
-  public PCollection<RowBatch> sql(
-      String query, String view, Map<String, PCollection<RowBatch>> others) {
-    Map<String, LogicalPlan> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  public PlanNode sql(String query, String view, Map<String, PCollection<RowBatch>> others) {
     views.put("input", relation);
     views.put(view, relation);
-    others.forEach((name, rows) -> views.put(name, new Input(rows).relation()));
+    named.forEach((name, step) -> views.put(name, new Input(step).relation()));
+    others.forEach((name, rows) -> views.put(name, new Input(PlanNode.of(rows)).relation()));
     return plan(
-        views,
         () -> {
           if (query.matches(
               "(?is)\\s*(CREATE|DROP|ALTER|SET|USE|CACHE|ADD|REFRESH|EXPLAIN)\\b.*")) {
@@ -181,38 +169,18 @@ public final class Query {
         verb);
   }
 
-  private PCollection<RowBatch> plan(
-      Map<String, LogicalPlan> views, Supplier<LogicalPlan> statement) {
-    return compile(
-        () -> {
-          Catalyst catalyst = new Catalyst(views, fields());
-          LogicalPlan analyzed = catalyst.analyze(statement.get(), parameters);
-          // The optimiser may respell names; the analysed plan has them as the user typed them.
-          Schemas.requireDistinct(List.of(analyzed.schema().fieldNames()), "the result");
-          LogicalPlan optimized = catalyst.optimize(analyzed, input.getPipeline());
-          return input.apply(
-              "Plan",
-              new PlannedStep(
-                  analyzed,
-                  () ->
-                      new Planner(input.getPipeline(), evaluation)
-                          .lower(optimized, analyzed.schema())));
-        });
+  private PlanNode plan(Supplier<LogicalPlan> statement) {
+    return plan(statement, UnaryOperator.identity());
   }
 
-  private PCollection<RowBatch> compile(Supplier<PCollection<RowBatch>> work) {
-    try {
-      return evaluation.configured(work);
-    } catch (Exception e) { // Scala throws checked exceptions without declaring them.
-      // The optimiser evaluates constants, so 1/0 fails here rather than in the run.
-      if (e instanceof org.apache.spark.SparkThrowable
-          || e instanceof ArithmeticException
-          || e instanceof DateTimeException
-          || e instanceof IllegalArgumentException) {
-        throw new InvalidJobException(Evaluation.describe(e));
-      }
-      throw e;
-    }
+  private PlanNode plan(Supplier<LogicalPlan> statement, UnaryOperator<LogicalPlan> rewrite) {
+    return evaluation.compile(
+        () -> {
+          Catalyst catalyst = new Catalyst(views, fields());
+          LogicalPlan analyzed = rewrite.apply(catalyst.analyze(statement.get(), parameters));
+          Schemas.requireDistinct(List.of(analyzed.schema().fieldNames()), "the result");
+          return new QueryNode(input.pipeline, analyzed, catalyst, evaluation);
+        });
   }
 
   /** A field's own name needs no backticks, whatever is in it. */
@@ -243,7 +211,8 @@ public final class Query {
     }
     Expression key = expression(split ? parts.group(1) : text);
     if (key instanceof Alias alias) {
-      throw Catalyst.missing("field", alias.child().sql() + " " + alias.name(), fields());
+      throw InvalidJobException.missing(
+          "field", alias.child().sql() + " " + alias.name(), fields());
     }
     return new SortOrder(key, direction, nulls, Seqs.of(List.of()));
   }

@@ -7,6 +7,7 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.engine.operators.Aggregation;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -24,6 +25,8 @@ import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.Nondeterministic;
 import org.apache.spark.sql.catalyst.expressions.Rand;
+import org.apache.spark.sql.catalyst.expressions.RowNumber;
+import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
@@ -35,6 +38,8 @@ import org.apache.spark.sql.catalyst.plans.logical.Generate;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Sample;
+import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.catalyst.plans.logical.WindowGroupLimit;
 import scala.Option;
 
 /** Restates the nodes that Spark has operators for, and Penstock does not need, by simpler ones. */
@@ -191,5 +196,39 @@ final class Rewrites {
 
   static InvalidJobException unsupported(String what) {
     return new InvalidJobException(what + " is not supported. docs/sql.md lists what is.", "query");
+  }
+
+  /**
+   * Restates an analysed sort, whose first terms are the keys, as the first row of each key. The
+   * terms become columns, so each is computed once.
+   */
+  static LogicalPlan firstByKey(LogicalPlan analyzed, int keyCount) {
+    LogicalPlan node = analyzed;
+    while (!(node instanceof Sort sort)) {
+      node = node.children().head();
+    }
+    if (Seqs.<SortOrder>list(sort.order()).stream().allMatch(term -> term.child().foldable())) {
+      throw new InvalidJobException(
+          "a key is the same for every row. Name fields as keys.", "keys");
+    }
+    List<NamedExpression> columns = Seqs.list(analyzed.output());
+    List<SortOrder> terms = new ArrayList<>();
+    for (SortOrder term : Seqs.<SortOrder>list(sort.order())) {
+      if (term.child() instanceof Attribute field && analyzed.outputSet().contains(field)) {
+        terms.add(term);
+      } else {
+        NamedExpression column = Expressions.alias(term.child(), "term");
+        columns.add(column);
+        terms.add((SortOrder) term.mapChildren(unused -> column.toAttribute()));
+      }
+    }
+    return new Project(
+        Seqs.of(Seqs.<NamedExpression>list(analyzed.output())),
+        new WindowGroupLimit(
+            Seqs.of(terms.subList(0, keyCount).stream().map(SortOrder::child).toList()),
+            Seqs.of(terms.subList(keyCount, terms.size())),
+            new RowNumber(),
+            1,
+            new Project(Seqs.of(columns), sort.child())));
   }
 }

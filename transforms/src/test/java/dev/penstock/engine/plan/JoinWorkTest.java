@@ -40,7 +40,9 @@ class JoinWorkTest {
     for (String name : List.of("a", "b", "e")) {
       views.put(
           name,
-          new Input(pipeline.apply(name, Create.empty(new RowBatchCoder(SCHEMA, 0, false))))
+          new Input(
+                  PlanNode.of(
+                      pipeline.apply(name, Create.empty(new RowBatchCoder(SCHEMA, 0, false)))))
               .relation());
     }
 

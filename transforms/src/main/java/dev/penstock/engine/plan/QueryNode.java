@@ -1,0 +1,132 @@
+package dev.penstock.engine.plan;
+
+import dev.penstock.engine.expressions.Evaluation;
+import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.engine.expressions.Seqs;
+import dev.penstock.engine.operators.BatchOperator;
+import dev.penstock.engine.operators.FusedRows;
+import dev.penstock.rows.RowBatchCoder;
+import dev.penstock.rows.Schemas;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.beam.sdk.Pipeline;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.AttributeReference;
+import org.apache.spark.sql.catalyst.expressions.AttributeSet;
+import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
+import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
+import org.apache.spark.sql.catalyst.plans.logical.Filter;
+import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Offset;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
+import org.apache.spark.sql.catalyst.plans.logical.RebalancePartitions;
+import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
+import org.apache.spark.sql.catalyst.plans.logical.ResolvedHint;
+import org.apache.spark.sql.catalyst.plans.logical.Sample;
+import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
+import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+
+/**
+ * A step that Catalyst compiles. Only the demand for columns crosses from step to step. If filters
+ * and sorts did too, an expression could run before the step that guards it, a step's count of rows
+ * would change, and an error could not name its step.
+ */
+final class QueryNode extends PlanNode {
+  private static final List<Class<?>> KEEP_FILES =
+      List.of(
+          Project.class,
+          Filter.class,
+          SubqueryAlias.class,
+          GlobalLimit.class,
+          LocalLimit.class,
+          Offset.class,
+          Sample.class,
+          ResolvedHint.class,
+          RepartitionOperation.class,
+          RebalancePartitions.class,
+          WithCTE.class,
+          CTERelationDef.class,
+          CTERelationRef.class);
+
+  final LogicalPlan analyzed;
+  private final Catalyst catalyst;
+  private final Evaluation evaluation;
+  private LogicalPlan optimized;
+
+  QueryNode(Pipeline pipeline, LogicalPlan analyzed, Catalyst catalyst, Evaluation evaluation) {
+    super(pipeline, evaluation.step(), analyzed.schema(), !analyzed.exists(QueryNode::losesFiles));
+    this.analyzed = analyzed;
+    this.catalyst = catalyst;
+    this.evaluation = evaluation;
+    optimized = analyzed;
+  }
+
+  private static boolean losesFiles(LogicalPlan plan) {
+    return plan instanceof DataSourceV2Relation leaf
+        ? !Input.of(leaf).knowsFiles
+        : Subqueries.within(plan) || KEEP_FILES.stream().noneMatch(kind -> kind.isInstance(plan));
+  }
+
+  @Override
+  public void optimize() {
+    List<Attribute> columns = stored().stream().map(i -> analyzed.output().apply(i)).toList();
+    LogicalPlan pruned =
+        columns.size() == schema().size() ? analyzed : new Project(Seqs.of(columns), analyzed);
+    optimized = evaluation.compile(() -> catalyst.optimize(pruned, pipeline));
+    demand(optimized, optimized.outputSet(), false);
+  }
+
+  /** The optimiser has put a projection wherever fewer columns will do, save below a filter. */
+  private static void demand(LogicalPlan plan, AttributeSet used, boolean inSubquery) {
+    if (plan instanceof DataSourceV2Relation leaf) {
+      IntStream columns = IntStream.range(0, Input.of(leaf).schema().size());
+      Input.of(leaf)
+          .want(
+              columns.filter(i -> used.contains(leaf.output().apply(i))).boxed().toList(),
+              inSubquery);
+    }
+    for (LogicalPlan child : Seqs.<LogicalPlan>list(plan.children())) {
+      AttributeSet above = plan instanceof Filter ? used : child.outputSet();
+      demand(
+          child,
+          plan instanceof Project ? plan.references() : above.$plus$plus(plan.references()),
+          inSubquery);
+    }
+    Seqs.<LogicalPlan>list(plan.subqueries())
+        .forEach(subquery -> demand(subquery, subquery.outputSet(), true));
+  }
+
+  /** Leaves each input with the columns that it stores, and its hidden one. */
+  private static LogicalPlan narrowed(LogicalPlan plan) {
+    if (plan instanceof DataSourceV2Relation leaf) {
+      List<AttributeReference> all = Seqs.list(leaf.output());
+      List<AttributeReference> stored =
+          Seqs.concat(
+              Input.of(leaf).stored().stream().map(all::get).toList(),
+              all.subList(Input.of(leaf).schema().size(), all.size()));
+      return leaf.copy(
+          leaf.table(), Seqs.of(stored), leaf.catalog(), leaf.identifier(), leaf.options());
+    }
+    return Expressions.rewriteNode(
+        plan.mapChildren(QueryNode::narrowed),
+        node ->
+            node instanceof SubqueryExpression subquery
+                ? subquery.withNewPlan(narrowed(subquery.plan()))
+                : node);
+  }
+
+  @Override
+  FusedRows build() {
+    FusedRows rows =
+        evaluation.compile(() -> new Planner(pipeline, evaluation).lower(narrowed(optimized)));
+    // The optimiser may respell names; the analysed plan has them as the user typed them.
+    return rows.then(
+        BatchOperator.IDENTITY,
+        new RowBatchCoder(
+            Schemas.select(schema(), stored()), rows.coder().estimatedBytes(), knowsFiles));
+  }
+}
