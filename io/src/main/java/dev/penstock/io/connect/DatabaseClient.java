@@ -3,7 +3,9 @@ package dev.penstock.io.connect;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.ResultRows;
@@ -20,6 +22,8 @@ import org.jspecify.annotations.Nullable;
 /** What the commands ask a database outside any run. */
 public final class DatabaseClient {
   private final Database database;
+  // Enough for types and for a flush, with no question to the server.
+  private final Dialect dialect;
 
   /** Takes one result: first its columns, then each row. */
   public interface Results {
@@ -28,6 +32,7 @@ public final class DatabaseClient {
 
   public DatabaseClient(String url, Retries retries) {
     database = new Database(DatabaseUrl.parse(url), retries, null);
+    dialect = database.url().isH2() ? new H2Dialect() : new SqlServerDialect();
   }
 
   /** Sends a user's statements once, since they may change something. Gives the rows changed. */
@@ -35,7 +40,7 @@ public final class DatabaseClient {
     try (Session session = database.attempt(() -> "connecting", database::open)) {
       long changed = session.run(sql, List.of(), rows -> read(rows, results));
       if (database.url().isEmbedded()) {
-        new H2Dialect().flush(session);
+        dialect.flush(session);
       }
       return changed;
     } catch (SQLException e) {
@@ -43,8 +48,8 @@ public final class DatabaseClient {
     }
   }
 
-  private static void read(ResultSet rows, Results results) throws SQLException {
-    StructType schema = ResultRows.schemaOf(rows.getMetaData());
+  private void read(ResultSet rows, Results results) throws SQLException {
+    StructType schema = dialect.schemaOf(rows.getMetaData());
     Consumer<List<@Nullable Object>> receiver = results.open(schema);
     while (rows.next()) {
       receiver.accept(ResultRows.values(rows, schema.fields()));

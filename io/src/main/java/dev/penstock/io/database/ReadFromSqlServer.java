@@ -168,7 +168,7 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
     session.run(
         "SELECT *" + from + " WHERE 1 = 0",
         text.values(),
-        rows -> schemas.add(ResultRows.schemaOf(rows.getMetaData())));
+        rows -> schemas.add(catalog.dialect().schemaOf(rows.getMetaData())));
     StructType schema = schemas.get(0);
     List<String> names = List.of(schema.fieldNames());
     Schemas.requireDistinct(names, "the result");

@@ -6,7 +6,6 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
-import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import java.io.Serializable;
 import java.sql.SQLException;
@@ -15,7 +14,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What differs between databases. The algorithm that uses it is the same for all. */
-public interface Dialect extends Serializable {
+public interface Dialect extends TypeMapping, Serializable {
   /** A foreign key. It cascades if deleting a parent's row changes the child. */
   record Reference(TableName child, TableName parent, boolean cascades) {}
 
@@ -31,15 +30,8 @@ public interface Dialect extends Serializable {
     return quote(table.schema()) + "." + quote(table.name());
   }
 
-  String spell(SqlType type);
-
   /** A column as CREATE TABLE has it. */
   String define(Column column);
-
-  /** The length of text in a new column. */
-  default int textLength() {
-    return SqlType.MAX;
-  }
 
   /** A column for the login's default schema and the database's code page. */
   String defaultsQuery();

@@ -84,7 +84,7 @@ public final class OutputTable {
       SqlType type =
           requireNonNullElse(
               spec().columnTypes.get(field.name()),
-              SqlType.holding(
+              dialect.columnType(
                   field.dataType(), key ? KEY_CHARACTERS / keys.size() : dialect.textLength()));
       Column column = exists ? match(field.name(), existing) : null;
       columns.add(
@@ -119,7 +119,13 @@ public final class OutputTable {
                         + " field. Add it with MapToFields, or rename one."));
     // Staging takes a NULL key, so that the whole key can be shown when it is refused.
     keys.forEach(key -> columns.set(key, nullable(columns.get(key))));
-    mapping = new WriteMapping(table, schema, columns, zone);
+    mapping =
+        new WriteMapping(
+            table,
+            schema,
+            columns,
+            columns.stream().map(Column::type).map(dialect::stagedType).toList(),
+            zone);
   }
 
   private static Column nullable(Column column) {
@@ -232,7 +238,7 @@ public final class OutputTable {
                   Column column = mapping.columns().get(i);
                   return new Column(
                       "c" + (i + 1),
-                      column.type().staged(),
+                      mapping.staged().get(i),
                       true,
                       Column.Filling.NOTHING,
                       keys.contains(i) && column.type().kind() == SqlType.Kind.TEXT

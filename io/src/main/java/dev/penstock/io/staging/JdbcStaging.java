@@ -255,10 +255,7 @@ public final class JdbcStaging implements Staging {
                 long attempt = RANDOM.nextLong();
                 List<ColumnWriter> writers = mapping.writers();
                 int width = writers.size();
-                int[] types =
-                    mapping.columns().stream()
-                        .mapToInt(column -> jdbcType(column.type().staged()))
-                        .toArray();
+                int[] types = mapping.staged().stream().mapToInt(Bind::jdbcType).toArray();
                 for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
                   for (int i = 0; i < width; i++) {
                     set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);

@@ -9,8 +9,6 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DecimalType;
 
 /**
  * A column's type in SQL Server's spelling, whatever the database.
@@ -116,44 +114,8 @@ public record SqlType(String name, int size, int scale) implements Serializable 
     };
   }
 
-  /** The type of a new column, with the given length for text. Nested values are JSON text. */
-  public static SqlType holding(DataType type, int length) {
-    if (type instanceof DecimalType decimal) {
-      return new SqlType("decimal", decimal.precision(), decimal.scale());
-    }
-    return switch (type.typeName()) {
-      case "boolean" -> parse("bit");
-      case "byte", "short" -> parse("smallint"); // SQL Server's tinyint has no sign.
-      case "integer" -> parse("int");
-      case "long" -> parse("bigint");
-      case "float" -> parse("real");
-      case "double" -> parse("float");
-      case "date" -> parse("date");
-      case "timestamp" -> parse("datetimeoffset(6)");
-      case "timestamp_ntz" -> parse("datetime2(6)");
-      case "binary" -> new SqlType("varbinary", length == MAX ? MAX : 2 * length, 0);
-      default -> new SqlType("nvarchar", length, 0);
-    };
-  }
-
   public Kind kind() {
     return KINDS.getOrDefault(name, Kind.OTHER);
-  }
-
-  /**
-   * The type in which values wait in staging. Times and GUIDs wait as text, which no driver shifts
-   * to its own zone, and which keeps bulk copy available on every server.
-   */
-  public SqlType staged() {
-    return switch (kind()) {
-      case BIT, FLOAT -> this;
-      case INTEGER -> parse("bigint"); // The driver's bulk mode makes a DecimalFormat for each int.
-      case DECIMAL -> new SqlType("decimal", size, scale);
-      case TEXT -> new SqlType("nvarchar", size > 4000 ? MAX : size, 0);
-      case BINARY -> new SqlType("varbinary", size, 0);
-      case TIME, GUID -> new SqlType("nvarchar", 40, 0);
-      case OTHER -> new SqlType("nvarchar", MAX, 0);
-    };
   }
 
   @Override

@@ -6,8 +6,9 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.types.StructType;
 
-/** A step's fields, each with the column that it goes to. */
-public record WriteMapping(TableName table, StructType schema, List<Column> columns, ZoneId zone)
+/** A step's fields, each with the column that it goes to and the type that it is staged in. */
+public record WriteMapping(
+    TableName table, StructType schema, List<Column> columns, List<SqlType> staged, ZoneId zone)
     implements Serializable {
   public List<ColumnWriter> writers() {
     return IntStream.range(0, columns.size())

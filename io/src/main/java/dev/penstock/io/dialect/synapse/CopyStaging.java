@@ -174,9 +174,7 @@ final class CopyStaging implements Staging {
         return;
       }
       List<ColumnWriter> writers = mapping.writers();
-      ParquetFile file =
-          new ParquetFile(
-              mapping.columns().stream().map(column -> column.type().staged()).toList());
+      ParquetFile file = new ParquetFile(mapping.staged());
       long rows = 0;
       for (RowBatch batch : shard.getValue()) {
         for (RowCursor cursor = batch.cursor(mapping.schema()); cursor.next(); rows++) {
