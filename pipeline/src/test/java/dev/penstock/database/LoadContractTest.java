@@ -18,7 +18,7 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.cli.Cli;
-import dev.penstock.io.jdbc.Database;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.services.Wire;
 import java.nio.file.Path;
 import java.util.Collections;
@@ -286,7 +286,7 @@ class LoadContractTest {
               if (call.equals("executeBatch") && sql.contains("penstock_closing")) {
                 mostAtOnce.accumulateAndGet(sending.addAndGet(done ? -1 : 1), Math::max);
                 batches.addAndGet(done ? 1 : 0);
-                Database.pause(10);
+                Retries.pause(10);
               }
             })) {
       Cli.Outcome run =

@@ -3,13 +3,12 @@ package dev.penstock.io.commit;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
-import dev.penstock.Wording;
 import dev.penstock.io.database.CommitStateUnknownException;
 import dev.penstock.io.dialect.BaseTables;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.CommitProtocol;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
-import dev.penstock.io.dialect.Staging.Staged;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.Ledger;
@@ -17,6 +16,7 @@ import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlText;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -25,28 +25,27 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /**
  * Moves the staged rows into all of a run's tables in one transaction, and learns whether it did.
  */
-final class Publisher {
-  private static final String ON_FIRST = "-- On the first connection:";
-  private static final String ON_SECOND = "-- On a second connection, which only holds a lock:";
+final class Publisher implements CommitProtocol.Steps {
 
   private final Catalog catalog;
   private final Database database;
   private final Dialect dialect;
   private final Ledger ledger;
   private final RunEntry run;
-  private final Map<OutputTable, Staged> staged;
+  private final Map<OutputTable, StagedRows> staged;
   private final List<OutputTable> parentsFirst;
   private final Database.Work<Boolean> stillNew;
   private final Map<String, TableName> created = new LinkedHashMap<>();
   private final Set<TableName> droppable = new LinkedHashSet<>();
   private final Map<OutputTable, Long> replaced = new HashMap<>();
+  private final Map<OutputTable, Long> rowsBefore = new HashMap<>();
   private final List<String> notes = new ArrayList<>();
   private boolean inDoubt;
   private String doing = "publishing";
@@ -55,7 +54,7 @@ final class Publisher {
   Publisher(
       Catalog catalog,
       RunEntry run,
-      Map<OutputTable, Staged> staged,
+      Map<OutputTable, StagedRows> staged,
       List<OutputTable> parentsFirst,
       Database.Work<Boolean> stillNew) {
     this.catalog = catalog;
@@ -72,12 +71,12 @@ final class Publisher {
     return notes;
   }
 
-  long replaced(OutputTable output) {
-    return replaced.getOrDefault(output, -1L);
-  }
-
-  boolean created(OutputTable output) {
-    return created.containsKey(output.table().key());
+  TableResult result(StagedRows rows) {
+    OutputTable output = rows.output();
+    return output.result(
+        created.containsKey(output.table().key()),
+        rows.staged().rows(),
+        replaced.getOrDefault(output, -1L));
   }
 
   /**
@@ -85,7 +84,12 @@ final class Publisher {
    */
   boolean publish() {
     try {
-      return database.attempt(() -> doing, this::attempt);
+      return database.attempt(
+          () -> doing,
+          () -> {
+            doing = "publishing";
+            return dialect.commitProtocol().commit(this);
+          });
     } catch (PenstockException failure) {
       if (!inDoubt) {
         throw failure;
@@ -126,7 +130,7 @@ final class Publisher {
   }
 
   private String awaitStatus(Session session) throws SQLException {
-    dialect.begin(session, catalog.own("runs"), lockNames(parentsFirst));
+    dialect.begin(session, catalog.own("runs"), lockNames());
     return ledger.status(session, run.id());
   }
 
@@ -142,93 +146,37 @@ final class Publisher {
         null);
   }
 
-  private static List<String> lockNames(List<OutputTable> outputs) {
-    return outputs.stream()
-        .flatMap(
-            output -> Stream.concat(Stream.of(output.table()), output.bases().tables().stream()))
-        .map(TableName::key)
-        .distinct()
-        .sorted()
-        .toList();
+  @Override
+  public Catalog catalog() {
+    return catalog;
   }
 
-  private boolean attempt() throws SQLException {
-    doing = "publishing";
-    if (dialect.definesInTransactions()) {
-      return transact();
-    }
-    // Tables are made before the transaction, so the lock must be another connection's.
-    Session turn = awaitTurn(catalog, parentsFirst);
-    boolean published = false;
-    try (turn) {
-      try {
-        published = transact();
-      } finally {
-        if (!published && !inDoubt) {
-          dropCreated();
-        }
-        turn.mention(ON_SECOND);
-      }
-    }
-    turn.mention(ON_FIRST);
-    return published;
+  @Override
+  public List<String> lockNames() {
+    return OutputTable.lockNames(parentsFirst);
   }
 
-  /** A connection that holds the tables' locks until it is closed. */
-  static Session awaitTurn(Catalog catalog, List<OutputTable> outputs) throws SQLException {
-    Session turn = catalog.database().open();
-    try {
-      turn.mention(ON_SECOND);
-      for (String name : catalog.dialect().locksByName() ? lockNames(outputs) : List.of("all")) {
-        while (!catalog.dialect().tryLock(turn, catalog.own("locks"), "table " + name)) {
-          Database.pause(50);
-        }
-      }
-      turn.mention(ON_FIRST);
-      return turn;
-    } catch (SQLException | RuntimeException e) {
-      turn.close();
-      throw e;
+  @Override
+  public Optional<Boolean> begin(Session session) throws SQLException {
+    String status = awaitStatus(session);
+    if (status.equals(Ledger.PUBLISHED)) {
+      session.commit();
+      dialect.flush(session);
+      return Optional.of(true);
     }
+    inDoubt = false;
+    if (status.equals(Ledger.PUBLISHING)) {
+      droppable.clear();
+      throw cutOff("the connection was lost.");
+    }
+    return stillNew.on(session) ? Optional.empty() : Optional.of(false);
   }
 
-  private boolean transact() throws SQLException {
-    try (Session session = database.take()) {
-      if (!dialect.definesInTransactions()) {
-        createTables(session);
-      }
-      String status = awaitStatus(session);
-      if (status.equals(Ledger.PUBLISHING)) {
-        inDoubt = false;
-        droppable.clear();
-        throw cutOff("the connection was lost.");
-      } else if (status.equals(Ledger.PUBLISHED)) {
-        session.commit();
-        dialect.flush(session);
-        return true;
-      }
-      inDoubt = false;
-      if (!stillNew.on(session)) {
-        return false;
-      } else if (dialect.definesInTransactions()) {
-        created.clear();
-        createTables(session);
-      }
-      record(session);
-      if (!dialect.hasTransactions()) {
-        inDoubt = true;
-        session.commit();
-      }
-      change(session);
-      if (!dialect.hasTransactions()) {
-        session.begin();
-      }
-      finish(session);
-      return true;
+  @Override
+  public void createTables(Session session) throws SQLException {
+    if (session.inTransaction()) {
+      created.clear(); // Those of an earlier try were rolled back.
     }
-  }
-
-  private void createTables(Session session) throws SQLException {
     for (OutputTable output : parentsFirst) {
       TableName table = output.table();
       doing = "creating table " + table;
@@ -258,7 +206,11 @@ final class Publisher {
   /**
    * Only while they are empty: the lock was let go between attempts, and another run may have come.
    */
-  private void dropCreated() {
+  @Override
+  public void dropCreated() {
+    if (inDoubt) {
+      return;
+    }
     boolean stopped = Thread.interrupted();
     try (Session session = database.open()) {
       for (TableName table : droppable) {
@@ -279,38 +231,46 @@ final class Publisher {
   /**
    * The run's row comes first, so that its absence shows a transaction that was lost on the way.
    */
-  private void record(Session session) throws SQLException {
-    for (OutputTable output : dialect.hasTransactions() ? List.<OutputTable>of() : parentsFirst) {
-      ledger.requireNotCutOff(session, output.table());
-      // With no rollback to come, this must be known before any table changes.
-      output.requireStaged(session, requireNonNull(staged.get(output)));
-    }
+  @Override
+  public void record(Session session) throws SQLException {
     ledger.recordRun(session, run, Ledger.PUBLISHING, "");
-    for (Map.Entry<OutputTable, Staged> each : staged.entrySet()) {
-      long before =
-          dialect.hasTransactions()
-              ? -1
-              : session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(each.getKey().table()));
-      if (each.getKey().target().overwrites()) {
-        replaced.put(each.getKey(), before); // A pool is emptied by TRUNCATE, which gives no count.
-      }
-      ledger.recordTable(session, run, each.getKey(), each.getValue().rows(), before);
+    for (StagedRows rows : staged.values()) {
+      ledger.recordTable(
+          session,
+          run,
+          rows.output(),
+          rows.staged().rows(),
+          rowsBefore.getOrDefault(rows.output(), -1L));
     }
     ledger.recordRejects(session, run);
   }
 
-  private void change(Session session) throws SQLException {
+  @Override
+  public void commitIntent(Session session) throws SQLException {
+    for (OutputTable output : parentsFirst) {
+      ledger.requireNotCutOff(session, output.table());
+      // With no rollback to come, this must be known before any table changes.
+      requireNonNull(staged.get(output)).requireAll(session);
+      rowsBefore.put(
+          output, session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(output.table())));
+    }
+    record(session);
+    inDoubt = true;
+    session.commit();
+  }
+
+  @Override
+  public void change(Session session) throws SQLException {
     notes.clear();
     act(session, "pre_actions", spec -> spec.preActions);
     dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {
       TableName table = parentsFirst.get(i).table();
-      if (parentsFirst.get(i).target().overwrites()) {
+      if (parentsFirst.get(i).write().overwrites()) {
         doing = "emptying table " + table;
         long deleted = session.update(dialect.empty(table));
-        if (dialect.hasTransactions()) {
-          replaced.put(parentsFirst.get(i), deleted);
-        }
+        // A pool is emptied by TRUNCATE, which gives no count.
+        replaced.put(parentsFirst.get(i), rowsBefore.getOrDefault(parentsFirst.get(i), deleted));
         ledger.supersede(session, table, run.id());
         BaseTables bases = parentsFirst.get(i).bases();
         for (TableName base :
@@ -321,34 +281,9 @@ final class Publisher {
     }
     for (OutputTable output : parentsFirst) {
       doing = "loading table " + output.table();
-      move(session, output, requireNonNull(staged.get(output)));
+      requireNonNull(staged.get(output)).move(session).ifPresent(notes::add);
     }
     act(session, "post_actions", spec -> spec.postActions);
-  }
-
-  /**
-   * An INSERT's own count settles whether all rows were moved. Where it does not, the staged rows
-   * are counted: those that are there afterwards were there to be moved.
-   */
-  private void move(Session session, OutputTable output, Staged rows) throws SQLException {
-    long moved = -1;
-    for (String statement : output.moves(rows.condition())) {
-      moved = session.update(statement);
-    }
-    boolean merges = output.target().merges();
-    if (merges || moved != rows.rows()) {
-      output.requireStaged(session, rows);
-    }
-    if (!merges && moved >= 0 && moved < rows.rows()) {
-      notes.add(
-          "Warning: table "
-              + output.table()
-              + " took "
-              + moved
-              + " of its "
-              + Wording.count(rows.rows(), "row")
-              + ". An index with IGNORE_DUP_KEY, or a trigger, dealt with the others.");
-    }
   }
 
   private void act(Session session, String key, Function<WriteSpec, List<String>> actions)
@@ -362,7 +297,8 @@ final class Publisher {
     }
   }
 
-  private void finish(Session session) throws SQLException {
+  @Override
+  public void finish(Session session) throws SQLException {
     doing = "committing";
     requireStatus(session, Ledger.PUBLISHING);
     ledger.finishRun(session, run.id());

@@ -14,7 +14,7 @@ final class TableOrder {
   static List<OutputTable> parentsFirst(
       List<OutputTable> outputs, List<Dialect.Reference> references, List<String> problems) {
     List<OutputTable> overwritten =
-        outputs.stream().filter(each -> each.target().overwrites()).toList();
+        outputs.stream().filter(each -> each.write().overwrites()).toList();
     for (Dialect.Reference reference : references) {
       if (reference.cascades()
           && overwritten.stream()

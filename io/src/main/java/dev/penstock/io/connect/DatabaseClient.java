@@ -75,7 +75,7 @@ public final class DatabaseClient {
     return database.call(
         "reading the history",
         session -> {
-          Catalog catalog = Catalog.read(database, session, List.of());
+          Catalog catalog = Dialects.readCatalog(database, session, List.of());
           Ledger ledger = new Ledger(catalog);
           if (ledger.checkFormat(session) == 0 || !ledger.exists()) {
             return false;

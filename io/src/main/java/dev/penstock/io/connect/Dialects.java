@@ -2,7 +2,7 @@ package dev.penstock.io.connect;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
-import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.datapool.DataPoolDialect;
 import dev.penstock.io.dialect.h2.H2Dialect;
@@ -21,10 +21,15 @@ public final class Dialects {
 
   private Dialects() {}
 
-  public static Dialect of(Database database, Session session, List<WriteSpec> writes)
+  public static Catalog readCatalog(Database database, Session session, List<WriteSpec> writes)
+      throws SQLException {
+    return Catalog.read(database, session, of(database, session, writes), writes);
+  }
+
+  private static Dialect of(Database database, Session session, List<WriteSpec> writes)
       throws SQLException {
     boolean named =
-        writes.stream().anyMatch(write -> write.dialect != null || !write.dataPool.isEmpty());
+        writes.stream().anyMatch(write -> !write.dialect.isEmpty() || !write.dataPool.isEmpty());
     // Statements that are only shown are those of the server that the job is written for.
     if (database.url().isH2() && !(named && session.isOffline())) {
       return new H2Dialect();
@@ -47,9 +52,9 @@ public final class Dialects {
     boolean staged = writes.stream().anyMatch(write -> write.tempDir() != null);
     boolean synapse =
         writes.stream()
-            .filter(write -> write.dialect != null)
+            .filter(write -> !write.dialect.isEmpty())
             .findFirst()
-            .map(write -> write.dialect == WriteToSqlServer.SqlDialect.SYNAPSE)
+            .map(write -> write.dialect.equals("SYNAPSE"))
             .orElse(
                 edition == SYNAPSE_DEDICATED
                     || (session.isOffline()

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
+import dev.penstock.io.connect.Dialects;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
@@ -126,7 +127,11 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
           database.call(
               "reading " + (table == null ? "the query" : "table " + table),
               session ->
-                  plan(session, Catalog.read(database, session, List.of()), text, shardBytes));
+                  plan(
+                      session,
+                      Dialects.readCatalog(database, session, List.of()),
+                      text,
+                      shardBytes));
     }
     StructType schema = plan.schema();
     RowBatchCoder coder =

@@ -11,6 +11,7 @@ import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
@@ -65,7 +66,9 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
       throw new InvalidJobException(
           "tables named penstock_... are Penstock's own. Choose another name.", "table");
     }
-    return new WriteToSqlServer(new WriteSpec(table));
+    return new WriteToSqlServer(
+        new WriteSpec(
+            table, DatabaseUrl.fromEnvironment(System.getenv()), Storage.fromEnvironment()));
   }
 
   private WriteToSqlServer with(Consumer<WriteSpec> change) {
@@ -80,7 +83,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   /** Sets the mode. MERGE needs keys. */
   public WriteToSqlServer withMode(Mode mode) {
-    return with(next -> next.mode = mode);
+    return with(next -> next.mode = WriteMode.valueOf(mode.name()));
   }
 
   /** Sets the fields by which MERGE matches rows. */
@@ -155,7 +158,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   /** Names the dialect, rather than ask the server. */
   public WriteToSqlServer withDialect(SqlDialect dialect) {
-    return with(next -> next.dialect = dialect);
+    return with(next -> next.dialect = dialect.name());
   }
 
   /**
@@ -225,13 +228,13 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
               + ", and a table can take "
               + MOST_COLUMNS
               + ". Select fewer.");
-    } else if (spec.keys.isEmpty() == (spec.mode == Mode.MERGE)) {
+    } else if (spec.keys.isEmpty() == (spec.mode == WriteMode.MERGE)) {
       throw new InvalidJobException(
           spec.keys.isEmpty()
               ? "mode merge needs keys: the fields by which rows are matched."
               : "keys are only for mode merge. Set that mode, or leave them out.",
           spec.keys.isEmpty() ? "mode" : "keys");
-    } else if (spec.mode == Mode.MERGE && !spec.dataPool.isEmpty()) {
+    } else if (spec.mode == WriteMode.MERGE && !spec.dataPool.isEmpty()) {
       throw new InvalidJobException(
           "rows in a data pool cannot be updated, so mode merge cannot work there. Use append or"
               + " overwrite.",

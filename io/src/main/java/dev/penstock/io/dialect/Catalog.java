@@ -3,12 +3,12 @@ package dev.penstock.io.dialect;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toSet;
 
-import dev.penstock.io.connect.Dialects;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -19,6 +19,7 @@ import java.util.Set;
  *
  * @param home the schema of Penstock's own tables
  * @param ownTables the names, in lower case, of those that were there
+ * @param synonyms those among the names that the run writes to
  */
 public record Catalog(
     Database database,
@@ -26,10 +27,11 @@ public record Catalog(
     String defaultSchema,
     int codePage,
     String home,
-    Set<String> ownTables) {
-  public static Catalog read(Database database, Session session, List<WriteSpec> writes)
+    Set<String> ownTables,
+    Map<TableName, Dialect.Synonym> synonyms) {
+  public static Catalog read(
+      Database database, Session session, Dialect dialect, List<WriteSpec> writes)
       throws SQLException {
-    Dialect dialect = Dialects.of(database, session, writes);
     Map.Entry<String, Integer> defaults =
         session
             .query(
@@ -42,6 +44,12 @@ public record Catalog(
     // Never the login's default schema: two logins would keep two ledgers, and load a file twice.
     boolean inDbo = own.contains(new TableName("dbo", "penstock_format"));
     String home = !inDbo && hasSchema(session, dialect, "penstock") ? "penstock" : "dbo";
+    Map<TableName, Dialect.Synonym> synonyms = new HashMap<>();
+    for (WriteSpec write : writes) {
+      dialect
+          .synonym(session, write.table.in(defaults.getKey()))
+          .ifPresent(found -> synonyms.put(write.table, found));
+    }
     return new Catalog(
         database,
         dialect,
@@ -51,7 +59,8 @@ public record Catalog(
         own.stream()
             .filter(table -> table.schema().equals(home))
             .map(TableName::name)
-            .collect(toSet()));
+            .collect(toSet()),
+        synonyms);
   }
 
   public static List<TableName> ownTables(Session session) throws SQLException {
@@ -75,5 +84,11 @@ public record Catalog(
 
   public String quoted(String name) {
     return dialect.quote(own(name));
+  }
+
+  /** A synonym's table takes its place everywhere, in the ledger too. */
+  public TableName resolve(TableName name) {
+    Dialect.Synonym synonym = synonyms.get(name);
+    return synonym != null ? synonym.table() : name.in(defaultSchema);
   }
 }

@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
 import java.io.Serializable;
@@ -110,19 +109,18 @@ public interface Dialect extends TypeMapping, Serializable {
         + match;
   }
 
-  /** Whether CREATE TABLE and its like can be rolled back. */
-  boolean definesInTransactions();
-
-  /** Whether changes to the user's tables can be rolled back at all. */
-  default boolean hasTransactions() {
-    return true;
-  }
+  CommitProtocol commitProtocol();
 
   /** Takes a named lock that lasts as long as the session, unless another session has it. */
   boolean tryLock(Session session, TableName lockTable, String name) throws SQLException;
 
+  /** The locks to take for some tables. */
+  default List<String> locksFor(List<String> tables) {
+    return tables;
+  }
+
   /** False where a lock held for a whole run would hold up every other run. */
-  default boolean locksByName() {
+  default boolean canHoldLease() {
     return true;
   }
 
@@ -136,7 +134,5 @@ public interface Dialect extends TypeMapping, Serializable {
   default void flush(Session session) throws SQLException {}
 
   /** How a table's rows get into its staging table. */
-  default Staging staging(OutputTable output, LoadAttempt pass) {
-    return new JdbcStaging(output, pass);
-  }
+  Staging staging(OutputTable output, LoadAttempt attempt);
 }

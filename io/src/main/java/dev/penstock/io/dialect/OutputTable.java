@@ -1,11 +1,8 @@
 package dev.penstock.io.dialect;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.joining;
 
-import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.database.WriteToSqlServer.Mode;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.TableWrite;
@@ -13,6 +10,7 @@ import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnWriter;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.RowBatchCoder;
@@ -22,18 +20,17 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** One write and its table: which field goes to which column, and the statements that move them. */
+/** One write and its table: which field goes to which column. */
 public final class OutputTable {
   private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
 
-  private final TableWrite target;
+  private final TableWrite write;
   private final Database database;
   private final Dialect dialect;
   private final TableName table;
@@ -46,14 +43,14 @@ public final class OutputTable {
 
   /** Looks at the table, which is to be made if it is missing. */
   public OutputTable(
-      TableWrite target,
+      TableWrite write,
       TableName table,
       Catalog catalog,
       TableName staging,
       Session session,
       ZoneId zone)
       throws SQLException {
-    this.target = target;
+    this.write = write;
     this.staging = staging;
     database = catalog.database();
     dialect = catalog.dialect();
@@ -73,7 +70,7 @@ public final class OutputTable {
               + database.url()
               + ". Write to its table.");
     }
-    StructType schema = RowBatchCoder.of(target.rows()).schema();
+    StructType schema = RowBatchCoder.of(write.rows()).schema();
     keys =
         spec().keys.stream()
             .map(key -> Schemas.indexOf(List.of(schema.fieldNames()), key))
@@ -175,7 +172,7 @@ public final class OutputTable {
   }
 
   public WriteSpec spec() {
-    return target.spec();
+    return write.spec();
   }
 
   public Dialect dialect() {
@@ -198,8 +195,8 @@ public final class OutputTable {
     return bases;
   }
 
-  public TableWrite target() {
-    return target;
+  public TableWrite write() {
+    return write;
   }
 
   public Database database() {
@@ -264,140 +261,23 @@ public final class OutputTable {
         spec().tableOptions);
   }
 
-  public void checkCount(long rows) {
-    if (rows < spec().minRows) {
-      throw new PenstockException(
-          "table "
-              + table
-              + " was to get "
-              + Wording.count(rows, "row")
-              + ", but its min_rows is "
-              + spec().minRows
-              + ". Check that the input is whole, or lower min_rows.");
-    }
+  /** The positions of the fields by which rows are matched. */
+  public List<Integer> keys() {
+    return keys;
   }
 
-  /** Refuses a merge in which a key is NULL, or stands twice as the database compares them. */
-  public void checkKeys(Session session, String staged) throws SQLException {
-    if (keys.isEmpty()) {
-      return;
-    }
-    String from = " FROM " + dialect.quote(staging) + " AS s WHERE " + staged;
-    String key = keys.stream().map(this::value).collect(joining(", "));
-    Session.Reader<String> shown =
-        row -> {
-          List<String> parts = new ArrayList<>();
-          for (int position : keys) {
-            String value = row.getString(parts.size() + 1);
-            parts.add(
-                mapping.columns().get(position).name()
-                    + " = "
-                    + (value == null ? "NULL" : Wording.quoted(value)));
-          }
-          return String.join(", ", parts);
-        };
-    for (String found :
-        session.query(
-            "SELECT TOP 1 "
-                + key
-                + from
-                + keys.stream()
-                    .map(position -> "s.c" + (position + 1) + " IS NULL")
-                    .collect(joining(" OR ", " AND (", ")")),
-            shown)) {
-      throw new PenstockException(
-          "table "
-              + table
-              + ": a row has the key "
-              + found
-              + ", and NULL matches nothing. Filter such rows out, or fill the key in.");
-    }
-    for (String found :
-        session.query(
-            "SELECT TOP 1 " + key + from + " GROUP BY " + key + " HAVING COUNT(*) > 1", shown)) {
-      throw new PenstockException(
-          "table "
-              + table
-              + ": more than one row has the key "
-              + found
-              + ", as the database compares keys (it may ignore letter case and trailing spaces)."
-              + " Deduplicate by these keys first.");
-    }
+  public TableResult result(boolean created, long rows, long replaced) {
+    return new TableResult(
+        table.toString(), spec().mode.toString(), created, rows, replaced, mapping.columns());
   }
 
-  /** Refuses to go on unless staging still holds the rows that were chosen there. */
-  public void requireStaged(Session session, Staging.Staged rows) throws SQLException {
-    long found =
-        session.number(
-            "SELECT SUM(CAST(1 AS bigint)) FROM "
-                + dialect.quote(staging)
-                + " AS s WHERE "
-                + rows.condition());
-    if (found != rows.rows() && !session.isOffline()) {
-      throw new PenstockException(
-          Wording.count(rows.rows(), "row")
-              + " had been staged for table "
-              + table
-              + ", but the publish found "
-              + found
-              + ". Check that nothing else changes the penstock_stage tables, and run again.");
-    }
-  }
-
-  /** The statements that bring the staged rows into the table. */
-  public List<String> moves(String staged) {
-    List<Integer> all = IntStream.range(0, mapping.columns().size()).boxed().toList();
-    String insert =
-        "INSERT INTO "
-            + dialect.quote(table)
-            + " ("
-            + all.stream().map(this::name).collect(joining(", "))
-            + ") SELECT "
-            + all.stream().map(this::value).collect(joining(", "))
-            + " FROM "
-            + dialect.quote(staging)
-            + " AS s WHERE "
-            + staged;
-    if (spec().mode != Mode.MERGE) {
-      return List.of(insert);
-    }
-    UnaryOperator<String> match =
-        owner ->
-            keys.stream()
-                .map(key -> owner + "." + name(key) + " = " + value(key))
-                .collect(joining(" AND "));
-    String missing =
-        insert
-            + " AND NOT EXISTS (SELECT 1 FROM "
-            + dialect.quote(table)
-            + " AS t WHERE "
-            + match.apply("t")
-            + ")";
-    String assignments =
-        all.stream()
-            .filter(position -> !keys.contains(position))
-            .filter(
-                position -> mapping.columns().get(position).filling() != Column.Filling.IDENTITY)
-            .map(position -> name(position) + " = " + value(position))
-            .collect(joining(", "));
-    return assignments.isEmpty()
-        ? List.of(missing)
-        : List.of(
-            dialect.update(table, assignments, staging, staged, match.apply(dialect.quote(table))),
-            missing);
-  }
-
-  private String name(int position) {
-    return dialect.quote(mapping.columns().get(position).name());
-  }
-
-  private String value(int position) {
-    SqlType type = mapping.columns().get(position).type();
-    String staged = "s.c" + (position + 1);
-    // As nvarchar, a key would compare by other rules than its varchar column's, and use no index.
-    boolean narrowKey = keys.contains(position) && type.name().matches("(var)?char");
-    return narrowKey || type.kind() == SqlType.Kind.TIME || type.kind() == SqlType.Kind.GUID
-        ? "CAST(" + staged + " AS " + dialect.spell(type) + ")"
-        : staged;
+  /** A view is locked with the tables behind it. */
+  public static List<String> lockNames(List<OutputTable> outputs) {
+    return outputs.stream()
+        .flatMap(output -> Stream.concat(Stream.of(output.table), output.bases.tables().stream()))
+        .map(TableName::key)
+        .distinct()
+        .sorted()
+        .toList();
   }
 }

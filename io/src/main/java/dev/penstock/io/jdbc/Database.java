@@ -50,6 +50,11 @@ public final class Database implements Serializable, AutoCloseable {
     T on(Session session) throws SQLException;
   }
 
+  /** Work that gives no result. */
+  public interface Action {
+    void on(Session session) throws SQLException;
+  }
+
   /** With a script, nothing is contacted, and the script gets the statements instead. */
   public Database(DatabaseUrl url, Retries retries, @Nullable Consumer<String> script) {
     this.url = url;
@@ -84,6 +89,15 @@ public final class Database implements Serializable, AutoCloseable {
               session.close();
             }
           }
+        });
+  }
+
+  public void run(String doing, Action action) {
+    call(
+        doing,
+        session -> {
+          action.on(session);
+          return true;
         });
   }
 
@@ -188,13 +202,9 @@ public final class Database implements Serializable, AutoCloseable {
                   + " minutes. Stop that process, or use another path.",
               null);
         }
-        pause(100);
+        Retries.pause(100);
       }
     }
-  }
-
-  public static void pause(long millis) {
-    Retries.pause(millis);
   }
 
   /** An interrupted thread sends nothing more. */

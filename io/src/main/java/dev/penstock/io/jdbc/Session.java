@@ -49,6 +49,10 @@ public final class Session implements AutoCloseable {
     return connection == null || connection.isValid(5);
   }
 
+  public boolean inTransaction() {
+    return inTransaction;
+  }
+
   public boolean isOffline() {
     return connection == null;
   }

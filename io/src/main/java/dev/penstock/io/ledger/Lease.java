@@ -3,8 +3,8 @@ package dev.penstock.io.ledger;
 import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.io.dialect.Catalog;
-import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -62,7 +62,7 @@ public final class Lease implements AutoCloseable {
 
   /** Takes the lock, and has a first look at the other runs that have staging. */
   public void take(Session work) throws SQLException {
-    if (catalog.dialect().locksByName() && !work.isOffline()) {
+    if (catalog.dialect().canHoldLease() && !work.isOffline()) {
       renew();
     }
     for (String other :
@@ -88,7 +88,7 @@ public final class Lease implements AutoCloseable {
       } else {
         session = catalog.database().open();
         while (!catalog.dialect().tryLock(session, catalog.own("locks"), "run " + run)) {
-          Database.pause(20); // Another run is having its look.
+          Retries.pause(20); // Another run is having its look.
         }
       }
     } catch (SQLException e) {
@@ -107,7 +107,7 @@ public final class Lease implements AutoCloseable {
   }
 
   private boolean isDead(String other) throws SQLException {
-    if (!catalog.dialect().locksByName()) {
+    if (!catalog.dialect().canHoldLease()) {
       return LocalDateTime.parse(
               other.substring(0, 15), DateTimeFormatter.ofPattern("uuuuMMdd_HHmmss", Locale.ROOT))
           .toInstant(ZoneOffset.UTC)
@@ -124,7 +124,7 @@ public final class Lease implements AutoCloseable {
     Set<String> runs = new HashSet<>(Set.of(run));
     if (patient && !suspects.isEmpty()) {
       // No other process can have the embedded database open, so there is no need to wait.
-      Database.pause(
+      Retries.pause(
           catalog.database().url().isEmbedded()
               ? 0
               : Math.max(0, interval - (System.nanoTime() - firstLook) / 1_000_000));

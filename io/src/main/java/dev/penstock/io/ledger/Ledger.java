@@ -183,13 +183,13 @@ public record Ledger(Catalog catalog) {
                 run.id(),
                 table.toString(),
                 table.key(),
-                output.spec().mode.name().toLowerCase(Locale.ROOT),
+                output.spec().mode.toString(),
                 rows,
                 rowsBefore)));
     session.insert(
         catalog.quoted("files"),
         FILES.columns(),
-        run.filesOf(output.target().lineage().readers()).stream()
+        run.filesOf(output.write().lineage().readers()).stream()
             .map(
                 file ->
                     List.of(

@@ -1,10 +1,10 @@
 package dev.penstock.io.run;
 
 import dev.penstock.engine.plan.Lineage;
-import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
@@ -20,16 +20,16 @@ public record TableWrite(
     RowTotal total,
     LoadAttempt attempt) {
   public boolean overwrites() {
-    return spec.mode == WriteToSqlServer.Mode.OVERWRITE;
+    return spec.mode == WriteMode.OVERWRITE;
   }
 
   public boolean merges() {
-    return spec.mode == WriteToSqlServer.Mode.MERGE;
+    return spec.mode == WriteMode.MERGE;
   }
 
   /** Whether writing the same rows again changes nothing. */
   public boolean repeatable() {
-    return spec.mode != WriteToSqlServer.Mode.APPEND;
+    return spec.mode != WriteMode.APPEND;
   }
 
   public TableName table() {

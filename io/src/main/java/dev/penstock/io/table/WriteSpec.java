@@ -1,7 +1,5 @@
 package dev.penstock.io.table;
 
-import dev.penstock.io.database.WriteToSqlServer;
-import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import java.util.List;
@@ -13,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 /** All that a write was told. Empty text and 0 mean that nothing was said. */
 public final class WriteSpec implements Cloneable {
   public TableName table;
-  public String url = DatabaseUrl.fromEnvironment(System.getenv());
-  public WriteToSqlServer.Mode mode = WriteToSqlServer.Mode.APPEND;
+  public String url;
+  public WriteMode mode = WriteMode.APPEND;
   public List<String> keys = List.of();
   public int batchSize;
   public int maxConnections;
@@ -24,13 +22,15 @@ public final class WriteSpec implements Cloneable {
   public List<String> preActions = List.of();
   public List<String> postActions = List.of();
   public Map<String, ?> parameters = Map.of();
-  public WriteToSqlServer.@Nullable SqlDialect dialect;
+  public String dialect = "";
   public String dataPool = "";
   public String tempUrl = "";
-  public Storage storage = Storage.fromEnvironment();
+  public Storage storage;
   public @Nullable Location tempDir;
 
-  public WriteSpec(TableName table) {
+  public WriteSpec(TableName table, String url, Storage storage) {
+    this.url = url;
+    this.storage = storage;
     this.table = table;
   }
 

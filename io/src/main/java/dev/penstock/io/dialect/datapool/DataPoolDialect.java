@@ -1,6 +1,8 @@
 package dev.penstock.io.dialect.datapool;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.io.dialect.CommitProtocol;
+import dev.penstock.io.dialect.NoTransaction;
 import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.Column;
@@ -77,12 +79,7 @@ public final class DataPoolDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
-  public boolean definesInTransactions() {
-    return false;
-  }
-
-  @Override
-  public boolean hasTransactions() {
-    return false;
+  public CommitProtocol commitProtocol() {
+    return new NoTransaction();
   }
 }

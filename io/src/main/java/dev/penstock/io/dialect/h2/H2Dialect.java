@@ -3,9 +3,15 @@ package dev.penstock.io.dialect.h2;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.io.dialect.CommitProtocol;
+import dev.penstock.io.dialect.DdlBeforeTransaction;
 import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.embedded.JournaledFile;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
@@ -195,8 +201,8 @@ public final class H2Dialect implements Dialect {
   }
 
   @Override
-  public boolean definesInTransactions() {
-    return false;
+  public CommitProtocol commitProtocol() {
+    return new DdlBeforeTransaction();
   }
 
   /** The lock is a row that is inserted and never committed. */
@@ -228,5 +234,10 @@ public final class H2Dialect implements Dialect {
   @Override
   public String schemaQuery() {
     return "SELECT COUNT(*) FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) = UPPER(?)";
+  }
+
+  @Override
+  public Staging staging(OutputTable output, LoadAttempt attempt) {
+    return new JdbcStaging(output, attempt);
   }
 }

@@ -2,8 +2,14 @@ package dev.penstock.io.dialect.sqlserver;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.penstock.io.dialect.CommitProtocol;
 import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.dialect.TransactionalDdl;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
@@ -200,8 +206,8 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
-  public boolean definesInTransactions() {
-    return true;
+  public CommitProtocol commitProtocol() {
+    return new TransactionalDdl();
   }
 
   @Override
@@ -240,5 +246,10 @@ public class SqlServerDialect implements Dialect {
   @Override
   public String schemaQuery() {
     return "SELECT COUNT(SCHEMA_ID(?))";
+  }
+
+  @Override
+  public Staging staging(OutputTable output, LoadAttempt attempt) {
+    return new JdbcStaging(output, attempt);
   }
 }

@@ -1,5 +1,7 @@
 package dev.penstock.io.dialect.synapse;
 
+import dev.penstock.io.dialect.CommitProtocol;
+import dev.penstock.io.dialect.DdlBeforeTransaction;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
@@ -58,8 +60,8 @@ public final class SynapseDialect extends SqlServerDialect {
   }
 
   @Override
-  public boolean definesInTransactions() {
-    return false;
+  public CommitProtocol commitProtocol() {
+    return new DdlBeforeTransaction();
   }
 
   /** Any write locks its whole table until the transaction ends, so this waits for its turn. */
@@ -71,7 +73,12 @@ public final class SynapseDialect extends SqlServerDialect {
   }
 
   @Override
-  public boolean locksByName() {
+  public List<String> locksFor(List<String> tables) {
+    return List.of("all");
+  }
+
+  @Override
+  public boolean canHoldLease() {
     return false;
   }
 

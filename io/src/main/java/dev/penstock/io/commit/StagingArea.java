@@ -1,0 +1,102 @@
+package dev.penstock.io.commit;
+
+import dev.penstock.PenstockException;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.Lease;
+import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.table.TableName;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A run's staging tables, and the lease that keeps other runs from clearing them. */
+final class StagingArea implements AutoCloseable {
+  private final Catalog catalog;
+  private final String runId;
+  private final List<Staging> stagings = new ArrayList<>();
+  private @Nullable Lease lease;
+  private int named;
+
+  StagingArea(Catalog catalog, String runId) {
+    this.catalog = catalog;
+    this.runId = runId;
+  }
+
+  TableName nextName() {
+    return new TableName(catalog.home(), Lease.stagingName(runId, String.valueOf(++named)));
+  }
+
+  /** Whether the penstock_* tables are there, or this run has set out to create them. */
+  boolean hasLedger() {
+    return lease != null || new Ledger(catalog).exists();
+  }
+
+  void create(Collection<Staging> more) {
+    if (lease == null) {
+      Lease taken = new Lease(catalog, runId);
+      lease = taken;
+      catalog
+          .database()
+          .run(
+              "creating the penstock_* tables",
+              session -> {
+                new Ledger(catalog).create(session);
+                taken.take(session);
+              });
+    }
+    stagings.addAll(more);
+    catalog
+        .database()
+        .run(
+            "creating staging tables",
+            session -> {
+              // An earlier try may have made some of them.
+              List<TableName> made = Catalog.ownTables(session);
+              for (Staging.Table table : tablesOf(more).toList()) {
+                if (!made.contains(table.name())) {
+                  session.execute(
+                      catalog.dialect().createOwn(table.name(), table.columns(), table.key()));
+                }
+              }
+            });
+  }
+
+  private static Stream<Staging.Table> tablesOf(Collection<Staging> stagings) {
+    return stagings.stream().flatMap(staging -> staging.tables().stream());
+  }
+
+  /**
+   * False if some is left, for a later run. A patient run waits to clear dead runs' staging too.
+   */
+  boolean clear(boolean patient) {
+    for (int tries = 0; lease != null && tries < 2; tries++) {
+      try (Session session = catalog.database().open()) {
+        List<TableName> tables =
+            session.isOffline()
+                ? tablesOf(stagings).map(Staging.Table::name).toList()
+                : lease.disposable(session, patient && tries == 0);
+        for (TableName table : tables) {
+          if (!session.isOffline()) {
+            stagings.forEach(staging -> staging.clear(table));
+          }
+          session.execute(catalog.dialect().drop(table));
+        }
+        return true;
+      } catch (SQLException | PenstockException expected) {
+        // The second try is on a new connection.
+      }
+    }
+    return lease == null;
+  }
+
+  @Override
+  public void close() {
+    Optional.ofNullable(lease).ifPresent(Lease::close);
+  }
+}

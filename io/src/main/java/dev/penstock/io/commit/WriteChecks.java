@@ -1,0 +1,83 @@
+package dev.penstock.io.commit;
+
+import dev.penstock.InvalidJobException;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.table.SqlText;
+import dev.penstock.io.table.TableName;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** What would stop some writes, as far as the catalog and the login show. */
+final class WriteChecks {
+  private WriteChecks() {}
+
+  /** What is wrong with the writes on this database, whatever its tables are. */
+  static List<InvalidJobException> mistakes(Catalog catalog, List<TableWrite> targets) {
+
+    List<InvalidJobException> mistakes = new ArrayList<>();
+    Set<String> seen = new HashSet<>();
+    for (TableWrite target : targets) {
+      TableName table = catalog.resolve(target.table());
+      Dialect.Synonym synonym = catalog.synonyms().get(target.table());
+      if (synonym != null && synonym.remote()) {
+        mistakes.add(
+            new InvalidJobException(
+                target.table()
+                    + " is a synonym for a table in another database, whose columns and foreign"
+                    + " keys cannot be seen from here. Name that database in the url, and write to "
+                    + table
+                    + ".",
+                target.table().name()));
+      } else if (!seen.add(table.key())) {
+        mistakes.add(
+            new InvalidJobException(
+                "two steps write to table "
+                    + table
+                    + ". Join their rows with UNION ALL in a Sql step, and write them once.",
+                table.name()));
+      }
+      for (SqlText action : target.spec().actions()) {
+        try {
+          action.requireTransactional(catalog.dialect().commitProtocol().allowsDdl());
+        } catch (InvalidJobException e) {
+          mistakes.add(e);
+        }
+      }
+    }
+    return mistakes;
+  }
+
+  /** What the login lacks. */
+  static List<String> missingPermissions(
+      Catalog catalog, List<OutputTable> outputs, Session session) throws SQLException {
+    Dialect dialect = catalog.dialect();
+    List<String> own = List.of("ALTER", "SELECT", "INSERT", "UPDATE", "DELETE");
+    Set<String> missing =
+        new LinkedHashSet<>(dialect.missingPermissions(session, catalog.home(), null, own));
+    for (OutputTable each : outputs) {
+      String schema = each.table().schema();
+      List<String> wanted = each.spec().mode.permissions();
+      if (each.exists()) {
+        missing.addAll(dialect.missingPermissions(session, schema, each.table(), wanted));
+      } else if (Catalog.hasSchema(session, dialect, schema)) {
+        missing.addAll(
+            dialect.missingPermissions(
+                session,
+                schema,
+                null,
+                Stream.concat(Stream.of("ALTER"), wanted.stream()).toList()));
+      }
+    }
+    String place = " in " + catalog.database().url() + ". Grant it.";
+    return missing.stream().map(permission -> "the login lacks " + permission + place).toList();
+  }
+}
