@@ -16,6 +16,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import dev.penstock.cli.Cli;
 import dev.penstock.io.LoadResult;
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.json.ReadJson;
@@ -170,7 +171,11 @@ public class ExampleJobsTest {
   @Test
   void aWorkerInAnotherProcessRefusesTheEmbeddedDatabase() {
     Database here =
-        new Database(DatabaseUrl.parse("embedded:" + folder.resolve("db")), Retries.DEFAULT, null);
+        new Database(
+            DatabaseUrl.parse("embedded:" + folder.resolve("db")),
+            Retries.DEFAULT,
+            new Cancellation(),
+            null);
     String fromElsewhere =
         new String(SerializationUtils.serialize(here), ISO_8859_1)
             .replaceFirst("\\w{8}(-\\w{4}){3}-\\w{12}", UUID.randomUUID().toString());

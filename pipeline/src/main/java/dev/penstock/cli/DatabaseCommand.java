@@ -2,7 +2,10 @@ package dev.penstock.cli;
 
 import dev.penstock.Secrets;
 import dev.penstock.console.Console;
+import dev.penstock.io.connect.DatabaseClient;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.io.retry.Retries;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -27,5 +30,11 @@ abstract class DatabaseCommand implements Callable<Integer> {
   String url() {
     return Secrets.keepWithin(
         url != null ? url : DatabaseUrl.fromEnvironment(console().environment()));
+  }
+
+  DatabaseClient client() {
+    Cancellation cancellation = new Cancellation();
+    main.whenStopped(cancellation::cancel);
+    return new DatabaseClient(url(), Retries.DEFAULT, cancellation);
   }
 }

@@ -1,9 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.console.ResultPrinter;
-import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.io.jdbc.DatabaseUrl;
-import dev.penstock.io.retry.Retries;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +31,7 @@ final class HistoryCommand extends DatabaseCommand {
             RowPrinter.Format.TABLE,
             300,
             run == null ? List.of() : List.of("Run", "\nTables", "\nFiles", "\nRejects"))) {
-      if (!new DatabaseClient(url(), Retries.DEFAULT).history(run, printer)) {
+      if (!client().history(run, printer)) {
         console().say("There has been no run in " + DatabaseUrl.parse(url()) + ".");
         return run == null ? 0 : CommandFailure.WRONG_CALL;
       }

@@ -7,7 +7,6 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.console.Console;
 import dev.penstock.console.Logs;
-import dev.penstock.io.jdbc.Database;
 import dev.penstock.job.JobFile;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
@@ -116,7 +115,6 @@ public final class Main {
     stopped = true;
     thread.interrupt();
     onStop.run();
-    Database.cancel(thread);
   }
 
   boolean isStopped() {

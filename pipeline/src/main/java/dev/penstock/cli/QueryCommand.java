@@ -2,8 +2,6 @@ package dev.penstock.cli;
 
 import dev.penstock.Wording;
 import dev.penstock.console.ResultPrinter;
-import dev.penstock.io.connect.DatabaseClient;
-import dev.penstock.io.retry.Retries;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -31,7 +29,7 @@ final class QueryCommand extends DatabaseCommand {
   public Integer call() {
     try (ResultPrinter printer =
         new ResultPrinter(console(), format, RowPrinter.SPARK_WIDTH, List.of())) {
-      long changed = new DatabaseClient(url(), Retries.DEFAULT).ask(sql, printer);
+      long changed = client().ask(sql, printer);
       if (!printer.any()) {
         console().say("Done. " + Wording.count(changed, "row") + " changed.");
       }

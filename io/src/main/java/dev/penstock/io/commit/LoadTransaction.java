@@ -44,8 +44,8 @@ public final class LoadTransaction implements AutoCloseable {
   private boolean published;
 
   /** Connects, and writes nothing. With a script, it contacts nothing either. */
-  public LoadTransaction(
-      List<TableWrite> writes, String runId, Retries retries, @Nullable Consumer<String> script) {
+  public LoadTransaction(LoadAttempt attempt, String runId, @Nullable Consumer<String> script) {
+    List<TableWrite> writes = attempt.writes;
     List<DatabaseUrl> urls = writes.stream().map(TableWrite::url).distinct().toList();
     if (urls.size() > 1) {
       throw new InvalidJobException(
@@ -55,7 +55,9 @@ public final class LoadTransaction implements AutoCloseable {
               urls.get(0), urls.get(1)),
           "url");
     }
-    database = new Database(urls.get(0), retries, script);
+    database =
+        new Database(
+            urls.get(0), Retries.of(attempt.getOptions()), attempt.run.cancellation(), script);
     anchor = urls.get(0).isEmbedded() ? database.attempt(() -> "connecting", database::open) : null;
     try {
       List<WriteSpec> specs = writes.stream().map(TableWrite::spec).toList();

@@ -6,6 +6,7 @@ import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.h2.H2Dialect;
 import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.ResultRows;
@@ -30,8 +31,8 @@ public final class DatabaseClient {
     Consumer<List<@Nullable Object>> open(StructType schema);
   }
 
-  public DatabaseClient(String url, Retries retries) {
-    database = new Database(DatabaseUrl.parse(url), retries, null);
+  public DatabaseClient(String url, Retries retries, Cancellation cancellation) {
+    database = new Database(DatabaseUrl.parse(url), retries, cancellation, null);
     dialect = database.url().isH2() ? new H2Dialect() : new SqlServerDialect();
   }
 

@@ -6,6 +6,7 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.connect.Dialects;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.ResultRows;
@@ -28,6 +29,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.coders.SerializableCoder;
 import org.apache.beam.sdk.io.jdbc.JdbcIO;
@@ -112,14 +114,19 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
   public PCollection<RowBatch> expand(PBegin input) {
     Pipeline pipeline = input.getPipeline();
     SqlText text = SqlText.of(query, parameters);
-    if (LoadAttempt.of(pipeline).map(attempt -> attempt.run.offline()).orElse(false)) {
+    Optional<LoadAttempt> load = LoadAttempt.of(pipeline);
+    if (load.map(attempt -> attempt.run.offline()).orElse(false)) {
       throw new InvalidJobException(
           "only the database knows the columns of this step, so the job cannot be checked offline."
               + " Check it without --offline.");
     }
     Database database =
-        new Database(DatabaseUrl.parse(url), Retries.of(pipeline.getOptions()), null);
-    LoadAttempt.of(pipeline).ifPresent(attempt -> attempt.databasesRead.add(database.url()));
+        new Database(
+            DatabaseUrl.parse(url),
+            Retries.of(pipeline.getOptions()),
+            load.map(attempt -> attempt.run.cancellation()).orElseGet(Cancellation::new),
+            null);
+    load.ifPresent(attempt -> attempt.databasesRead.add(database.url()));
     long shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
     Plan plan;
     try (database) {

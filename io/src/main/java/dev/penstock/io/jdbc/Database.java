@@ -11,12 +11,10 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.UUID;
-import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -32,14 +30,13 @@ public final class Database implements Serializable, AutoCloseable {
   private static final Map<String, String> EXACT_VALUES =
       Map.of("sendStringParametersAsUnicode", "true", "useBulkCopyForBatchInsert", "false");
   private static final String THIS_PROCESS = UUID.randomUUID().toString();
-  private static final Map<Thread, Statement> LAST_SENT =
-      Collections.synchronizedMap(new WeakHashMap<>());
 
   private final String madeIn = THIS_PROCESS;
   private final DatabaseUrl url;
   private final Retries retries;
   private final transient @Nullable Consumer<String> script;
 
+  private final transient Cancellation cancellation;
   private transient @Nullable Session idle;
   private volatile boolean reached;
 
@@ -56,7 +53,12 @@ public final class Database implements Serializable, AutoCloseable {
   }
 
   /** With a script, nothing is contacted, and the script gets the statements instead. */
-  public Database(DatabaseUrl url, Retries retries, @Nullable Consumer<String> script) {
+  public Database(
+      DatabaseUrl url,
+      Retries retries,
+      Cancellation cancellation,
+      @Nullable Consumer<String> script) {
+    this.cancellation = cancellation;
     this.url = url;
     this.retries = retries;
     this.script = script;
@@ -212,18 +214,6 @@ public final class Database implements Serializable, AutoCloseable {
     if (Thread.currentThread().isInterrupted()) {
       throw new PenstockException("the run was stopped.");
     }
-    LAST_SENT.put(Thread.currentThread(), statement);
-  }
-
-  /** Asks the server to give up a thread's last statement, which no interrupt would end. */
-  public static void cancel(Thread sender) {
-    Statement running = LAST_SENT.get(sender);
-    try {
-      if (running != null) {
-        running.cancel();
-      }
-    } catch (SQLException expected) {
-      // It had finished.
-    }
+    cancellation.track(statement);
   }
 }

@@ -2,7 +2,6 @@ package dev.penstock.io.load;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.commit.LoadTransaction;
-import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ScanRules;
@@ -65,10 +64,7 @@ public final class DryRun {
       boolean unmade = attempt.writes.get(0).url().isYetToBeMade();
       try (LoadTransaction open =
           new LoadTransaction(
-              attempt.writes,
-              record.id(),
-              Retries.of(builder.options()),
-              script != null ? script : unmade ? sql -> {} : null)) {
+              attempt, record.id(), script != null ? script : unmade ? sql -> {} : null)) {
         if (builder.newFiles().learn(open, attempt.writes) && script == null) {
           attempt = builder.build(record, record.id(), rules, false, memory);
         }

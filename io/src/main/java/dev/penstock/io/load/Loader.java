@@ -8,6 +8,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.database.CommitStateUnknownException;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.load.RunRecord.Phase;
@@ -49,7 +50,7 @@ public final class Loader {
   private Set<String> owed = Set.of();
 
   public Loader(String job, PipelineOptions options, Consumer<Pipeline> steps, Runner runner) {
-    builder = new PipelineBuilder(job, options, steps, runner, new NewFiles());
+    builder = new PipelineBuilder(job, options, steps, runner, new NewFiles(), new Cancellation());
     record = new RunRecord(job);
   }
 
@@ -60,6 +61,7 @@ public final class Loader {
 
   /** Call it after interrupting the thread that runs. */
   public void cancel() {
+    builder.cancellation().cancel();
     builder.runner().cancel();
   }
 
@@ -143,7 +145,7 @@ public final class Loader {
     checks.warnings().forEach(record::note);
     List<TableWrite> due = attempt.writes.stream().filter(TableWrite::isDue).toList();
     if (!attempt.writes.isEmpty()) {
-      blamingNoFile(() -> connect(attempt.writes));
+      blamingNoFile(() -> connect(attempt));
       boolean idle =
           rules.watching() && record.attempted.isEmpty() && attempt.run.leftOut().containsAll(owed);
       if (builder.newFiles().learn(requireNonNull(transaction), attempt.writes)) {
@@ -175,13 +177,13 @@ public final class Loader {
     }
   }
 
-  private void connect(List<TableWrite> writes) {
+  private void connect(LoadAttempt attempt) {
     record.enter(Phase.CONNECTING);
-    record.database = writes.get(0).url();
+    record.database = attempt.writes.get(0).url();
     if (transaction == null) {
-      transaction = new LoadTransaction(writes, record.id(), Retries.of(builder.options()), null);
+      transaction = new LoadTransaction(attempt, record.id(), null);
     }
-    refuse(transaction.mistakes(writes));
+    refuse(transaction.mistakes(attempt.writes));
   }
 
   private void stage(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {

@@ -4,6 +4,7 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord.Phase;
@@ -32,7 +33,8 @@ record PipelineBuilder(
     PipelineOptions options,
     Consumer<Pipeline> steps,
     Runner runner,
-    NewFiles newFiles) {
+    NewFiles newFiles,
+    Cancellation cancellation) {
 
   /** What the builds of one run share. */
   static final class Memory {
@@ -78,7 +80,7 @@ record PipelineBuilder(
         new LoadAttempt(
             options,
             id,
-            new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders),
+            new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders, cancellation),
             (source, found, oldEnough) -> {
               LoadAttempt.Choice choice =
                   choose(

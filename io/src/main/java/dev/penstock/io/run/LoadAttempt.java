@@ -1,6 +1,7 @@
 package dev.penstock.io.run;
 
 import dev.penstock.engine.plan.Lineage;
+import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileScan;
@@ -44,7 +45,11 @@ public final class LoadAttempt extends Pipeline {
    * @param indexes what each reader has listed and learned, by its key
    */
   public record Run(
-      ScanRules rules, boolean offline, Set<String> leftOut, Map<String, FileIndex> indexes) {}
+      ScanRules rules,
+      boolean offline,
+      Set<String> leftOut,
+      Map<String, FileIndex> indexes,
+      Cancellation cancellation) {}
 
   public final Run run;
   public final Chooser newFiles;
