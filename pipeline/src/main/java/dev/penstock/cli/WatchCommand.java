@@ -1,25 +1,18 @@
 package dev.penstock.cli;
 
 import dev.penstock.Durations;
-import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
-import dev.penstock.io.database.CommitStateUnknownException;
-import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
-import dev.penstock.io.retry.OutageException;
-import dev.penstock.io.scan.ScanRules;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
-import dev.penstock.watch.Backlog;
+import dev.penstock.watch.Watch;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Collections;
-import java.util.HashSet;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -33,9 +26,7 @@ import picocli.CommandLine.Parameters;
       "%nExample:",
       "  penstock watch examples/clickstream.yaml -p input=incoming/ --every 5s --for 40s"
     })
-final class WatchCommand extends PipelineCommand {
-  private static final Duration LEAST_QUIET = Duration.ofSeconds(2);
-  private static final Duration MOST_QUIET = Duration.ofSeconds(30);
+final class WatchCommand extends PipelineCommand implements Watch.Listener {
 
   @Parameters(paramLabel = "JOB", description = "The job file.")
   String location;
@@ -54,10 +45,7 @@ final class WatchCommand extends PipelineCommand {
 
   @Mixin JobArguments arguments = new JobArguments();
 
-  private final Set<String> told = new HashSet<>();
-  private boolean hasWorked;
-  private boolean hasPublished;
-  private int status;
+  private ZoneId zone = ZoneOffset.UTC;
 
   @Override
   public Integer call() {
@@ -65,127 +53,59 @@ final class WatchCommand extends PipelineCommand {
     Instant end =
         duration == null ? Instant.MAX : Instant.now().plus(Durations.parse("--for", duration));
     Job job = arguments.bind(location, this, true).requireWrite();
-    List<ReadFiles<?>> readers =
-        job.steps().stream()
-            .<ReadFiles<?>>flatMap(
-                step ->
-                    step.transform() instanceof ReadFiles<?> files
-                        ? Stream.of(files)
-                        : Stream.empty())
-            .toList();
-    if (readers.isEmpty()) {
-      throw new InvalidJobException(
-          job.name() + " reads no files, so a watch would never run it. Use penstock run.");
-    } else if (readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(true))) {
-      throw new InvalidJobException(
-          "every reader of "
-              + job.name()
-              + " has only_new_files: false, so a watch would never run it. Set it to true on the"
-              + " reader whose files are to start a run, or use penstock run.");
-    }
-    Backlog backlog = new Backlog();
-    ScanRules rules =
-        new ScanRules(
-            true,
-            readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false)),
-            Collections.min(List.of(MOST_QUIET, Collections.max(List.of(pause, LEAST_QUIET)))),
-            backlog::changedMillis,
-            backlog::choose,
-            backlog::isSetAside);
+    Watch watch = new Watch(job, pause, this);
+    Watch.Result result;
     try (CommandRunner engine = new CommandRunner()) {
       Loader loader = loader(job, engine, job::addTo);
+      zone = loader.zone();
       console()
           .say(
               "Watching for new files every "
                   + every
                   + (duration == null ? ". Ctrl-C stops it." : ", for " + duration + "."));
-      for (boolean last = false; !main.isStopped() && (!last || backlog.isNarrowing()); ) {
-        Instant began = Instant.now();
-        last = !began.isBefore(end);
-        if (!runOnce(loader, rules, backlog) && last) {
-          break;
-        } else if (!last && (!backlog.isNarrowing() || status != 0)) {
-          sleepUntil(Collections.min(List.of(began.plus(pause), end)));
-        }
-      }
+      result = watch.run(loader, end);
       Thread.interrupted();
     }
-    List<String> bad = backlog.setAside();
+    List<String> bad = result.setAside();
     if (!bad.isEmpty()) {
       console().complain("The watch has ended. Not loaded: " + Wording.list(bad) + ".");
     }
+    int status = result.failure().map(failure -> CommandFailure.of(failure).status()).orElse(0);
     return Math.max(status, bad.isEmpty() ? 0 : CommandFailure.FAILED);
   }
 
-  /** False if something other than a file is at fault. */
-  private boolean runOnce(Loader loader, ScanRules rules, Backlog backlog) {
-    backlog.nextListing();
-    status = 0;
-    try {
-      RunRecord run = loader.run(rules);
-      backlog.succeeded(run.attempted());
-      hasWorked = true;
-      run.notes().stream()
-          .filter(
-              note ->
-                  told.add(note) || (run.published() && !note.endsWith(RunRecord.CHANGED_SINCE)))
-          .forEach(console()::say);
-      told.retainAll(new HashSet<>(run.notes()));
-      if (run.published()) {
-        hasPublished = true;
-        PublishingCommand.summarize(
-            console(),
-            new Report(
-                run,
-                0,
-                "",
-                Duration.between(run.started(), Instant.now()),
-                loader.zone(),
-                List.of()));
-      }
-    } catch (PenstockException e) {
-      List<String> files = loader.record().attempted();
-      boolean isTransient =
-          e instanceof OutageException || e instanceof CommitStateUnknownException;
-      if (main.isStopped() && e instanceof CommitStateUnknownException) {
-        status = main.report(e);
-        return false;
-      } else if (main.isStopped()) {
-        console().say("The run that was under way was stopped, and published nothing.");
-        return true;
-      }
-      boolean blameless =
-          isTransient
-              || files.isEmpty()
-              || (!backlog.isNarrowing() && loader.dryRun().failsWithoutFiles(rules));
-      if (!isTransient
-          && (e instanceof InvalidJobException ? !hasPublished : blameless && !hasWorked)) {
-        throw e;
-      } else if (blameless) {
-        status = main.report(e);
-        console().say("The watch goes on, and will try again.");
-      } else {
-        backlog
-            .failed(files)
-            .ifPresent(
-                name ->
-                    console()
-                        .complain(
-                            e.getMessage()
-                                + "\n"
-                                + name
-                                + " is set aside. It is tried again when it changes, and every five"
-                                + " minutes."));
-      }
-    }
-    return status == 0;
+  @Override
+  public boolean isStopped() {
+    return main.isStopped();
   }
 
-  private static void sleepUntil(Instant time) {
-    try {
-      Thread.sleep(Math.max(0, Duration.between(Instant.now(), time).toMillis() + 1));
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+  @Override
+  public void note(String sentence) {
+    console().say(sentence);
+  }
+
+  @Override
+  public void published(RunRecord run) {
+    PublishingCommand.summarize(
+        console(),
+        new Report(run, 0, "", Duration.between(run.started(), Instant.now()), zone, List.of()));
+  }
+
+  @Override
+  public void failed(PenstockException failure) {
+    main.report(failure);
+    if (!isStopped()) {
+      note("The watch goes on, and will try again.");
     }
+  }
+
+  @Override
+  public void setAside(String file, PenstockException failure) {
+    console()
+        .complain(
+            failure.getMessage()
+                + "\n"
+                + file
+                + " is set aside. It is tried again when it changes, and every five minutes.");
   }
 }

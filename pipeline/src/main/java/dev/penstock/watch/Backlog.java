@@ -17,7 +17,7 @@ import java.util.Set;
  * Which of a watch's new files to load next. When a run fails, its files are tried in halves, until
  * the bad ones stand alone and can be set aside.
  */
-public final class Backlog {
+final class Backlog {
   private static final Duration SET_ASIDE_FOR = Duration.ofMinutes(5);
 
   private final Deque<Set<String>> halves = new ArrayDeque<>();
@@ -28,13 +28,13 @@ public final class Backlog {
   private record Sighting(StoredFile file, Instant since) {}
 
   /** Call it before each run. */
-  public void nextListing() {
+  void nextListing() {
     seenBefore = seen;
     seen = new HashMap<>();
   }
 
   /** A file has not changed since it was first seen so, even if its server's clock is ahead. */
-  public long changedMillis(StoredFile file) {
+  long changedMillis(StoredFile file) {
     return Math.min(file.modifiedMillis(), sight(file).since().toEpochMilli());
   }
 
@@ -48,7 +48,7 @@ public final class Backlog {
     return sighting;
   }
 
-  public List<StoredFile> choose(List<StoredFile> files) {
+  List<StoredFile> choose(List<StoredFile> files) {
     Instant now = Instant.now();
     files.forEach(this::sight);
     return files.stream()
@@ -63,13 +63,13 @@ public final class Backlog {
         .toList();
   }
 
-  public void succeeded(List<String> urls) {
+  void succeeded(List<String> urls) {
     halves.poll();
     urls.forEach(aside::remove);
   }
 
   /** The name of the file that is set aside, if the run had only one. */
-  public Optional<String> failed(List<String> urls) {
+  Optional<String> failed(List<String> urls) {
     halves.poll();
     if (urls.size() > 1) {
       halves.push(Set.copyOf(urls.subList(urls.size() / 2, urls.size())));
@@ -81,16 +81,16 @@ public final class Backlog {
     return Optional.of(file.name());
   }
 
-  public boolean isSetAside(StoredFile file) {
+  boolean isSetAside(StoredFile file) {
     return aside.containsKey(file.url());
   }
 
-  public boolean isNarrowing() {
+  boolean isNarrowing() {
     return !halves.isEmpty();
   }
 
   /** The files that were set aside and are still there. */
-  public List<String> setAside() {
+  List<String> setAside() {
     aside.keySet().retainAll(seen.isEmpty() && isNarrowing() ? aside.keySet() : seen.keySet());
     return aside.values().stream().map(sighting -> sighting.file().name()).sorted().toList();
   }

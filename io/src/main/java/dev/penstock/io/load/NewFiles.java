@@ -79,7 +79,10 @@ final class NewFiles {
                 + " one again.");
       } else if (tables.values().stream()
           .noneMatch(loaded -> file.version().equals(loaded.versions().get(file.url())))) {
-        notes.accept(file.name() + RunRecord.CHANGED_SINCE);
+        notes.accept(
+            file.name()
+                + " has changed since it was loaded, and was not loaded again. To load its new"
+                + " rows, save them under a new name.");
       }
     }
     return fresh;

@@ -96,6 +96,7 @@ record PipelineBuilder(
 
     steps.accept(pass);
     notes.forEach(pass::note);
+    record.standingNotes.addAll(notes);
     pass.problems.addAll(problems);
     if (runner.isRemote(options)
         && Stream.concat(pass.writes.stream().map(TableWrite::url), pass.databasesRead.stream())

@@ -12,6 +12,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -24,10 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What a run has done so far. Its progress may be read from another thread. */
 public final class RunRecord {
-  /** How the note about a changed file ends. It comes up again at every run. */
-  public static final String CHANGED_SINCE =
-      " has changed since it was loaded, and was not loaded again. To load its new rows, save them"
-          + " under a new name.";
 
   /** The stretches of a run, in their order. */
   public enum Phase {
@@ -44,6 +41,7 @@ public final class RunRecord {
   private final Instant started = Instant.now();
   private final Map<Phase, Duration> times = new EnumMap<>(Phase.class);
   private final Set<String> notes = new LinkedHashSet<>();
+  final Set<String> standingNotes = new HashSet<>();
   private volatile Phase phase = Phase.PLANNING;
   private long phaseStarted = System.nanoTime();
   volatile long bytesToRead;
@@ -150,6 +148,11 @@ public final class RunRecord {
 
   public List<String> notes() {
     return List.copyOf(notes);
+  }
+
+  /** Whether a note is about a state, and so comes up again at every run. */
+  public boolean isStanding(String note) {
+    return standingNotes.contains(note);
   }
 
   /**
