@@ -27,7 +27,8 @@ public final class Load {
    * @param steps adds the steps. It is called again, on a new pipeline, if a file turns out to need
    *     a second reading, so it must do nothing else.
    * @throws CommitStateUnknownException if it could not be learned whether the run was published
-   * @throws PenstockException if nothing was published
+   * @throws PenstockException if nothing was published. If an interrupt stopped the run, it is
+   *     still set.
    */
   public static LoadResult run(PipelineOptions options, Consumer<Pipeline> steps) {
     return new LoadResult(

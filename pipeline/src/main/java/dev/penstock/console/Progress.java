@@ -30,6 +30,7 @@ public final class Progress {
       return loader.run(rules);
     } finally {
       progress.close();
+      Thread.interrupted(); // A stopped command has yet to write its report.
     }
   }
 

@@ -65,7 +65,9 @@ public final class Loader {
     builder.runner().cancel();
   }
 
+  /** An interrupt stops the run, and is set again once the run has cleared up. */
   public RunRecord run(ScanRules rules) {
+    boolean stopped = false;
     record = new RunRecord(builder.job());
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
     try {
@@ -90,7 +92,7 @@ public final class Loader {
     } catch (NoNewFilesException e) {
       return record;
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
-      boolean stopped = Thread.interrupted();
+      stopped = Thread.interrupted();
       PenstockException failure =
           stopped && !(e instanceof CommitStateUnknownException)
               ? new PenstockException("the run was stopped.", e)
@@ -100,7 +102,11 @@ public final class Loader {
       }
       throw failure;
     } finally {
+      stopped |= Thread.interrupted();
       finish();
+      if (stopped) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 
@@ -128,7 +134,6 @@ public final class Loader {
 
   private void finish() {
     record.enter(Phase.CLEARING);
-    Thread.interrupted();
     try (LoadTransaction open = transaction) {
       if (open != null && !open.clear()) {
         record.note("Some staging could not be cleared. A later run will clear it.");
