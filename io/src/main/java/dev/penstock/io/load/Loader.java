@@ -213,9 +213,9 @@ public final class Loader {
       record.results = Map.of();
       return false;
     }
-    record.tables = tables.get();
+    record.publish(tables.get());
     record.written = attempt.writes.stream().map(TableWrite::isDue).toList();
-    record.published = true;
+
     due.forEach(write -> IncrementalChecks.emptyLookups(write, entry).forEach(record::note));
     attempt.writes.stream()
         .filter(not(TableWrite::isDue))

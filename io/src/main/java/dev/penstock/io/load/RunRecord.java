@@ -1,5 +1,6 @@
 package dev.penstock.io.load;
 
+import dev.penstock.Secrets;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.FileResult;
@@ -22,6 +23,8 @@ import java.util.Set;
 import java.util.UUID;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** What a run has done so far. Its progress may be read from another thread. */
 public final class RunRecord {
@@ -36,6 +39,8 @@ public final class RunRecord {
     CLEARING
   }
 
+  private static final Logger LOG = LoggerFactory.getLogger(RunRecord.class);
+
   private final String id;
   private final String job;
   private final Instant started = Instant.now();
@@ -49,10 +54,10 @@ public final class RunRecord {
   volatile @Nullable PipelineResult running;
   Map<FileScan, List<FileResult>> results = Map.of();
   List<String> attempted = List.of();
-  List<TableResult> tables = List.of();
+  private List<TableResult> tables = List.of();
   List<Boolean> written = List.of();
   @Nullable DatabaseUrl database;
-  boolean published;
+  private boolean published;
 
   public RunRecord(String job) {
     this.job = job;
@@ -65,12 +70,30 @@ public final class RunRecord {
   synchronized void enter(Phase next) {
     long now = System.nanoTime();
     times.merge(phase, Duration.ofNanos(now - phaseStarted), Duration::plus);
+    if (next != phase) {
+      LOG.info("Run {} is {}.", id, next.name().toLowerCase(Locale.ROOT));
+    }
     phase = next;
     phaseStarted = now;
   }
 
   void note(String sentence) {
-    notes.add(sentence);
+    if (notes.add(sentence)) {
+      LOG.info("Run {}: {}", id, Secrets.mask(sentence));
+    }
+  }
+
+  void publish(List<TableResult> results) {
+    tables = results;
+    published = true;
+    tables.forEach(
+        each ->
+            LOG.info(
+                "Run {}: table {} got {} rows ({}).",
+                id,
+                each.table(),
+                each.rows(),
+                each.effect()));
   }
 
   public String id() {

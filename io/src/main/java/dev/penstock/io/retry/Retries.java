@@ -7,10 +7,12 @@ import dev.failsafe.FailsafeException;
 import dev.failsafe.RetryPolicy;
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
+import dev.penstock.Secrets;
 import java.io.Serializable;
 import java.time.temporal.ChronoUnit;
 import java.util.function.Predicate;
 import org.apache.beam.sdk.options.PipelineOptions;
+import org.slf4j.LoggerFactory;
 
 /** Repeats work that met a transient fault, waiting twice as long each time. */
 public record Retries(long firstDelayMillis) implements Serializable {
@@ -52,6 +54,12 @@ public record Retries(long firstDelayMillis) implements Serializable {
             .withBackoff(firstDelayMillis, 12 * firstDelayMillis, ChronoUnit.MILLIS)
             .withJitter(0.2)
             .withMaxRetries(MOST)
+            .onRetry(
+                last ->
+                    LoggerFactory.getLogger(Retries.class)
+                        .warn(
+                            "Retrying after {}",
+                            Secrets.mask(String.valueOf(last.getLastException()))))
             .build();
     try {
       return Failsafe.with(policy).get(work::run);
