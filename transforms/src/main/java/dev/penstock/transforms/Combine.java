@@ -12,6 +12,7 @@ public final class Combine extends RowTransform {
   private final Map<String, String> aggregates;
 
   private Combine(List<String> keys, Map<String, String> aggregates) {
+    super("combine", aggregates + " by " + keys);
     this.keys = keys;
     this.aggregates = aggregates;
   }

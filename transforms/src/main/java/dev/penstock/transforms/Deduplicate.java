@@ -11,6 +11,7 @@ public final class Deduplicate extends RowTransform {
   private final List<String> order;
 
   private Deduplicate(List<String> keys, List<String> order) {
+    super("keys", keys);
     this.keys = keys;
     this.order = order;
   }

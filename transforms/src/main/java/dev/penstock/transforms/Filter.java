@@ -8,6 +8,7 @@ public final class Filter extends RowTransform {
   private final String condition;
 
   private Filter(String condition) {
+    super("keep", condition);
     this.condition = condition;
   }
 

@@ -9,6 +9,7 @@ public final class Limit extends RowTransform {
   private final int count;
 
   private Limit(int count) {
+    super("count", count);
     this.count = count;
   }
 

@@ -15,6 +15,7 @@ public final class MapToFields extends RowTransform {
   private final List<String> dropped;
 
   private MapToFields(Map<String, String> fields, boolean append, List<String> dropped) {
+    super("fields", fields);
     this.fields = fields;
     this.append = append;
     this.dropped = dropped;

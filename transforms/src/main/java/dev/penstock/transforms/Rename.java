@@ -12,6 +12,7 @@ public final class Rename extends RowTransform {
   private final Map<String, String> names;
 
   private Rename(Map<String, String> names) {
+    super("fields", names);
     this.names = names;
   }
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.transforms.windowing.GlobalWindows;
 import org.apache.beam.sdk.values.PCollection;
 
@@ -18,7 +19,19 @@ import org.apache.beam.sdk.values.PCollection;
  */
 public abstract class RowTransform
     extends PTransform<PCollection<RowBatch>, PCollection<RowBatch>> {
-  RowTransform() {}
+  private final String key;
+  private final String setting;
+
+  /** The step's main setting, under its key in a job file, is what a runner displays. */
+  RowTransform(String key, Object setting) {
+    this.key = key;
+    this.setting = setting.toString();
+  }
+
+  @Override
+  public final void populateDisplayData(DisplayData.Builder display) {
+    display.add(DisplayData.item(key, setting));
+  }
 
   abstract PlanNode plan(Query query);
 

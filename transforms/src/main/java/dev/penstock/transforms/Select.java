@@ -9,6 +9,7 @@ public final class Select extends RowTransform {
   private final List<String> fields;
 
   private Select(List<String> fields) {
+    super("fields", fields);
     this.fields = fields;
   }
 

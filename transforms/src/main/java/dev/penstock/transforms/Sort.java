@@ -9,6 +9,7 @@ public final class Sort extends RowTransform {
   private final List<String> terms;
 
   private Sort(List<String> terms) {
+    super("by", terms);
     this.terms = terms;
   }
 

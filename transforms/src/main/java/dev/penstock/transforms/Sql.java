@@ -13,6 +13,7 @@ public final class Sql extends RowTransform {
   private final transient Map<String, PCollection<RowBatch>> others;
 
   private Sql(String text, String view, Map<String, PCollection<RowBatch>> others) {
+    super("query", text);
     this.text = text;
     this.view = view;
     this.others = others;

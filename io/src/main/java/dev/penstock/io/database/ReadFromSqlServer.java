@@ -36,6 +36,7 @@ import org.apache.beam.sdk.io.jdbc.JdbcIO;
 import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.Flatten;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PCollectionList;
@@ -166,6 +167,14 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
                               .withOutputParallelization(false)));
             });
     return PCollectionList.of(parts).apply(Flatten.pCollections()).setCoder(coder);
+  }
+
+  @Override
+  public void populateDisplayData(DisplayData.Builder display) {
+    display.add(
+        table != null
+            ? DisplayData.item("table", table.toString())
+            : DisplayData.item("query", query));
   }
 
   private Plan plan(Session session, Catalog catalog, SqlText text, long shardBytes)

@@ -25,6 +25,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PDone;
 
@@ -217,6 +218,14 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
             new RowTotal(pass.channel(Long.class)),
             pass));
     return PDone.in(rows.getPipeline());
+  }
+
+  @Override
+  public void populateDisplayData(DisplayData.Builder display) {
+    display
+        .add(DisplayData.item("table", tableName()))
+        .add(DisplayData.item("mode", spec.mode.toString()))
+        .add(DisplayData.item("database", DatabaseUrl.parse(spec.url).toString()));
   }
 
   private void check(List<String> fields) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
+import dev.penstock.Secrets;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.infer.TimeText;
@@ -40,6 +41,7 @@ import java.util.function.Supplier;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructType;
@@ -295,5 +297,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     window.has(256);
     return new String(
         window.bytes, window.position, Math.min(256, window.limit - window.position), UTF_8);
+  }
+
+  @Override
+  public final void populateDisplayData(DisplayData.Builder display) {
+    display.add(DisplayData.item("path", Secrets.mask(request.path())));
+    request
+        .options()
+        .values()
+        .forEach((key, value) -> display.add(DisplayData.item(key, value.toString())));
   }
 }
