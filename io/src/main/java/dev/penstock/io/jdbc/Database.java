@@ -5,6 +5,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.retry.RunStoppedException;
 import java.io.Serializable;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -212,7 +213,7 @@ public final class Database implements Serializable, AutoCloseable {
   /** An interrupted thread sends nothing more. */
   void sending(Statement statement) {
     if (Thread.currentThread().isInterrupted()) {
-      throw new PenstockException("the run was stopped.");
+      throw new RunStoppedException(null);
     }
     cancellation.track(statement);
   }

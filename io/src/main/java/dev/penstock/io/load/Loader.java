@@ -14,6 +14,7 @@ import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileResult;
@@ -92,10 +93,10 @@ public final class Loader {
     } catch (NoNewFilesException e) {
       return record;
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
-      stopped = Thread.interrupted();
+      stopped = Thread.interrupted() || e instanceof RunStoppedException;
       PenstockException failure =
           stopped && !(e instanceof CommitStateUnknownException)
-              ? new PenstockException("the run was stopped.", e)
+              ? new RunStoppedException(e)
               : explain(e);
       if (transaction != null && !(failure instanceof CommitStateUnknownException)) {
         transaction.recordFailure(record.entry(), failure.getMessage());

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.failsafe.Failsafe;
 import dev.failsafe.FailsafeException;
 import dev.failsafe.RetryPolicy;
-import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Secrets;
 import java.io.Serializable;
@@ -40,7 +39,7 @@ public record Retries(long firstDelayMillis) implements Serializable {
       Thread.sleep(millis);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new PenstockException("the run was stopped.", e);
+      throw new RunStoppedException(e);
     }
   }
 
@@ -65,7 +64,7 @@ public record Retries(long firstDelayMillis) implements Serializable {
       return Failsafe.with(policy).get(work::run);
     } catch (FailsafeException e) {
       if (e.getCause() instanceof InterruptedException) {
-        throw new PenstockException("the run was stopped.", e);
+        throw new RunStoppedException(e);
       }
       throw (E) requireNonNull(e.getCause());
     }

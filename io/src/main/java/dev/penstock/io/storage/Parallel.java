@@ -1,6 +1,6 @@
 package dev.penstock.io.storage;
 
-import dev.penstock.PenstockException;
+import dev.penstock.io.retry.RunStoppedException;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -40,7 +40,7 @@ public final class Parallel {
       throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
-      throw new PenstockException("the run was stopped.", e);
+      throw new RunStoppedException(e);
     }
   }
 }
