@@ -3,13 +3,19 @@ package dev.penstock.engine.expressions;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowCursor;
 import java.io.Serializable;
 import java.time.DateTimeException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.spark.SparkThrowable;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.catalyst.optimizer.PushProjectionThroughLimit;
 import org.apache.spark.sql.internal.SQLConf;
+import org.apache.spark.sql.types.StructType;
 
 /** The step that an expression belongs to, and the settings that it runs under. */
 public record Evaluation(String step, String timeZone, boolean ansi) implements Serializable {
@@ -17,22 +23,19 @@ public record Evaluation(String step, String timeZone, boolean ansi) implements 
 
   /** Catalyst reads its settings from the current thread. */
   public <T> T configured(Supplier<T> work) {
-    SQLConf conf =
-        CONFIGURATIONS.computeIfAbsent(
-            timeZone + ansi,
-            unused -> {
-              SQLConf fresh = new SQLConf();
-              fresh.setConfString("spark.sql.session.timeZone", timeZone);
-              fresh.setConfString("spark.sql.ansi.enabled", String.valueOf(ansi));
-              // See Expressions.sharingSubexpressions.
-              fresh.setConfString(Expressions.SUBEXPRESSION_ELIMINATION, "false");
-              // With a correlated subquery above it, this rule loses the ORDER BY of a LIMIT.
-              fresh.setConfString(
-                  "spark.sql.optimizer.excludedRules",
-                  "org.apache.spark.sql.catalyst.optimizer.PushProjectionThroughLimit");
-              return fresh;
-            });
-    return SQLConf.withExistingConf(conf, work::get);
+    return SQLConf.withExistingConf(
+        CONFIGURATIONS.computeIfAbsent(timeZone + ansi, unused -> newConf()), work::get);
+  }
+
+  private SQLConf newConf() {
+    SQLConf conf = new SQLConf();
+    conf.setConfString("spark.sql.session.timeZone", timeZone);
+    conf.setConfString("spark.sql.ansi.enabled", String.valueOf(ansi));
+    // See Expressions.sharingSubexpressions.
+    conf.setConfString(Expressions.SUBEXPRESSION_ELIMINATION, "false");
+    // With a correlated subquery above it, this rule loses the ORDER BY of a LIMIT.
+    conf.setConfString("spark.sql.optimizer.excludedRules", PushProjectionThroughLimit.ruleName());
+    return conf;
   }
 
   /**
@@ -68,6 +71,16 @@ public record Evaluation(String step, String timeZone, boolean ansi) implements 
       }
       throw new PenstockException("step " + Wording.quoted(step) + ": " + describe(e), e);
     }
+  }
+
+  /** The same, for each row of a batch. The next row reuses the object. */
+  public void forEachRow(RowBatch batch, StructType schema, Consumer<UnsafeRow> work) {
+    run(
+        () -> {
+          for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
+            work.accept(cursor.row());
+          }
+        });
   }
 
   /** Spark's message, with the remedy in a job's words. */

@@ -59,15 +59,12 @@ public final class Expressions {
 
   /** Rewrites every expression of a plan, of the plans below it and of its subqueries. */
   public static LogicalPlan rewrite(LogicalPlan plan, UnaryOperator<Expression> rule) {
-    return plan.mapChildren(child -> rewrite(child, rule))
-        .mapExpressions(
-            tree ->
-                rewrite(
-                    tree,
-                    node ->
-                        node instanceof SubqueryExpression subquery
-                            ? subquery.withNewPlan(rewrite(subquery.plan(), rule))
-                            : rule.apply(node)));
+    return rewriteNode(
+        plan.mapChildren(child -> rewrite(child, rule)),
+        node ->
+            node instanceof SubqueryExpression subquery
+                ? subquery.withNewPlan(rewrite(subquery.plan(), rule))
+                : rule.apply(node));
   }
 
   /** Rewrites the expressions of this node alone. */

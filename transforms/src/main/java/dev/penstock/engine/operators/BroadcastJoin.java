@@ -25,19 +25,16 @@ public final class BroadcastJoin extends PTransform<PCollection<RowBatch>, PColl
   @Override
   public PCollection<RowBatch> expand(PCollection<RowBatch> streamed) {
     PCollectionView<Iterable<RowBatch>> view = whole.apply(View.asIterable());
-    return streamed.apply(ParDo.of(new Probe(rule, view, wholeIsLeft)).withSideInputs(view));
+    return streamed.apply(ParDo.of(new Probe(view)).withSideInputs(view));
   }
 
-  static final class Probe extends DoFn<RowBatch, RowBatch> {
-    private final JoinRule rule;
+  final class Probe extends DoFn<RowBatch, RowBatch> {
     private final PCollectionView<Iterable<RowBatch>> view;
-    private final boolean holdsLeft;
+
     private transient @Nullable JoinTable table;
 
-    Probe(JoinRule rule, PCollectionView<Iterable<RowBatch>> view, boolean holdsLeft) {
-      this.rule = rule;
+    Probe(PCollectionView<Iterable<RowBatch>> view) {
       this.view = view;
-      this.holdsLeft = holdsLeft;
     }
 
     @ProcessElement
@@ -47,7 +44,7 @@ public final class BroadcastJoin extends PTransform<PCollection<RowBatch>, PColl
           .run(
               () -> {
                 if (table == null) {
-                  JoinTable built = new JoinTable(rule, holdsLeft);
+                  JoinTable built = new JoinTable(rule, wholeIsLeft);
                   built.hold(context.sideInput(view));
                   table = built;
                 }

@@ -30,25 +30,20 @@ public final class Counting extends PTransform<PBegin, PCollection<RowBatch>> {
   public PCollection<RowBatch> expand(PBegin input) {
     return input
         .apply(org.apache.beam.sdk.io.GenerateSequence.from(0).to(1 + count / ROWS_PER_ORIGIN))
-        .apply(ParDo.of(new Fill(this)))
+        .apply(ParDo.of(new Fill()))
         .setCoder(new RowBatchCoder(SCHEMA, 16 * count, false));
   }
 
-  static final class Fill extends DoFn<Long, RowBatch> {
-    private final Counting range;
-
-    Fill(Counting range) {
-      this.range = range;
-    }
+  final class Fill extends DoFn<Long, RowBatch> {
 
     @ProcessElement
     public void fill(@Element Long origin, OutputReceiver<RowBatch> out) {
       UnsafeRow row = UnsafeRow.createFromByteArray(2 * Long.BYTES, 1);
       ShardOutput rows = new ShardOutput(origin);
       for (long i = origin * ROWS_PER_ORIGIN;
-          i < Math.min(range.count, (origin + 1) * ROWS_PER_ORIGIN);
+          i < Math.min(count, (origin + 1) * ROWS_PER_ORIGIN);
           i++) {
-        row.setLong(0, range.start + i * range.step);
+        row.setLong(0, start + i * step);
         rows.add(row);
       }
       rows.batches().forEach(out::output);

@@ -5,7 +5,6 @@ import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowCursor;
 import java.util.List;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
@@ -47,17 +46,17 @@ public final class Generation implements BatchOperator {
     BatchBuilder rows = new BatchBuilder();
     JoinedRow joined = new JoinedRow();
     InternalRow nulls = new GenericInternalRow(generated);
-    evaluation.run(
-        () -> {
-          for (RowCursor cursor = batch.cursor(Expressions.schemaOf(input)); cursor.next(); ) {
-            scala.collection.Iterator<InternalRow> made =
-                ((Generator) generator).eval(cursor.row()).toIterator();
-            if (outer && !made.hasNext()) {
-              rows.add(projection.apply(joined.apply(cursor.row(), nulls)));
-            }
-            while (made.hasNext()) {
-              rows.add(projection.apply(joined.apply(cursor.row(), made.next())));
-            }
+    evaluation.forEachRow(
+        batch,
+        Expressions.schemaOf(input),
+        row -> {
+          scala.collection.Iterator<InternalRow> made =
+              ((Generator) generator).eval(row).toIterator();
+          if (outer && !made.hasNext()) {
+            rows.add(projection.apply(joined.apply(row, nulls)));
+          }
+          while (made.hasNext()) {
+            rows.add(projection.apply(joined.apply(row, made.next())));
           }
         });
     return rows.takeInPlaceOf(batch);

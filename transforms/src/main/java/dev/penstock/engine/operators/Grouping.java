@@ -4,7 +4,6 @@ import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import dev.penstock.rows.RowCursor;
 import java.io.Serializable;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -83,30 +82,23 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
     KvCoder<Integer, RowBatch> sharded =
         KvCoder.of(VarIntCoder.of(), new RowBatchCoder(logic.partialSchema(), 0, false));
     PCollection<KV<Integer, RowBatch>> partial =
-        input
-            .apply("Partial", ParDo.of(new Partial(evaluation, logic, coder.schema(), shards)))
-            .setCoder(sharded);
+        input.apply("Partial", ParDo.of(new Partial(coder.schema()))).setCoder(sharded);
     if (logic.isGlobal()) {
-      PCollection<KV<Integer, RowBatch>> seed =
-          input
-              .getPipeline()
-              .apply(
-                  "Seed",
-                  Create.of(KV.of(0, new BatchBuilder().take(0, 0, null))).withCoder(sharded));
-      partial = PCollectionList.of(partial).and(seed).apply(Flatten.pCollections());
+      KV<Integer, RowBatch> none = KV.of(0, new BatchBuilder().take(0, 0, null));
+      partial =
+          PCollectionList.of(partial)
+              .and(input.getPipeline().apply("Seed", Create.of(none).withCoder(sharded)))
+              .apply(Flatten.pCollections());
     }
     return partial
         .apply(GroupByKey.create())
-        .apply("Final", ParDo.of(new Final(evaluation, logic)))
+        .apply("Final", ParDo.of(new Final()))
         .setCoder(
             new RowBatchCoder(resultSchema, logic.isGlobal() ? 0 : coder.estimatedBytes(), false));
   }
 
-  static final class Partial extends DoFn<RowBatch, KV<Integer, RowBatch>> {
-    private final Evaluation evaluation;
-    private final Logic logic;
+  final class Partial extends DoFn<RowBatch, KV<Integer, RowBatch>> {
     private final StructType schema;
-    private final int shards;
     private transient Groups groups;
     private transient ShardedRows passed;
     private transient long rowsHeld;
@@ -117,11 +109,8 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
     private transient int sequence;
     private transient int batchesHeld;
 
-    Partial(Evaluation evaluation, Logic logic, StructType schema, int shards) {
-      this.evaluation = evaluation;
-      this.logic = logic;
+    Partial(StructType schema) {
       this.schema = schema;
-      this.shards = shards;
     }
 
     @StartBundle
@@ -146,16 +135,11 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
       }
       if (rowsToPass > 0) {
         rowsToPass -= batch.rowCount();
-        evaluation.run(
-            () -> {
-              BiConsumer<UnsafeRow, UnsafeRow> receiver = passed::addByKey;
-              for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-                groups.passOn(cursor.row(), receiver);
-              }
-            });
+        BiConsumer<UnsafeRow, UnsafeRow> receiver = passed::addByKey;
+        evaluation.forEachRow(batch, schema, row -> groups.passOn(row, receiver));
       } else {
         rowsHeld += batch.rowCount();
-        evaluation.run(() -> addAll(batch.cursor(schema), groups));
+        evaluation.forEachRow(batch, schema, groups::add);
       }
       if (groups.byteCount() + passed.byteCount() > PARTIAL_BYTES) {
         // Where nearly every row is a group of its own, looking for its like is wasted for a while.
@@ -166,11 +150,9 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
 
     @FinishBundle
     public void finish(FinishBundleContext context) {
-      drain()
-          .forEach(
-              shard ->
-                  context.output(
-                      shard, GlobalWindow.INSTANCE.maxTimestamp(), GlobalWindow.INSTANCE));
+      for (KV<Integer, RowBatch> shard : drain()) {
+        context.output(shard, GlobalWindow.INSTANCE.maxTimestamp(), GlobalWindow.INSTANCE);
+      }
     }
 
     private List<KV<Integer, RowBatch>> drain() {
@@ -181,15 +163,8 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
     }
   }
 
-  static final class Final extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
-    private final Evaluation evaluation;
-    private final Logic logic;
+  final class Final extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
     private transient Groups groups;
-
-    Final(Evaluation evaluation, Logic logic) {
-      this.evaluation = evaluation;
-      this.logic = logic;
-    }
 
     @StartBundle
     public void start() {
@@ -202,17 +177,11 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
       StructType schema = logic.partialSchema();
       for (RowBatch batch :
           logic.isOrdered() ? Sorting.byPosition(shard.getValue()) : shard.getValue()) {
-        evaluation.run(() -> addAll(batch.cursor(schema), groups));
+        evaluation.forEachRow(batch, schema, groups::add);
       }
       ShardOutput result = new ShardOutput(shard.getKey());
       evaluation.run(() -> groups.drain((key, row) -> result.add(row)));
       result.batches().forEach(out::output);
-    }
-  }
-
-  private static void addAll(RowCursor cursor, Groups groups) {
-    while (cursor.next()) {
-      groups.add(cursor.row());
     }
   }
 }

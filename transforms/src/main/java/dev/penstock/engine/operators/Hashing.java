@@ -6,7 +6,6 @@ import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import dev.penstock.rows.RowCursor;
 import java.util.List;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.VarIntCoder;
@@ -62,20 +61,14 @@ final class Hashing extends DoFn<RowBatch, KV<Integer, RowBatch>> {
       drain().forEach(out::output);
     }
     first = requireNonNullElse(first, batch);
-    evaluation.run(
-        () -> {
-          for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-            rows.addByKey(keyOf.apply(cursor.row()), cursor.row());
-          }
-        });
+    evaluation.forEachRow(batch, schema, row -> rows.addByKey(keyOf.apply(row), row));
   }
 
   @FinishBundle
   public void finish(FinishBundleContext context) {
-    drain()
-        .forEach(
-            piece ->
-                context.output(piece, GlobalWindow.INSTANCE.maxTimestamp(), GlobalWindow.INSTANCE));
+    for (KV<Integer, RowBatch> piece : drain()) {
+      context.output(piece, GlobalWindow.INSTANCE.maxTimestamp(), GlobalWindow.INSTANCE);
+    }
   }
 
   private List<KV<Integer, RowBatch>> drain() {

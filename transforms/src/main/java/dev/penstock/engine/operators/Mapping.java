@@ -8,6 +8,7 @@ import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.UnaryOperator;
@@ -33,9 +34,9 @@ public final class Mapping implements BatchOperator {
   private final List<List<Expression>> projections;
   private final boolean random;
   private transient @Nullable Compiled compiled;
+  private transient @Nullable BatchBuilder builder;
 
-  private record Compiled(
-      BasePredicate condition, List<UnsafeProjection> projections, BatchBuilder out) {}
+  private record Compiled(BasePredicate condition, List<UnsafeProjection> projections) {}
 
   public Mapping(
       Evaluation evaluation,
@@ -55,29 +56,25 @@ public final class Mapping implements BatchOperator {
 
   @Override
   public RowBatch apply(RowBatch batch) {
-    evaluation.run(
-        () -> {
-          if (random) {
-            compiled = seededFor(batch);
-          } else if (compiled == null) {
-            compiled =
-                new Compiled(
-                    Predicate.create(condition),
-                    projections.stream()
-                        .map(
-                            fields ->
-                                Expressions.sharingSubexpressions(
-                                    fields, () -> Expressions.projection(fields)))
-                        .toList(),
-                    new BatchBuilder());
-            compiled.condition().initialize(0);
-          }
-          map(batch, compiled);
-        });
-    return requireNonNull(compiled).out().takeInPlaceOf(batch);
+    BatchBuilder out = builder != null ? builder : new BatchBuilder();
+    builder = out;
+    evaluation.run(() -> map(batch, random ? seededFor(batch) : compiled(), out));
+    return out.takeInPlaceOf(batch);
   }
 
-  private void map(RowBatch batch, Compiled code) {
+  private Compiled compiled() {
+    if (compiled == null) {
+      List<UnsafeProjection> all = new ArrayList<>();
+      for (List<Expression> fields : projections) {
+        all.add(Expressions.sharingSubexpressions(fields, () -> Expressions.projection(fields)));
+      }
+      compiled = new Compiled(Predicate.create(condition), all);
+      compiled.condition().initialize(0);
+    }
+    return compiled;
+  }
+
+  private void map(RowBatch batch, Compiled code, BatchBuilder out) {
     RowCursor cursor = batch.cursor(schema);
     InternalRow row =
         addsMetadata && batch.rowCount() > 0
@@ -87,7 +84,7 @@ public final class Mapping implements BatchOperator {
     while (cursor.next()) {
       if (code.condition().eval(row)) {
         for (UnsafeProjection projection : all) {
-          code.out().add(projection.apply(row));
+          out.add(projection.apply(row));
         }
       }
     }
@@ -99,29 +96,25 @@ public final class Mapping implements BatchOperator {
         new SplittableRandom(batch.origin()).nextLong()
             ^ new SplittableRandom(~batch.sequence()).nextLong();
     UnaryOperator<Expression> seed =
-        tree ->
-            Expressions.rewrite(
-                tree,
-                node ->
-                    node instanceof ExpressionWithRandomSeed drawn
-                        ? drawn.withNewSeed(
-                            (drawn.seedExpression().eval(InternalRow.empty())
-                                        instanceof Number given
-                                    ? given.longValue()
-                                    : 0)
-                                ^ position)
-                        : node);
+        tree -> Expressions.rewrite(tree, node -> seeded(node, position));
     BasePredicate predicate = Predicate.createInterpreted(seed.apply(condition));
     predicate.initialize(0);
-    List<UnsafeProjection> seeded =
-        projections.stream()
-            .map(
-                fields ->
-                    InterpretedUnsafeProjection.createProjection(
-                        Seqs.of(fields.stream().map(seed).toList())))
-            .toList();
+    List<UnsafeProjection> seeded = new ArrayList<>();
+    for (List<Expression> fields : projections) {
+      seeded.add(
+          InterpretedUnsafeProjection.createProjection(
+              Seqs.of(fields.stream().map(seed).toList())));
+    }
     seeded.forEach(projection -> projection.initialize(0));
-    return new Compiled(predicate, seeded, new BatchBuilder());
+    return new Compiled(predicate, seeded);
+  }
+
+  private static Expression seeded(Expression node, long position) {
+    if (!(node instanceof ExpressionWithRandomSeed drawn)) {
+      return node;
+    }
+    Object given = drawn.seedExpression().eval(InternalRow.empty());
+    return drawn.withNewSeed((given instanceof Number seed ? seed.longValue() : 0) ^ position);
   }
 
   /** The value of the hidden column _metadata for the rows of a batch. */

@@ -3,15 +3,13 @@ package dev.penstock.engine.operators;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowCursor;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
-import java.util.stream.LongStream;
+import java.util.function.Consumer;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.KvCoder;
 import org.apache.beam.sdk.coders.SerializableCoder;
@@ -30,6 +28,7 @@ import org.apache.beam.sdk.values.PCollectionList;
 import org.apache.beam.sdk.values.PCollectionView;
 import org.apache.beam.sdk.values.TypeDescriptors;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
+import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -72,55 +71,46 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
             Hashing.of("HashLeft", left, rule.evaluation(), rule.left().keys(), shards),
             Hashing.of("HashRight", right, rule.evaluation(), rule.right().keys(), shards));
     List<PCollectionView<Map<Integer, Long>>> sizes =
-        IntStream.range(0, 2)
-            .mapToObj(
-                i ->
-                    sides
-                        .get(i)
-                        .apply(
-                            "Weigh" + i,
-                            MapValues.into(TypeDescriptors.longs())
-                                .via((RowBatch batch) -> (long) batch.byteCount()))
-                        .setCoder(KvCoder.of(VarIntCoder.of(), VarLongCoder.of()))
-                        .apply("Sum" + i, org.apache.beam.sdk.transforms.Sum.longsPerKey())
-                        .apply("Sizes" + i, View.asMap()))
-            .toList();
+        List.of(sizesOf("Left", sides.get(0)), sizesOf("Right", sides.get(1)));
+    PCollectionList<KV<Long, Piece>> pieces = PCollectionList.empty(left.getPipeline());
     Coder<KV<Long, Piece>> coder = KvCoder.of(VarLongCoder.of(), SerializableCoder.of(Piece.class));
-    return PCollectionList.of(
-            IntStream.range(0, 2)
-                .mapToObj(
-                    i ->
-                        sides
-                            .get(i)
-                            .apply(
-                                "Route" + i,
-                                ParDo.of(new Route(this, i == 0, sizes)).withSideInputs(sizes))
-                            .setCoder(coder))
-                .toList())
+    for (int i = 0; i < 2; i++) {
+      var route = ParDo.of(new Route(i == 0, sizes)).withSideInputs(sizes);
+      pieces = pieces.and(sides.get(i).apply("Route" + i, route).setCoder(coder));
+    }
+    return pieces
         .apply(Flatten.pCollections())
         .apply(GroupByKey.create())
-        .apply("Join", ParDo.of(new JoinPart(rule)));
+        .apply("Join", ParDo.of(new JoinPart()));
   }
 
-  static final class Route extends DoFn<KV<Integer, RowBatch>, KV<Long, Piece>> {
-    private final ShuffleJoin join;
+  private static PCollectionView<Map<Integer, Long>> sizesOf(
+      String name, PCollection<KV<Integer, RowBatch>> side) {
+    return side.apply(
+            "Weigh" + name,
+            MapValues.into(TypeDescriptors.longs())
+                .via((RowBatch batch) -> (long) batch.byteCount()))
+        .setCoder(KvCoder.of(VarIntCoder.of(), VarLongCoder.of()))
+        .apply("Sum" + name, org.apache.beam.sdk.transforms.Sum.longsPerKey())
+        .apply("Sizes" + name, View.asMap());
+  }
+
+  final class Route extends DoFn<KV<Integer, RowBatch>, KV<Long, Piece>> {
+
     private final boolean isLeft;
     private final List<PCollectionView<Map<Integer, Long>>> views;
     private transient @Nullable List<Map<Integer, Long>> sizes;
     private transient UnsafeProjection keyOf;
 
-    Route(ShuffleJoin join, boolean isLeft, List<PCollectionView<Map<Integer, Long>>> views) {
-      this.join = join;
+    Route(boolean isLeft, List<PCollectionView<Map<Integer, Long>>> views) {
+
       this.isLeft = isLeft;
       this.views = views;
     }
 
     @Setup
     public void compile() {
-      keyOf =
-          join.rule
-              .evaluation()
-              .configured(() -> Expressions.projection(join.rule.side(isLeft).keys()));
+      keyOf = rule.evaluation().configured(() -> Expressions.projection(rule.side(isLeft).keys()));
     }
 
     @ProcessElement
@@ -128,31 +118,23 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
       if (sizes == null) {
         sizes = views.stream().map(view -> Map.copyOf(context.sideInput(view))).toList();
       }
-      JoinRule rule = join.rule;
+
       long leftBytes = sizes.get(0).getOrDefault(piece.getKey(), 0L);
       long rightBytes = sizes.get(1).getOrDefault(piece.getKey(), 0L);
       boolean leftIsDivided = leftBytes >= rightBytes;
       boolean witnessed = rule.keeps(!leftIsDivided);
       long large = Math.max(leftBytes, rightBytes);
       // A key alone cannot witness a match that also depends on the rest of the row.
-      long parts =
-          large <= SKEW * join.shardBytes || (witnessed && rule.hasResidual())
-              ? 1
-              : Math.min(
-                  MOST_PARTS,
-                  Math.max(
-                      1,
-                      large / Math.max(join.shardBytes, Math.min(leftBytes, rightBytes) / SKEW)));
+      boolean whole = large <= SKEW * shardBytes || (witnessed && rule.hasResidual());
+      long each = Math.max(shardBytes, Math.min(leftBytes, rightBytes) / SKEW);
+      long parts = whole ? 1 : Math.min(MOST_PARTS, Math.max(1, large / each));
       long first = (long) piece.getKey() * MOST_PARTS;
       RowBatch rows = piece.getValue();
       if (isLeft != leftIsDivided) {
-        LongStream.range(0, parts)
-            .forEach(
-                part ->
-                    context.output(
-                        KV.of(
-                            first + part,
-                            new Piece(isLeft, part == 0 ? Role.OWN : Role.COPY, rows))));
+        for (long part = 0; part < parts; part++) {
+          context.output(
+              KV.of(first + part, new Piece(isLeft, part == 0 ? Role.OWN : Role.COPY, rows)));
+        }
         return;
       }
       long part = new SplittableRandom(rows.origin()).nextLong(parts);
@@ -163,30 +145,21 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
     }
 
     private RowBatch oneForEachKey(RowBatch rows) {
-      KeyTable keys = new KeyTable(join.rule.left().keys().size());
+      KeyTable keys = new KeyTable(rule.left().keys().size());
       BatchBuilder witnesses = new BatchBuilder();
-      join.rule
-          .evaluation()
-          .run(
-              () -> {
-                for (RowCursor cursor = rows.cursor(join.rule.side(isLeft).schema());
-                    cursor.next(); ) {
-                  if (keys.numberOf(keyOf.apply(cursor.row())) == witnesses.rowCount()) {
-                    witnesses.add(cursor);
-                  }
-                }
-              });
+      Consumer<UnsafeRow> ifNew =
+          row -> {
+            if (keys.numberOf(keyOf.apply(row)) == witnesses.rowCount()) {
+              witnesses.add(row);
+            }
+          };
+      rule.evaluation().forEachRow(rows, rule.side(isLeft).schema(), ifNew);
       return witnesses.takeInPlaceOf(rows);
     }
   }
 
-  static final class JoinPart extends DoFn<KV<Long, Iterable<Piece>>, RowBatch> {
-    private final JoinRule rule;
+  final class JoinPart extends DoFn<KV<Long, Iterable<Piece>>, RowBatch> {
     private transient Map<Boolean, JoinTable> tables;
-
-    JoinPart(JoinRule rule) {
-      this.rule = rule;
-    }
 
     @Setup
     public void start() {
@@ -197,41 +170,36 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
     public void join(@Element KV<Long, Iterable<Piece>> part, OutputReceiver<RowBatch> out) {
       List<Piece> pieces = new ArrayList<>();
       part.getValue().forEach(pieces::add);
+      ShardOutput result = new ShardOutput(part.getKey());
+      rule.evaluation().run(() -> join(pieces, result));
+      result.batches().forEach(out::output);
+    }
+
+    private void join(List<Piece> pieces, ShardOutput result) {
+      long leftExcess =
+          pieces.stream()
+              .mapToLong(piece -> (piece.isLeft() ? 1L : -1L) * piece.rows().byteCount())
+              .sum();
       // The side that was copied, or that others witness to, is held. Otherwise the smaller is.
       boolean holdsLeft =
           pieces.stream()
               .filter(piece -> piece.role() != Role.OWN)
               .findAny()
               .map(piece -> piece.isLeft() == (piece.role() == Role.COPY))
-              .orElse(
-                  pieces.stream()
-                          .mapToLong(
-                              piece -> (piece.isLeft() ? 1L : -1L) * piece.rows().byteCount())
-                          .sum()
-                      < 0);
-      ShardOutput result = new ShardOutput(part.getKey());
-      rule.evaluation()
-          .run(
-              () -> {
-                JoinTable table =
-                    tables.computeIfAbsent(holdsLeft, left -> new JoinTable(rule, left));
-                table.hold(
-                    pieces.stream()
-                        .filter(piece -> piece.isLeft() == holdsLeft)
-                        .map(Piece::rows)
-                        .toList());
-                for (Piece piece : pieces) {
-                  if (piece.role() == Role.WITNESS) {
-                    table.witness(piece.rows());
-                  } else if (piece.isLeft() != holdsLeft) {
-                    table.probe(piece.rows(), result::add);
-                  }
-                }
-                if (pieces.stream().noneMatch(piece -> piece.role() == Role.COPY)) {
-                  table.decideHeld(result::add);
-                }
-              });
-      result.batches().forEach(out::output);
+              .orElse(leftExcess < 0);
+      JoinTable table = tables.computeIfAbsent(holdsLeft, left -> new JoinTable(rule, left));
+      table.hold(
+          pieces.stream().filter(piece -> piece.isLeft() == holdsLeft).map(Piece::rows).toList());
+      for (Piece piece : pieces) {
+        if (piece.role() == Role.WITNESS) {
+          table.witness(piece.rows());
+        } else if (piece.isLeft() != holdsLeft) {
+          table.probe(piece.rows(), result::add);
+        }
+      }
+      if (pieces.stream().noneMatch(piece -> piece.role() == Role.COPY)) {
+        table.decideHeld(result::add);
+      }
     }
   }
 }

@@ -21,10 +21,12 @@ import org.apache.spark.sql.types.StructType;
 public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection<RowBatch>> {
   private final int offset;
   private final int count;
+  private final long end;
 
   public Slicing(int offset, int count) {
     this.offset = offset;
     this.count = count;
+    end = (long) offset + count;
   }
 
   @Override
@@ -32,28 +34,23 @@ public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection
     RowBatchCoder coder = RowBatchCoder.of(input);
     long bytes = Math.min(coder.estimatedBytes(), 1024L * count);
     return input
-        .apply("Shortlist", ParDo.of(new Shortlist((long) offset + count)))
+        .apply("Shortlist", ParDo.of(new Shortlist()))
         .setCoder(KvCoder.of(VarIntCoder.of(), coder))
         .apply(GroupByKey.create())
-        .apply("Cut", ParDo.of(new Cut(coder.schema(), offset, count)))
+        .apply("Cut", ParDo.of(new Cut(coder.schema())))
         .setCoder(new RowBatchCoder(coder.schema(), bytes, coder.knowsFiles()));
   }
 
   /** The fewest batches that hold the first rows of all that were offered. */
-  private static final class Earliest {
+  private final class Earliest {
     private final PriorityQueue<RowBatch> latestFirst =
         new PriorityQueue<>(RowBatch.BY_POSITION.reversed());
-    private final long wanted;
     private long held;
-
-    Earliest(long wanted) {
-      this.wanted = wanted;
-    }
 
     void offer(RowBatch batch) {
       latestFirst.add(batch);
       held += batch.rowCount();
-      while (!latestFirst.isEmpty() && held - latestFirst.element().rowCount() >= wanted) {
+      while (!latestFirst.isEmpty() && held - latestFirst.element().rowCount() >= end) {
         held -= latestFirst.remove().rowCount();
       }
     }
@@ -63,17 +60,12 @@ public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection
     }
   }
 
-  static final class Shortlist extends DoFn<RowBatch, KV<Integer, RowBatch>> {
-    private final long wanted;
+  final class Shortlist extends DoFn<RowBatch, KV<Integer, RowBatch>> {
     private transient Earliest earliest;
-
-    Shortlist(long wanted) {
-      this.wanted = wanted;
-    }
 
     @StartBundle
     public void start() {
-      earliest = new Earliest(wanted);
+      earliest = new Earliest();
     }
 
     @ProcessElement
@@ -90,20 +82,16 @@ public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection
     }
   }
 
-  static final class Cut extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
+  final class Cut extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
     private final StructType schema;
-    private final long offset;
-    private final long end;
 
-    Cut(StructType schema, long offset, long count) {
+    Cut(StructType schema) {
       this.schema = schema;
-      this.offset = offset;
-      this.end = offset + count;
     }
 
     @ProcessElement
     public void cut(@Element KV<Integer, Iterable<RowBatch>> all, OutputReceiver<RowBatch> out) {
-      Earliest earliest = new Earliest(end);
+      Earliest earliest = new Earliest();
       all.getValue().forEach(earliest::offer);
       BatchBuilder kept = new BatchBuilder();
       long row = 0;

@@ -7,7 +7,6 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.RowCursor;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -40,25 +39,24 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
   private static final int SAMPLE_EVERY = 512;
   private static final int FEW = 1000;
 
-  private final Order order;
+  private final Evaluation evaluation;
+  private final List<SortOrder> terms;
+  private final List<Attribute> fields;
   private final int shards;
   private final long wanted;
 
-  private record Order(Evaluation evaluation, List<SortOrder> terms, List<Attribute> fields)
-      implements Serializable {
-    BaseOrdering compile() {
-      return evaluation.configured(() -> RowOrdering.create(Seqs.of(terms), Seqs.of(fields)));
-    }
-
-    List<UnsafeRow> sort(Iterable<RowBatch> batches) {
-      List<UnsafeRow> rows = rowsOf(batches);
-      evaluation.run(() -> rows.sort(compile()));
-      return rows;
-    }
-
-    List<UnsafeRow> rowsOf(Iterable<RowBatch> batches) {
-      return Sorting.rowsOf(batches, Expressions.schemaOf(fields));
-    }
+  /** Only so many of the first rows are wanted, though more may come out. */
+  public Sorting(
+      Evaluation evaluation,
+      List<SortOrder> terms,
+      List<Attribute> fields,
+      int shards,
+      long wanted) {
+    this.evaluation = evaluation;
+    this.terms = terms;
+    this.fields = fields;
+    this.shards = shards;
+    this.wanted = wanted;
   }
 
   static List<RowBatch> byPosition(Iterable<RowBatch> batches) {
@@ -81,106 +79,90 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
     return rows;
   }
 
-  /** Only so many of the first rows are wanted, though more may come out. */
-  public Sorting(
-      Evaluation evaluation,
-      List<SortOrder> terms,
-      List<Attribute> fields,
-      int shards,
-      long wanted) {
-    this.wanted = wanted;
-    this.order = new Order(evaluation, terms, fields);
-    this.shards = shards;
+  private List<UnsafeRow> rowsOf(Iterable<RowBatch> batches) {
+    return rowsOf(batches, Expressions.schemaOf(fields));
+  }
+
+  private BaseOrdering compile() {
+    return evaluation.configured(() -> RowOrdering.create(Seqs.of(terms), Seqs.of(fields)));
+  }
+
+  private List<UnsafeRow> sorted(Iterable<RowBatch> batches) {
+    List<UnsafeRow> rows = rowsOf(batches);
+    evaluation.run(() -> rows.sort(compile()));
+    return rows;
   }
 
   @Override
   public PCollection<RowBatch> expand(PCollection<RowBatch> input) {
     RowBatchCoder coder =
         new RowBatchCoder(
-            RowBatchCoder.of(input).schema(), RowBatchCoder.of(input).estimatedBytes(), false);
+            Expressions.schemaOf(fields), RowBatchCoder.of(input).estimatedBytes(), false);
     KvCoder<Integer, RowBatch> sharded = KvCoder.of(VarIntCoder.of(), coder);
     PCollection<KV<Integer, RowBatch>> routed;
     if (wanted <= FEW) {
-      routed = input.apply("Best", ParDo.of(new Best(order, (int) wanted)));
+      routed = input.apply("Best", ParDo.of(new Best()));
     } else if (shards == 1) {
       routed = input.apply(WithKeys.of(0));
     } else {
       PCollectionView<List<RowBatch>> bounds =
           input
-              .apply("Sample", ParDo.of(new Sample(coder.schema())))
+              .apply("Sample", ParDo.of(new Sample()))
               .setCoder(sharded)
               .apply("GatherSample", GroupByKey.create())
-              .apply("Bounds", ParDo.of(new Bounds(order, shards)))
+              .apply("Bounds", ParDo.of(new Bounds()))
               .setCoder(coder)
               .apply(View.<RowBatch>asList().inMemory());
-      routed = input.apply("Route", ParDo.of(new Route(order, bounds)).withSideInputs(bounds));
+      routed = input.apply("Route", ParDo.of(new Route(bounds)).withSideInputs(bounds));
     }
     return routed
         .setCoder(sharded)
         .apply(GroupByKey.create())
-        .apply("Sort", ParDo.of(new SortShard(order)))
+        .apply("Sort", ParDo.of(new SortShard()))
         .setCoder(coder);
   }
 
   /** Lets a row pass only while it is among the best that its bundle has seen. */
-  static final class Best extends DoFn<RowBatch, KV<Integer, RowBatch>> {
-    private final Order order;
-    private final int wanted;
+  final class Best extends DoFn<RowBatch, KV<Integer, RowBatch>> {
     private transient BaseOrdering ordering;
     private transient PriorityQueue<UnsafeRow> worstFirst;
 
-    Best(Order order, int wanted) {
-      this.order = order;
-      this.wanted = wanted;
-    }
-
     @StartBundle
     public void start() {
-      ordering = order.compile();
+      ordering = compile();
       worstFirst = new PriorityQueue<>(ordering.reversed());
     }
 
     @ProcessElement
     public void sift(@Element RowBatch batch, OutputReceiver<KV<Integer, RowBatch>> out) {
       BatchBuilder kept = new BatchBuilder();
-      order
-          .evaluation()
-          .run(
-              () -> {
-                List<UnsafeRow> rows = order.rowsOf(List.of(batch));
-                // A row that ties with the worst may have come earlier in the input, so it stays
-                // in.
-                rows.removeIf(
-                    row ->
-                        wanted > 0
-                            && worstFirst.size() == wanted
-                            && ordering.compare(row, worstFirst.element()) > 0);
-                rows.sort(ordering);
-                for (UnsafeRow row : rows.subList(0, Math.min(wanted, rows.size()))) {
-                  kept.add(row);
-                  worstFirst.add(row.copy());
-                  if (worstFirst.size() > wanted) {
-                    worstFirst.remove();
-                  }
-                }
-              });
+      evaluation.run(() -> keepBest(rowsOf(List.of(batch)), kept));
       if (kept.rowCount() > 0) {
         out.output(KV.of(0, kept.takeInPlaceOf(batch)));
       }
     }
+
+    private void keepBest(List<UnsafeRow> rows, BatchBuilder kept) {
+      if (wanted > 0 && worstFirst.size() == wanted) {
+        // A row that ties with the worst may have come earlier in the input, so it stays in.
+        rows.removeIf(row -> ordering.compare(row, worstFirst.element()) > 0);
+      }
+      rows.sort(ordering);
+      for (UnsafeRow row : rows.subList(0, (int) Math.min(wanted, rows.size()))) {
+        kept.add(row);
+        worstFirst.add(row.copy());
+        if (worstFirst.size() > wanted) {
+          worstFirst.remove();
+        }
+      }
+    }
   }
 
-  static final class Sample extends DoFn<RowBatch, KV<Integer, RowBatch>> {
-    private final StructType schema;
-
-    Sample(StructType schema) {
-      this.schema = schema;
-    }
-
+  final class Sample extends DoFn<RowBatch, KV<Integer, RowBatch>> {
     @ProcessElement
     public void sample(@Element RowBatch batch, OutputReceiver<KV<Integer, RowBatch>> out) {
       BatchBuilder sample = new BatchBuilder();
-      RowCursor cursor = batch.cursor(schema);
+      RowCursor cursor = batch.cursor(Expressions.schemaOf(fields));
       for (int i = 0; cursor.next(); i++) {
         if (i % SAMPLE_EVERY == 0) {
           sample.add(cursor);
@@ -190,19 +172,10 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
     }
   }
 
-  static final class Bounds extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
-    private final Order order;
-    private final int shards;
-
-    Bounds(Order order, int shards) {
-      this.order = order;
-      this.shards = shards;
-    }
-
+  final class Bounds extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
     @ProcessElement
-    public void choose(
-        @Element KV<Integer, Iterable<RowBatch>> sample, OutputReceiver<RowBatch> out) {
-      List<UnsafeRow> rows = order.sort(sample.getValue());
+    public void choose(@Element KV<Integer, Iterable<RowBatch>> all, OutputReceiver<RowBatch> out) {
+      List<UnsafeRow> rows = sorted(all.getValue());
       int pieces = Math.min(shards, rows.size());
       BatchBuilder bounds = new BatchBuilder();
       for (long i = 1; i < pieces; i++) {
@@ -212,55 +185,43 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
     }
   }
 
-  static final class Route extends DoFn<RowBatch, KV<Integer, RowBatch>> {
-    private final Order order;
+  final class Route extends DoFn<RowBatch, KV<Integer, RowBatch>> {
     private final PCollectionView<List<RowBatch>> view;
     private transient @Nullable List<UnsafeRow> bounds;
     private transient BaseOrdering ordering;
 
-    Route(Order order, PCollectionView<List<RowBatch>> view) {
-      this.order = order;
+    Route(PCollectionView<List<RowBatch>> view) {
       this.view = view;
     }
 
     @Setup
-    public void compile() {
-      ordering = order.compile();
+    public void start() {
+      ordering = compile();
     }
 
     @ProcessElement
     public void route(@Element RowBatch batch, ProcessContext context) {
-      if (bounds == null) {
-        bounds = order.rowsOf(context.sideInput(view));
-      }
-      List<UnsafeRow> limits = bounds;
+      List<UnsafeRow> limits = bounds != null ? bounds : rowsOf(context.sideInput(view));
+      bounds = limits;
       ShardedRows rows = new ShardedRows(limits.size() + 1);
-      order
-          .evaluation()
-          .run(
-              () -> {
-                for (UnsafeRow row : order.rowsOf(List.of(batch))) {
-                  // Equal rows take the same path through the search, so they meet in one shard.
-                  int found = Collections.binarySearch(limits, row, ordering);
-                  rows.add(found < 0 ? -found - 1 : found, row);
-                }
-              });
+      evaluation.forEachRow(
+          batch,
+          Expressions.schemaOf(fields),
+          row -> {
+            // Equal rows take the same path through the search, so they meet in one shard.
+            int found = Collections.binarySearch(limits, row, ordering);
+            rows.add(found < 0 ? -found - 1 : found, row);
+          });
       rows.take(batch.origin(), batch.sequence()).forEach(context::output);
     }
   }
 
-  static final class SortShard extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
-    private final Order order;
-
-    SortShard(Order order) {
-      this.order = order;
-    }
-
+  final class SortShard extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
     @ProcessElement
     public void sort(@Element KV<Integer, Iterable<RowBatch>> shard, OutputReceiver<RowBatch> out) {
-      ShardOutput sorted = new ShardOutput(shard.getKey());
-      order.sort(shard.getValue()).forEach(sorted::add);
-      sorted.batches().forEach(out::output);
+      ShardOutput result = new ShardOutput(shard.getKey());
+      sorted(shard.getValue()).forEach(result::add);
+      result.batches().forEach(out::output);
     }
   }
 }

@@ -54,7 +54,7 @@ public final class Windowing extends PTransform<PCollection<RowBatch>, PCollecti
   public PCollection<RowBatch> expand(PCollection<RowBatch> input) {
     return Hashing.of("Hash", input, evaluation, Expressions.asKeys(partition, fields), shards)
         .apply(GroupByKey.create())
-        .apply("Evaluate", ParDo.of(new Evaluate(this)));
+        .apply("Evaluate", ParDo.of(new Evaluate()));
   }
 
   private final class Frames {
@@ -109,25 +109,21 @@ public final class Windowing extends PTransform<PCollection<RowBatch>, PCollecti
     }
   }
 
-  static final class Evaluate extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
-    private final Windowing window;
-    private transient Frames frames;
+  final class Evaluate extends DoFn<KV<Integer, Iterable<RowBatch>>, RowBatch> {
 
-    Evaluate(Windowing window) {
-      this.window = window;
-    }
+    private transient Frames frames;
 
     @Setup
     public void compile() {
-      frames = window.evaluation.configured(() -> window.new Frames());
+      frames = evaluation.configured(Frames::new);
     }
 
     @ProcessElement
     public void evaluate(
         @Element KV<Integer, Iterable<RowBatch>> shard, OutputReceiver<RowBatch> out) {
-      List<UnsafeRow> rows = Sorting.rowsOf(shard.getValue(), Expressions.schemaOf(window.fields));
+      List<UnsafeRow> rows = Sorting.rowsOf(shard.getValue(), Expressions.schemaOf(fields));
       ShardOutput result = new ShardOutput(shard.getKey());
-      window.evaluation.run(() -> frames.evaluate(rows, result));
+      evaluation.run(() -> frames.evaluate(rows, result));
       result.batches().forEach(out::output);
     }
   }

@@ -63,30 +63,28 @@ public final class Lineage<S extends Scan> {
   /** Every set of readers comes in the order of this list. */
   public Lineage(PCollection<RowBatch> rows, List<S> all) {
     this.all = all;
-    rows.getPipeline()
-        .traverseTopologically(
-            new Pipeline.PipelineVisitor.Defaults() {
-              @Override
-              public void visitPrimitiveTransform(TransformHierarchy.Node node) {
-                node.getOutputs()
-                    .values()
-                    .forEach(out -> inputs.put(out, node.getInputs().values()));
-              }
-
-              @Override
-              public void leaveCompositeTransform(TransformHierarchy.Node node) {
-                if (node.getTransform() instanceof PlanNode.Output output
-                    && !(output.step instanceof PlanNode.Given)) {
-                  TransformHierarchy.Node top = node;
-                  while (!requireNonNull(top.getEnclosingNode()).isRootNode()) {
-                    top = requireNonNull(top.getEnclosingNode());
-                  }
-                  appliedNames.put(output.step, top.getFullName());
-                  producers.put(output.step.output(), output.step);
-                }
-              }
-            });
+    rows.getPipeline().traverseTopologically(new Index());
     readers = visit(rows);
+  }
+
+  private final class Index extends Pipeline.PipelineVisitor.Defaults {
+    @Override
+    public void visitPrimitiveTransform(TransformHierarchy.Node node) {
+      node.getOutputs().values().forEach(out -> inputs.put(out, node.getInputs().values()));
+    }
+
+    @Override
+    public void leaveCompositeTransform(TransformHierarchy.Node node) {
+      if (node.getTransform() instanceof PlanNode.Output output
+          && !(output.step instanceof PlanNode.Given)) {
+        TransformHierarchy.Node top = node;
+        while (!requireNonNull(top.getEnclosingNode()).isRootNode()) {
+          top = requireNonNull(top.getEnclosingNode());
+        }
+        appliedNames.put(output.step, top.getFullName());
+        producers.put(output.step.output(), output.step);
+      }
+    }
   }
 
   public Set<S> readers() {

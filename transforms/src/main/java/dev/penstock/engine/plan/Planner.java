@@ -221,15 +221,13 @@ final class Planner {
     long small = rule.needsWholeSide() ? Long.MAX_VALUE : 2 * shardBytes;
     boolean rightFits = !rule.keepsRight() && bytes(right) <= small;
     boolean leftFits = !rule.keepsLeft() && bytes(left) <= small;
+    int shards = rule.needsWholeSide() ? 1 : shards(bytes);
     PCollection<RowBatch> joined =
         rightFits && !(leftFits && bytes(left) < bytes(right))
             ? apply(left, new BroadcastJoin(rule, right, false))
             : leftFits
                 ? apply(right, new BroadcastJoin(rule, left, true))
-                : apply(
-                    left,
-                    new ShuffleJoin(
-                        rule, right, rule.needsWholeSide() ? 1 : shards(bytes), shardBytes));
+                : apply(left, new ShuffleJoin(rule, right, shards, shardBytes));
     return joined.setCoder(coder(join, bytes));
   }
 
