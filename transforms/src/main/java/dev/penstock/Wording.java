@@ -36,6 +36,11 @@ public final class Wording {
         + (names.size() > LONGEST_LIST ? ", ..." : "");
   }
 
+  /** The end of a sentence about a name that is wrong, and then the right ones. */
+  public static String unknown(String wrong, Collection<String> right) {
+    return quoted(wrong) + ". " + suggestion(wrong, right);
+  }
+
   /** A sentence that offers the nearest right spelling, or else all of them. */
   public static String suggestion(String wrong, Collection<String> right) {
     return nearest(wrong, right)

@@ -45,11 +45,7 @@ final class Arguments {
             name ->
                 mistakes.add(
                     new JobFileException(
-                        0,
-                        "the job has no parameter "
-                            + Wording.quoted(name)
-                            + ". "
-                            + Wording.suggestion(name, names))));
+                        0, "the job has no parameter " + Wording.unknown(name, names))));
     for (Parameter parameter : parameters) {
       String name = parameter.name();
       boolean secret = parameter.type() == Parameter.Type.SECRET;
@@ -119,10 +115,7 @@ final class Arguments {
                 .orElseThrow(
                     () ->
                         value.mistake(
-                            "the job has no parameter "
-                                + Wording.quoted(name)
-                                + ". "
-                                + Wording.suggestion(name, values.keySet())));
+                            "the job has no parameter " + Wording.unknown(name, values.keySet())));
     Matcher markers = MARKER.matcher(value.text(""));
     String base = markers.lookingAt() ? lookUp.apply(markers.group(1)).base() : value.base();
     return new YamlValue(

@@ -3,6 +3,8 @@ package dev.penstock.job;
 import dev.penstock.Wording;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.yaml.YamlValue;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 
 /** A step's config with its parameters filled in, and what the job as a whole lends it. */
@@ -29,26 +31,21 @@ record Config(
     return has("url") ? get("url").url("url") : defaultUrl;
   }
 
-  /** Applies each entry of a mapping in turn. */
-  <T> T fold(String key, T start, Fold<T> step) {
-    T result = start;
+  String text(String key) {
+    return get(key).text(key);
+  }
+
+  /** The entries of a mapping of texts, in order. */
+  List<Map.Entry<String, String>> entries(String key) {
+    List<Map.Entry<String, String>> entries = new ArrayList<>();
     for (Map.Entry<String, YamlValue> entry : get(key).entries(key).entrySet()) {
       String text = entry.getValue().text(entry.getKey());
       if (text.isBlank()) {
-        throw entry
-            .getValue()
-            .mistake(
-                Wording.quoted(entry.getKey())
-                    + " in "
-                    + key
-                    + " has no value. Between { }, text with a comma in it needs quotes.");
+        String hint = " has no value. Between { }, text with a comma in it needs quotes.";
+        throw entry.getValue().mistake(Wording.quoted(entry.getKey()) + " in " + key + hint);
       }
-      result = step.apply(result, entry.getKey(), text);
+      entries.add(Map.entry(entry.getKey(), text));
     }
-    return result;
-  }
-
-  interface Fold<T> {
-    T apply(T sofar, String key, String value);
+    return entries;
   }
 }

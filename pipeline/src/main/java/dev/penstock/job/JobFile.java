@@ -340,11 +340,7 @@ public final class JobFile {
         .map(
             name -> {
               if (Schemas.indexOf(earlier, name) < 0) {
-                throw input.mistake(
-                    "no earlier step is named "
-                        + Wording.quoted(name)
-                        + ". "
-                        + Wording.suggestion(name, earlier));
+                throw input.mistake("no earlier step is named " + Wording.unknown(name, earlier));
               }
               return earlier.get(Schemas.indexOf(earlier, name));
             })

@@ -29,46 +29,4 @@ record Key<T>(
       return name().startsWith("SQL");
     }
   }
-
-  /** A key that the step's own factory reads. */
-  static <T> Key<T> read(String name, Shape shape, boolean required, String description) {
-    return new Key<>(name, shape, required, description, (step, unused) -> step);
-  }
-
-  static <T> Key<T> text(String name, String description, BiFunction<T, String, T> setter) {
-    return new Key<>(
-        name,
-        Shape.TEXT,
-        false,
-        description,
-        (step, value) -> setter.apply(step, value.text(name)));
-  }
-
-  static <T> Key<T> flag(String name, String description, BiFunction<T, Boolean, T> setter) {
-    return new Key<>(
-        name,
-        Shape.FLAG,
-        false,
-        description,
-        (step, value) -> setter.apply(step, value.flag(name)));
-  }
-
-  static <T> Key<T> number(String name, String description, BiFunction<T, Integer, T> setter) {
-    return new Key<>(
-        name,
-        Shape.NUMBER,
-        false,
-        description,
-        (step, value) -> setter.apply(step, value.number(name)));
-  }
-
-  static <T> Key<T> list(
-      String name, Shape shape, String description, BiFunction<T, String[], T> setter) {
-    return new Key<>(
-        name,
-        shape,
-        false,
-        description,
-        (step, value) -> setter.apply(step, value.texts(name).toArray(String[]::new)));
-  }
 }

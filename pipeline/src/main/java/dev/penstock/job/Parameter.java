@@ -80,11 +80,7 @@ record Parameter(
     String type = text.apply("type", "text").toLowerCase(Locale.ROOT);
     if (!Type.names().contains(type)) {
       throw keys.getOrDefault("type", declaration)
-          .mistake(
-              "there is no parameter type "
-                  + Wording.quoted(type)
-                  + ". "
-                  + Wording.suggestion(type, Type.names()));
+          .mistake("there is no parameter type " + Wording.unknown(type, Type.names()));
     }
     try {
       return new Parameter(

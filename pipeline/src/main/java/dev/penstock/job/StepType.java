@@ -5,11 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.job.Key.Shape;
 import dev.penstock.job.yaml.YamlValue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.transforms.PTransform;
 
 /**
@@ -22,6 +25,49 @@ record StepType<T extends PTransform<?, ?>>(
   // An unset shell variable must not name another place, or switch a guard off.
   private static final List<String> PLACES = List.of("url", "path", "table");
   private static final List<String> GUARDS = List.of("min_rows", "min_age");
+
+  static <T extends PTransform<?, ?>> StepType<T> of(
+      String name, String description, Function<Config, T> factory) {
+    return new StepType<>(name, description, factory, List.of());
+  }
+
+  private StepType<T> with(Key<T> key) {
+    return new StepType<>(
+        name, description, factory, Stream.concat(keys.stream(), Stream.of(key)).toList());
+  }
+
+  private StepType<T> with(String key, Shape shape, String help, BiFunction<T, YamlValue, T> set) {
+    return with(new Key<>(key, shape, false, help, set));
+  }
+
+  /** A key that the factory reads. */
+  StepType<T> required(String key, Shape shape, String help) {
+    return with(new Key<>(key, shape, true, help, (step, unused) -> step));
+  }
+
+  StepType<T> optional(String key, Shape shape, String help) {
+    return with(key, shape, help, (step, unused) -> step);
+  }
+
+  StepType<T> text(String key, BiFunction<T, String, T> set, String help) {
+    return with(key, Shape.TEXT, help, (step, value) -> set.apply(step, value.text(key)));
+  }
+
+  StepType<T> flag(String key, BiFunction<T, Boolean, T> set, String help) {
+    return with(key, Shape.FLAG, help, (step, value) -> set.apply(step, value.flag(key)));
+  }
+
+  StepType<T> number(String key, BiFunction<T, Integer, T> set, String help) {
+    return with(key, Shape.NUMBER, help, (step, value) -> set.apply(step, value.number(key)));
+  }
+
+  StepType<T> list(String key, Shape shape, BiFunction<T, String[], T> set, String help) {
+    return with(
+        key,
+        shape,
+        help,
+        (step, value) -> set.apply(step, value.texts(key).toArray(String[]::new)));
+  }
 
   boolean reads() {
     return name.startsWith("ReadFrom");

@@ -60,11 +60,7 @@ public final class Schemas {
         String name =
             requireNonNull(parse.getMessageParameters().get("typeName")).replace("\"", "");
         throw new InvalidJobException(
-            "the schema has no type "
-                + Wording.quoted(name)
-                + ". "
-                + Wording.suggestion(name, TYPE_NAMES),
-            name);
+            "the schema has no type " + Wording.unknown(name, TYPE_NAMES), name);
       }
       String cause = String.valueOf(e.getMessage()).strip().lines().findFirst().orElse("");
       throw new InvalidJobException(

@@ -65,9 +65,7 @@ final class CsvRecords implements TextFormat.Records {
       throw new PenstockException(
           target.file()
               + ": its header has no column "
-              + Wording.quoted(missing.get(0))
-              + ". "
-              + Wording.suggestion(missing.get(0), layout.names())
+              + Wording.unknown(missing.get(0), layout.names())
               + " To take the columns by position, set header to false and skip_lines to 1.");
     }
     if (!positions.isEmpty() && !target.inferred()) {

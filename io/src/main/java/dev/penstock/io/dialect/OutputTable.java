@@ -143,9 +143,7 @@ public final class OutputTable {
           "table "
               + table
               + " has no column "
-              + Wording.quoted(field)
-              + ". "
-              + Wording.suggestion(field, names)
+              + Wording.unknown(field, names)
               + " Rename or drop the field, or add the column.");
       return null;
     }

@@ -55,13 +55,7 @@ public record StorageCredentials(String name, Map<String, String> settings)
         (key, value) -> {
           if (!KEYS.contains(key)) {
             throw new InvalidJobException(
-                "storage account "
-                    + name
-                    + " has no setting "
-                    + Wording.quoted(key)
-                    + ". "
-                    + Wording.suggestion(key, KEYS),
-                key);
+                "storage account " + name + " has no setting " + Wording.unknown(key, KEYS), key);
           } else if (key.equals("connection_string") && !value.isBlank()) {
             ConnectionString.parse(value).settings().forEach(settings::putIfAbsent);
           } else if (!value.isBlank() && !value.equalsIgnoreCase("false")) {

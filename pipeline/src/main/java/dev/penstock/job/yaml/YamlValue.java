@@ -80,12 +80,7 @@ public record YamlValue(
                 entry ->
                     entry
                         .getValue()
-                        .mistake(
-                            what
-                                + " has no key "
-                                + Wording.quoted(entry.getKey())
-                                + ". "
-                                + Wording.suggestion(entry.getKey(), keys)))
+                        .mistake(what + " has no key " + Wording.unknown(entry.getKey(), keys)))
             .toList());
     return entries(what);
   }
