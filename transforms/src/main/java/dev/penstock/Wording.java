@@ -31,8 +31,8 @@ public final class Wording {
   }
 
   /** Names with commas between them, shortened if there are many. */
-  public static String list(Collection<String> names) {
-    return names.stream().limit(LONGEST_LIST).collect(joining(", "))
+  public static String list(Collection<?> names) {
+    return names.stream().limit(LONGEST_LIST).map(Object::toString).collect(joining(", "))
         + (names.size() > LONGEST_LIST ? ", ..." : "");
   }
 

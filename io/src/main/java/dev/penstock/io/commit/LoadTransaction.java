@@ -3,6 +3,7 @@ package dev.penstock.io.commit;
 import dev.penstock.InvalidJobException;
 import dev.penstock.io.connect.Dialects;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.CommitProtocol;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Database;
@@ -107,7 +108,7 @@ public final class LoadTransaction implements AutoCloseable {
             OutputTable output =
                 new OutputTable(
                     write, catalog.resolve(write.table()), catalog, area.nextName(), session, zone);
-            problems.addAll(output.problems());
+            problems.addAll(output.problems);
             stagings.put(output, catalog.dialect().staging(output, attempt));
             output.creation(); // It refuses options that the dialect does not know.
           }
@@ -129,7 +130,7 @@ public final class LoadTransaction implements AutoCloseable {
 
   /** The tables as they are planned, before any row is counted. */
   public List<TableResult> planned() {
-    return stagings.keySet().stream().map(each -> each.result(!each.exists(), 0, -1)).toList();
+    return stagings.keySet().stream().map(each -> each.result(!each.exists, 0, -1)).toList();
   }
 
   /** Stops a run before it stages anything, if a table was left half loaded. */
@@ -137,17 +138,15 @@ public final class LoadTransaction implements AutoCloseable {
     Database.Action check =
         session -> {
           for (OutputTable output : parentsFirst) {
-            ledger.requireNotCutOff(session, output.table());
+            ledger.requireNotCutOff(session, output.table);
           }
         };
+    CommitProtocol protocol = catalog.dialect().commitProtocol();
     if (ledger.exists()) {
       database.attempt(
           () -> "reading penstock_runs",
           () -> {
-            catalog
-                .dialect()
-                .commitProtocol()
-                .checkEarlierRuns(catalog, OutputTable.lockNames(parentsFirst), check);
+            protocol.checkEarlierRuns(catalog, OutputTable.lockNames(parentsFirst), check);
             return true;
           });
     }
@@ -157,7 +156,7 @@ public final class LoadTransaction implements AutoCloseable {
   public void stage() {
     area.create(stagings.values());
     stagings.forEach(
-        (output, staging) -> staging.write(output.write().shards(), output.write().total()));
+        (output, staging) -> staging.write(output.write.shards(), output.write.total()));
   }
 
   /**
@@ -191,7 +190,7 @@ public final class LoadTransaction implements AutoCloseable {
       OutputTable output = each.getKey();
       StagedRows rows = new StagedRows(output, each.getValue().collect(session, result));
       if (result != null) {
-        output.write().total().requireEqual(rows.staged().rows(), output.table(), result);
+        output.write.total().requireEqual(rows.staged().rows(), output.table, result);
       }
       rows.check(session);
       staged.put(output, rows);

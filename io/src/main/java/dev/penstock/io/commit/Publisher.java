@@ -74,7 +74,7 @@ final class Publisher implements CommitProtocol.Steps {
   TableResult result(StagedRows rows) {
     OutputTable output = rows.output();
     return output.result(
-        created.containsKey(output.table().key()),
+        created.containsKey(output.table.key()),
         rows.staged().rows(),
         replaced.getOrDefault(output, -1L));
   }
@@ -178,10 +178,10 @@ final class Publisher implements CommitProtocol.Steps {
       created.clear(); // Those of an earlier try were rolled back.
     }
     for (OutputTable output : parentsFirst) {
-      TableName table = output.table();
+      TableName table = output.table;
       doing = "creating table " + table;
       List<Column> now = dialect.describe(session, table);
-      if (now.isEmpty() && !output.exists()) {
+      if (now.isEmpty() && !output.exists) {
         if (!table.schema().equalsIgnoreCase(catalog.defaultSchema())
             && !Catalog.hasSchema(session, dialect, table.schema())) {
           session.execute("CREATE SCHEMA " + dialect.quote(table.schema()));
@@ -248,11 +248,11 @@ final class Publisher implements CommitProtocol.Steps {
   @Override
   public void commitIntent(Session session) throws SQLException {
     for (OutputTable output : parentsFirst) {
-      ledger.requireNotCutOff(session, output.table());
+      ledger.requireNotCutOff(session, output.table);
       // With no rollback to come, this must be known before any table changes.
       requireNonNull(staged.get(output)).requireAll(session);
       rowsBefore.put(
-          output, session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(output.table())));
+          output, session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(output.table)));
     }
     record(session);
     inDoubt = true;
@@ -265,14 +265,14 @@ final class Publisher implements CommitProtocol.Steps {
     act(session, "pre_actions", spec -> spec.preActions);
     dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {
-      TableName table = parentsFirst.get(i).table();
-      if (parentsFirst.get(i).write().overwrites()) {
+      TableName table = parentsFirst.get(i).table;
+      if (parentsFirst.get(i).write.overwrites()) {
         doing = "emptying table " + table;
         long deleted = session.update(dialect.empty(table));
         // A pool is emptied by TRUNCATE, which gives no count.
         replaced.put(parentsFirst.get(i), rowsBefore.getOrDefault(parentsFirst.get(i), deleted));
         ledger.supersede(session, table, run.id());
-        BaseTables bases = parentsFirst.get(i).bases();
+        BaseTables bases = parentsFirst.get(i).bases;
         for (TableName base :
             bases.whole() && !bases.includes(table) ? bases.tables() : Set.<TableName>of()) {
           ledger.supersede(session, base, run.id());
@@ -280,7 +280,7 @@ final class Publisher implements CommitProtocol.Steps {
       }
     }
     for (OutputTable output : parentsFirst) {
-      doing = "loading table " + output.table();
+      doing = "loading table " + output.table;
       requireNonNull(staged.get(output)).move(session).ifPresent(notes::add);
     }
     act(session, "post_actions", spec -> spec.postActions);
@@ -289,7 +289,7 @@ final class Publisher implements CommitProtocol.Steps {
   private void act(Session session, String key, Function<WriteSpec, List<String>> actions)
       throws SQLException {
     for (OutputTable output : staged.keySet()) {
-      doing = "running the " + key + " of table " + output.table();
+      doing = "running the " + key + " of table " + output.table;
       for (SqlText action : output.spec().bound(actions.apply(output.spec()))) {
         session.execute(action.sql(), action.values().toArray());
         requireStatus(session, Ledger.PUBLISHING);

@@ -27,19 +27,19 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
           String.format(
               "table %s was to get %s, but its min_rows is %s. Check that the input is whole, or"
                   + " lower min_rows.",
-              output.table(), Wording.count(staged.rows(), "row"), output.spec().minRows));
-    } else if (output.keys().isEmpty()) {
+              output.table, Wording.count(staged.rows(), "row"), output.spec().minRows));
+    } else if (output.keys.isEmpty()) {
       return;
     }
-    String key = join(output.keys(), this::value, ", ");
+    String key = join(output.keys, this::value, ", ");
     String select = "SELECT TOP 1 " + key + from();
-    String anyNull = join(output.keys(), position -> "s.c" + (position + 1) + " IS NULL", " OR ");
+    String anyNull = join(output.keys, position -> "s.c" + (position + 1) + " IS NULL", " OR ");
     for (String found : session.query(select + " AND (" + anyNull + ")", this::shownKey)) {
       throw new PenstockException(
           String.format(
               "table %s: a row has the key %s, and NULL matches nothing. Filter such rows out, or"
                   + " fill the key in.",
-              output.table(), found));
+              output.table, found));
     }
     for (String found :
         session.query(select + " GROUP BY " + key + " HAVING COUNT(*) > 1", this::shownKey)) {
@@ -47,13 +47,13 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
           String.format(
               "table %s: more than one row has the key %s, as the database compares keys (it may"
                   + " ignore letter case and trailing spaces). Deduplicate by these keys first.",
-              output.table(), found));
+              output.table, found));
     }
   }
 
   private String shownKey(ResultSet row) throws SQLException {
     List<String> parts = new ArrayList<>();
-    for (int position : output.keys()) {
+    for (int position : output.keys) {
       String value = row.getString(parts.size() + 1);
       parts.add(column(position).name() + " = " + (value == null ? "NULL" : Wording.quoted(value)));
     }
@@ -68,7 +68,7 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
           String.format(
               "%s had been staged for table %s, but the publish found %s. Check that nothing else"
                   + " changes the penstock_stage tables, and run again.",
-              Wording.count(staged.rows(), "row"), output.table(), found));
+              Wording.count(staged.rows(), "row"), output.table, found));
     }
   }
 
@@ -83,7 +83,7 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
     for (String statement : output.spec().mode.moves(this)) {
       moved = session.update(statement);
     }
-    boolean merges = output.write().merges();
+    boolean merges = output.write.merges();
     if (merges || moved != staged.rows()) {
       requireAll(session);
     }
@@ -93,12 +93,12 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
             String.format(
                 "Warning: table %s took %s of its %s. An index with IGNORE_DUP_KEY, or a trigger,"
                     + " dealt with the others.",
-                output.table(), moved, Wording.count(staged.rows(), "row")));
+                output.table, moved, Wording.count(staged.rows(), "row")));
   }
 
   @Override
   public String insert() {
-    List<Integer> all = Schemas.positions(output.mapping().schema());
+    List<Integer> all = Schemas.positions(output.mapping.schema());
     return String.format(
         "INSERT INTO %s (%s) SELECT %s%s",
         table(), join(all, this::name, ", "), join(all, this::value, ", "), from());
@@ -106,61 +106,50 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
 
   @Override
   public String insertMissing() {
-    return insert()
-        + " AND NOT EXISTS (SELECT 1 FROM "
-        + table()
-        + " AS t WHERE "
-        + match("t")
-        + ")";
+    return String.format(
+        "%s AND NOT EXISTS (SELECT 1 FROM %s AS t WHERE %s)", insert(), table(), match("t"));
   }
 
   @Override
   public Optional<String> updateMatched() {
     List<Integer> others =
-        Schemas.positions(output.mapping().schema()).stream()
-            .filter(
-                i -> !output.keys().contains(i) && column(i).filling() != Column.Filling.IDENTITY)
+        Schemas.positions(output.mapping.schema()).stream()
+            .filter(i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY)
             .toList();
-    return Optional.of(join(others, i -> name(i) + " = " + value(i), ", "))
-        .filter(set -> !set.isEmpty())
-        .map(
-            set ->
-                output
-                    .dialect()
-                    .update(
-                        output.table(), set, output.staging(), staged.condition(), match(table())));
+    String set = join(others, i -> name(i) + " = " + value(i), ", ");
+    String update =
+        output.dialect.update(
+            output.table, set, output.staging, staged.condition(), match(table()));
+    return others.isEmpty() ? Optional.empty() : Optional.of(update);
   }
 
   private String match(String owner) {
-    return join(output.keys(), key -> owner + "." + name(key) + " = " + value(key), " AND ");
+    return join(output.keys, key -> owner + "." + name(key) + " = " + value(key), " AND ");
   }
 
   private String table() {
-    return output.dialect().quote(output.table());
+    return output.dialect.quote(output.table);
   }
 
   private String from() {
-    return " FROM "
-        + output.dialect().quote(output.staging())
-        + " AS s WHERE "
-        + staged.condition();
+    return " FROM " + output.dialect.quote(output.staging) + " AS s WHERE " + staged.condition();
   }
 
   private Column column(int position) {
-    return output.mapping().columns().get(position);
+    return output.mapping.columns().get(position);
   }
 
   private String name(int position) {
-    return output.dialect().quote(column(position).name());
+    return output.dialect.quote(column(position).name());
   }
 
   private String value(int position) {
     SqlType type = column(position).type();
     String staged = "s.c" + (position + 1);
     // As nvarchar, a key would compare by other rules than its varchar column's, and use no index.
-    boolean narrowKey = output.keys().contains(position) && type.name().matches("(var)?char");
+    boolean narrowKey = output.keys.contains(position) && type.name().matches("(var)?char");
     return narrowKey || type.kind() == SqlType.Kind.TIME || type.kind() == SqlType.Kind.GUID
-        ? "CAST(" + staged + " AS " + output.dialect().spell(type) + ")"
+        ? "CAST(" + staged + " AS " + output.dialect.spell(type) + ")"
         : staged;
   }
 

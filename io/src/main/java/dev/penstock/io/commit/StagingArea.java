@@ -3,6 +3,7 @@ package dev.penstock.io.commit;
 import dev.penstock.PenstockException;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.Lease;
 import dev.penstock.io.ledger.Ledger;
@@ -38,33 +39,30 @@ final class StagingArea implements AutoCloseable {
   }
 
   void create(Collection<Staging> more) {
+    Database database = catalog.database();
     if (lease == null) {
       Lease taken = new Lease(catalog, runId);
       lease = taken;
-      catalog
-          .database()
-          .run(
-              "creating the penstock_* tables",
-              session -> {
-                new Ledger(catalog).create(session);
-                taken.take(session);
-              });
+      database.run(
+          "creating the penstock_* tables",
+          session -> {
+            new Ledger(catalog).create(session);
+            taken.take(session);
+          });
     }
     stagings.addAll(more);
-    catalog
-        .database()
-        .run(
-            "creating staging tables",
-            session -> {
-              // An earlier try may have made some of them.
-              List<TableName> made = Catalog.ownTables(session);
-              for (Staging.Table table : tablesOf(more).toList()) {
-                if (!made.contains(table.name())) {
-                  session.execute(
-                      catalog.dialect().createOwn(table.name(), table.columns(), table.key()));
-                }
-              }
-            });
+    database.run(
+        "creating staging tables",
+        session -> {
+          // An earlier try may have made some of them.
+          List<TableName> made = Catalog.ownTables(session);
+          for (Staging.Table table : tablesOf(more).toList()) {
+            if (!made.contains(table.name())) {
+              session.execute(
+                  catalog.dialect().createOwn(table.name(), table.columns(), table.key()));
+            }
+          }
+        });
   }
 
   private static Stream<Staging.Table> tablesOf(Collection<Staging> stagings) {

@@ -19,44 +19,39 @@ final class TableNotes {
     if (spec.tempDir() != null && staging instanceof JdbcStaging) {
       notes.accept(
           "temp_dir was not used for table "
-              + output.table()
+              + output.table
               + ": only Synapse loads through files.");
     }
-    if (output.database().url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
+    if (output.database.url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
       notes.accept(
           "table_options and data_pool mean nothing to "
-              + output.database().url()
+              + output.database.url()
               + ", so table "
-              + output.table()
+              + output.table
               + " is a plain table.");
     }
-    spec.columnTypes.forEach(
-        (name, type) ->
-            output.mapping().columns().stream()
-                .filter(
-                    column -> column.name().equalsIgnoreCase(name) && !column.type().equals(type))
-                .forEach(
-                    column ->
-                        notes.accept(
-                            "table "
-                                + output.table()
-                                + ", column "
-                                + name
-                                + " stays "
-                                + column.type()
-                                + ": column_types is only for a new table.")));
+    for (Column column : output.mapping.columns()) {
+      spec.columnTypes.forEach(
+          (name, type) -> {
+            if (column.name().equalsIgnoreCase(name) && !column.type().equals(type)) {
+              String place = "table " + output.table + ", column " + name;
+              notes.accept(
+                  place + " stays " + column.type() + ": column_types is only for a new table.");
+            }
+          });
+    }
   }
 
   static void ofStaging(OutputTable output, Staging.Staged rows, Consumer<String> notes) {
     rows.notes().forEach(notes);
-    List<Column> columns = output.mapping().columns();
+    List<Column> columns = output.mapping.columns();
     for (int i = 0; i < columns.size(); i++) {
       int position = i;
       long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
       if (count > 0) {
         notes.accept(
             "table "
-                + output.table()
+                + output.table
                 + ", column "
                 + columns.get(i).name()
                 + ": "

@@ -14,14 +14,13 @@ final class TableOrder {
   static List<OutputTable> parentsFirst(
       List<OutputTable> outputs, List<Dialect.Reference> references, List<String> problems) {
     List<OutputTable> overwritten =
-        outputs.stream().filter(each -> each.write().overwrites()).toList();
+        outputs.stream().filter(each -> each.write.overwrites()).toList();
     for (Dialect.Reference reference : references) {
       if (reference.cascades()
           && overwritten.stream()
-              .noneMatch(
-                  each -> each.bases().whole() && each.bases().includes(reference.child()))) {
+              .noneMatch(each -> each.bases.whole() && each.bases.includes(reference.child()))) {
         overwritten.stream()
-            .filter(each -> each.bases().hidden() || each.bases().includes(reference.parent()))
+            .filter(each -> each.bases.hidden() || each.bases.includes(reference.parent()))
             .forEach(each -> problems.add(cascade(each, reference)));
       }
     }
@@ -46,15 +45,15 @@ final class TableOrder {
         .anyMatch(
             each ->
                 !each.parent().equals(each.child())
-                    && child.bases().includes(each.child())
-                    && parent.bases().includes(each.parent()));
+                    && child.bases.includes(each.child())
+                    && parent.bases.includes(each.parent()));
   }
 
   private static String cascade(OutputTable overwritten, Dialect.Reference reference) {
-    BaseTables bases = overwritten.bases();
+    BaseTables bases = overwritten.bases;
     if (!bases.includes(reference.parent())) {
       return "the definition of view "
-          + overwritten.table()
+          + overwritten.table
           + " cannot be read, so overwriting it might change table "
           + reference.child()
           + ", whose foreign key cascades. Grant the login VIEW DEFINITION, overwrite the view's"
@@ -62,7 +61,7 @@ final class TableOrder {
     }
     return "overwriting table "
         + reference.parent()
-        + (bases.includes(overwritten.table()) ? "" : " through view " + overwritten.table())
+        + (bases.includes(overwritten.table) ? "" : " through view " + overwritten.table)
         + " would change table "
         + reference.child()
         + ", whose foreign key cascades. Overwrite both whole, or use mode merge.";

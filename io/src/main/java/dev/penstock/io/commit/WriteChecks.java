@@ -21,22 +21,22 @@ final class WriteChecks {
   private WriteChecks() {}
 
   /** What is wrong with the writes on this database, whatever its tables are. */
-  static List<InvalidJobException> mistakes(Catalog catalog, List<TableWrite> targets) {
+  static List<InvalidJobException> mistakes(Catalog catalog, List<TableWrite> writes) {
 
     List<InvalidJobException> mistakes = new ArrayList<>();
     Set<String> seen = new HashSet<>();
-    for (TableWrite target : targets) {
-      TableName table = catalog.resolve(target.table());
-      Dialect.Synonym synonym = catalog.synonyms().get(target.table());
+    for (TableWrite write : writes) {
+      TableName table = catalog.resolve(write.table());
+      Dialect.Synonym synonym = catalog.synonyms().get(write.table());
       if (synonym != null && synonym.remote()) {
         mistakes.add(
             new InvalidJobException(
-                target.table()
+                write.table()
                     + " is a synonym for a table in another database, whose columns and foreign"
                     + " keys cannot be seen from here. Name that database in the url, and write to "
                     + table
                     + ".",
-                target.table().name()));
+                write.table().name()));
       } else if (!seen.add(table.key())) {
         mistakes.add(
             new InvalidJobException(
@@ -45,7 +45,7 @@ final class WriteChecks {
                     + ". Join their rows with UNION ALL in a Sql step, and write them once.",
                 table.name()));
       }
-      for (SqlText action : target.spec().actions()) {
+      for (SqlText action : write.spec().actions()) {
         try {
           action.requireTransactional(catalog.dialect().commitProtocol().allowsDdl());
         } catch (InvalidJobException e) {
@@ -64,10 +64,10 @@ final class WriteChecks {
     Set<String> missing =
         new LinkedHashSet<>(dialect.missingPermissions(session, catalog.home(), null, own));
     for (OutputTable each : outputs) {
-      String schema = each.table().schema();
+      String schema = each.table.schema();
       List<String> wanted = each.spec().mode.permissions();
-      if (each.exists()) {
-        missing.addAll(dialect.missingPermissions(session, schema, each.table(), wanted));
+      if (each.exists) {
+        missing.addAll(dialect.missingPermissions(session, schema, each.table, wanted));
       } else if (Catalog.hasSchema(session, dialect, schema)) {
         missing.addAll(
             dialect.missingPermissions(

@@ -68,60 +68,47 @@ public final class DatabaseClient {
       return false;
     }
     try (database) {
-      return readHistory(run, results);
+      return database.call("reading the history", session -> history(session, run, results));
     }
   }
 
-  private boolean readHistory(@Nullable String run, Results results) {
-    return database.call(
-        "reading the history",
-        session -> {
-          Catalog catalog = Dialects.readCatalog(database, session, List.of());
-          Ledger ledger = new Ledger(catalog);
-          if (ledger.checkFormat(session) == 0 || !ledger.exists()) {
-            return false;
-          }
-          String runs =
-              "run_id, job, status, started_at, finished_at, files_read, rows_read, rows_rejected";
-          if (run == null) {
-            session.run(
-                "SELECT TOP 50 "
-                    + runs
-                    + " FROM "
-                    + catalog.quoted("runs")
-                    + " ORDER BY started_at DESC",
-                List.of(),
-                rows -> read(rows, results));
-            return true;
-          }
-          List<String> ids =
-              session
-                  .query("SELECT run_id FROM " + catalog.quoted("runs"), row -> row.getString(1))
-                  .stream()
-                  .filter(id -> id.startsWith(run) || id.endsWith(run))
-                  .toList();
-          if (ids.size() != 1) {
-            throw new InvalidJobException(
-                (ids.isEmpty() ? "no run" : "more than one run")
-                    + " has an id like "
-                    + Wording.quoted(run)
-                    + ". penstock history lists them.");
-          }
-          for (String part :
-              List.of(
-                  runs + ", message FROM " + catalog.quoted("runs") + " WHERE run_id = ?",
-                  "table_name, write_mode, rows_written FROM "
-                      + catalog.quoted("tables")
-                      + " WHERE run_id = ? ORDER BY table_name",
-                  "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected FROM "
-                      + catalog.quoted("files")
-                      + " WHERE run_id = ? ORDER BY file_url",
-                  "file_url, line_number, column_name, reason, raw_text FROM "
-                      + catalog.quoted("rejects")
-                      + " WHERE run_id = ? ORDER BY file_url, line_number")) {
-            session.run("SELECT " + part, ids, rows -> read(rows, results));
-          }
-          return true;
-        });
+  private boolean history(Session session, @Nullable String run, Results results)
+      throws SQLException {
+    Catalog catalog = Dialects.readCatalog(database, session, List.of());
+    Ledger ledger = new Ledger(catalog);
+    if (ledger.checkFormat(session) == 0 || !ledger.exists()) {
+      return false;
+    }
+    String runs = catalog.quoted("runs");
+    String columns =
+        "run_id, job, status, started_at, finished_at, files_read, rows_read, rows_rejected";
+    if (run == null) {
+      String latest = "SELECT TOP 50 " + columns + " FROM " + runs + " ORDER BY started_at DESC";
+      session.run(latest, List.of(), rows -> read(rows, results));
+      return true;
+    }
+    List<String> ids = session.query("SELECT run_id FROM " + runs, row -> row.getString(1));
+    ids.removeIf(id -> !id.startsWith(run) && !id.endsWith(run));
+    if (ids.size() != 1) {
+      String found = ids.isEmpty() ? "no run" : "more than one run";
+      throw new InvalidJobException(
+          found + " has an id like " + Wording.quoted(run) + ". penstock history lists them.");
+    }
+    record Part(String table, String columns, String order) {}
+    for (Part part :
+        List.of(
+            new Part("runs", columns + ", message", "run_id"),
+            new Part("tables", "table_name, write_mode, rows_written", "table_name"),
+            new Part(
+                "files", "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected", "file_url"),
+            new Part(
+                "rejects",
+                "file_url, line_number, column_name, reason, raw_text",
+                "file_url, line_number"))) {
+      String from =
+          " FROM " + catalog.quoted(part.table()) + " WHERE run_id = ? ORDER BY " + part.order();
+      session.run("SELECT " + part.columns() + from, ids, rows -> read(rows, results));
+    }
+    return true;
   }
 }

@@ -74,18 +74,17 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
 
   /** Reads NAME or SCHEMA.NAME. */
   public static ReadFromSqlServer table(String name) {
-    return new ReadFromSqlServer(
-        TableName.parse(name), "", DatabaseUrl.fromEnvironment(System.getenv()), "", Map.of());
+    return new ReadFromSqlServer(TableName.parse(name), "", defaultUrl(), "", Map.of());
   }
 
   /** Reads the result of a SELECT that can stand in a FROM clause. */
   public static ReadFromSqlServer query(String sql) {
     return new ReadFromSqlServer(
-        null,
-        sql.strip().replaceFirst(";$", ""),
-        DatabaseUrl.fromEnvironment(System.getenv()),
-        "",
-        Map.of());
+        null, sql.strip().replaceFirst(";$", ""), defaultUrl(), "", Map.of());
+  }
+
+  private static String defaultUrl() {
+    return DatabaseUrl.fromEnvironment(System.getenv());
   }
 
   /** Sets the database. Without it, that is PENSTOCK_URL, or else the embedded one. */
@@ -131,41 +130,29 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
     long shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
     Plan plan;
     try (database) {
-      plan =
-          database.call(
-              "reading " + (table == null ? "the query" : "table " + table),
-              session ->
-                  plan(
-                      session,
-                      Dialects.readCatalog(database, session, List.of()),
-                      text,
-                      shardBytes));
+      String doing = "reading " + (table == null ? "the query" : "table " + table);
+      plan = database.call(doing, session -> plan(database, session, text, shardBytes));
     }
-    StructType schema = plan.schema();
     RowBatchCoder coder =
         new RowBatchCoder(
             plan.schema(), plan.rows() * plan.schema().size() * BYTES_PER_VALUE, false);
     List<PCollection<RowBatch>> parts = new ArrayList<>();
-    plan.partitions()
-        .forEach(
-            (sql, partitions) -> {
-              Gather gather = new Gather(schema);
-              parts.add(
-                  pipeline
-                      .apply(
-                          "Partitions" + parts.size(),
-                          Create.of(partitions).withCoder(SerializableCoder.of(Partition.class)))
-                      .apply(
-                          "Read" + parts.size(),
-                          JdbcIO.<Partition, RowBatch>readAll()
-                              .withDataSourceProviderFn(
-                                  unused -> ReconnectingConnection.plain(database))
-                              .withQuery(sql)
-                              .withParameterSetter(gather)
-                              .withRowMapper(gather)
-                              .withCoder(coder)
-                              .withOutputParallelization(false)));
-            });
+    for (Map.Entry<String, List<Partition>> each : plan.partitions().entrySet()) {
+      Gather gather = new Gather(plan.schema());
+      var partitions = Create.of(each.getValue()).withCoder(SerializableCoder.of(Partition.class));
+      var read =
+          JdbcIO.<Partition, RowBatch>readAll()
+              .withDataSourceProviderFn(unused -> ReconnectingConnection.plain(database))
+              .withQuery(each.getKey())
+              .withParameterSetter(gather)
+              .withRowMapper(gather)
+              .withCoder(coder)
+              .withOutputParallelization(false);
+      parts.add(
+          pipeline
+              .apply("Partitions" + parts.size(), partitions)
+              .apply("Read" + parts.size(), read));
+    }
     return PCollectionList.of(parts).apply(Flatten.pCollections()).setCoder(coder);
   }
 
@@ -177,8 +164,9 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
             : DisplayData.item("query", query));
   }
 
-  private Plan plan(Session session, Catalog catalog, SqlText text, long shardBytes)
+  private Plan plan(Database database, Session session, SqlText text, long shardBytes)
       throws SQLException {
+    Catalog catalog = Dialects.readCatalog(database, session, List.of());
     String from =
         " FROM "
             + (table != null
@@ -215,12 +203,9 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
     }
     String column = "q." + catalog.dialect().quote(names.get(position));
     // Bounds by rank rather than by value, so that skew cannot make one partition huge.
+    long shards = rows * names.size() * BYTES_PER_VALUE / shardBytes;
     long count =
-        Math.min(
-            MOST_PARTITIONS,
-            Math.max(
-                Runtime.getRuntime().availableProcessors(),
-                rows * names.size() * BYTES_PER_VALUE / shardBytes));
+        Math.min(MOST_PARTITIONS, Math.max(Runtime.getRuntime().availableProcessors(), shards));
     List<Object> bounds =
         session.query(
             "SELECT DISTINCT MIN(v) AS bound FROM (SELECT "

@@ -189,15 +189,10 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   @Override
   public PDone expand(PCollection<RowBatch> rows) {
-    LoadAttempt pass =
-        LoadAttempt.of(rows.getPipeline())
-            .orElseThrow(
-                () ->
-                    new InvalidJobException(
-                        "a write to "
-                            + spec.table
-                            + " would be staged and never published. Build this pipeline inside"
-                            + " Load.run."));
+    if (!(rows.getPipeline() instanceof LoadAttempt attempt)) {
+      String unpublished = "a write to " + spec.table + " would be staged and never published.";
+      throw new InvalidJobException(unpublished + " Build this pipeline inside Load.run.");
+    }
     RowBatchCoder coder = RowBatchCoder.of(rows);
     check(List.of(coder.schema().fieldNames()));
     Location folder =
@@ -210,13 +205,9 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
               + " it.",
           "temp_dir");
     }
-    pass.writes.add(
-        new TableWrite(
-            spec.with(next -> next.tempDir = folder),
-            rows,
-            RowTotal.shardsOf(rows),
-            new RowTotal(pass.channel(Long.class)),
-            pass));
+    WriteSpec resolved = spec.with(next -> next.tempDir = folder);
+    RowTotal total = new RowTotal(attempt.channel(Long.class));
+    attempt.writes.add(new TableWrite(resolved, rows, RowTotal.shardsOf(rows), total, attempt));
     return PDone.in(rows.getPipeline());
   }
 

@@ -34,11 +34,9 @@ public record Catalog(
       throws SQLException {
     Map.Entry<String, Integer> defaults =
         session
-            .query(
+            .first(
                 dialect.defaultsQuery(),
                 row -> Map.entry(requireNonNullElse(row.getString(1), "dbo"), row.getInt(2)))
-            .stream()
-            .findFirst()
             .orElse(Map.entry("dbo", 1252));
     List<TableName> own = ownTables(session);
     // Never the login's default schema: two logins would keep two ledgers, and load a file twice.
@@ -50,17 +48,13 @@ public record Catalog(
           .synonym(session, write.table.in(defaults.getKey()))
           .ifPresent(found -> synonyms.put(write.table, found));
     }
-    return new Catalog(
-        database,
-        dialect,
-        defaults.getKey(),
-        defaults.getValue(),
-        home,
+    Set<String> names =
         own.stream()
             .filter(table -> table.schema().equals(home))
             .map(TableName::name)
-            .collect(toSet()),
-        synonyms);
+            .collect(toSet());
+    return new Catalog(
+        database, dialect, defaults.getKey(), defaults.getValue(), home, names, synonyms);
   }
 
   public static List<TableName> ownTables(Session session) throws SQLException {

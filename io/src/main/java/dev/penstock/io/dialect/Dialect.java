@@ -65,24 +65,14 @@ public interface Dialect extends TypeMapping, Serializable {
   List<String> create(TableName table, List<Column> columns, List<String> key, String options);
 
   default String createTable(TableName table, List<Column> columns, List<String> key) {
-    return "CREATE TABLE "
-        + quote(table)
-        + " ("
-        + columns.stream().map(this::define).collect(joining(", "))
-        + (key.isEmpty()
-            ? ""
-            : key.stream().map(this::quote).collect(joining(", ", ", PRIMARY KEY (", ")")))
-        + ")";
+    String body = columns.stream().map(this::define).collect(joining(", "));
+    String primary = key.stream().map(this::quote).collect(joining(", ", ", PRIMARY KEY (", ")"));
+    return "CREATE TABLE " + quote(table) + " (" + body + (key.isEmpty() ? "" : primary) + ")";
   }
 
   default String createIndex(TableName table, String column) {
-    return "CREATE INDEX "
-        + quote(table.name() + "_index")
-        + " ON "
-        + quote(table)
-        + " ("
-        + column
-        + ")";
+    String name = quote(table.name() + "_index");
+    return "CREATE INDEX " + name + " ON " + quote(table) + " (" + column + ")";
   }
 
   default String drop(TableName table) {
@@ -97,16 +87,9 @@ public interface Dialect extends TypeMapping, Serializable {
   /** Updates the table from staged rows, which go by the name s. */
   default String update(
       TableName table, String assignments, TableName staging, String staged, String match) {
-    return "UPDATE "
-        + quote(table)
-        + " SET "
-        + assignments
-        + " FROM "
-        + quote(staging)
-        + " AS s WHERE "
-        + staged
-        + " AND "
-        + match;
+    return String.format(
+        "UPDATE %s SET %s FROM %s AS s WHERE %s AND %s",
+        quote(table), assignments, quote(staging), staged, match);
   }
 
   CommitProtocol commitProtocol();

@@ -20,7 +20,7 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
@@ -30,16 +30,21 @@ import org.jspecify.annotations.Nullable;
 public final class OutputTable {
   private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
 
-  private final TableWrite write;
-  private final Database database;
-  private final Dialect dialect;
-  private final TableName table;
-  private final BaseTables bases;
-  private final TableName staging;
-  private final WriteMapping mapping;
-  private final List<Integer> keys;
-  private final List<String> problems = new ArrayList<>();
-  private final boolean exists;
+  public final TableWrite write;
+  public final Database database;
+  public final Dialect dialect;
+  public final TableName table;
+  public final BaseTables bases;
+  public final TableName staging;
+  public final WriteMapping mapping;
+
+  /** The positions of the fields by which rows are matched. */
+  public final List<Integer> keys;
+
+  /** Why these rows cannot go into the table that is there. */
+  public final List<String> problems = new ArrayList<>();
+
+  public final boolean exists;
 
   /** Looks at the table, which is to be made if it is missing. */
   public OutputTable(
@@ -84,55 +89,35 @@ public final class OutputTable {
               dialect.columnType(
                   field.dataType(), key ? KEY_CHARACTERS / keys.size() : dialect.textLength()));
       Column column = exists ? match(field.name(), existing) : null;
-      columns.add(
-          column != null ? column : Column.of(field.name(), type, !key, catalog.codePage()));
-      if (!ColumnWriter.converts(field.dataType(), columns.get(columns.size() - 1).type())) {
-        problems.add(
-            "table "
-                + table
-                + ", column "
-                + field.name()
-                + " is "
-                + columns.get(columns.size() - 1).type()
-                + ", which cannot take "
-                + field.dataType().sql()
-                + ". Cast the field, or change the column's type.");
+      Column chosen =
+          requireNonNullElse(column, Column.of(field.name(), type, !key, catalog.codePage()));
+      columns.add(chosen);
+      if (!ColumnWriter.converts(field.dataType(), chosen.type())) {
+        refuse(
+            field.name(),
+            String.format(
+                "is %s, which cannot take %s. Cast the field, or change the column's type.",
+                chosen.type(), field.dataType().sql()));
       }
     }
-    existing.stream()
-        .filter(
-            column ->
-                !column.nullable()
-                    && column.filling() == Column.Filling.NOTHING
-                    && !columns.contains(column))
-        .forEach(
-            column ->
-                problems.add(
-                    "table "
-                        + table
-                        + ", column "
-                        + column.name()
-                        + " does not allow NULL and has no default, but the rows have no such"
-                        + " field. Add it with MapToFields, or rename one."));
+    for (Column column : existing) {
+      if (!column.nullable()
+          && column.filling() == Column.Filling.NOTHING
+          && !columns.contains(column)) {
+        refuse(
+            column.name(),
+            "does not allow NULL and has no default, but the rows have no such field. Add it with"
+                + " MapToFields, or rename one.");
+      }
+    }
     // Staging takes a NULL key, so that the whole key can be shown when it is refused.
-    keys.forEach(key -> columns.set(key, nullable(columns.get(key))));
-    mapping =
-        new WriteMapping(
-            table,
-            schema,
-            columns,
-            columns.stream().map(Column::type).map(dialect::stagedType).toList(),
-            zone);
+    keys.forEach(key -> columns.set(key, columns.get(key).withNullable(true)));
+    List<SqlType> staged = columns.stream().map(Column::type).map(dialect::stagedType).toList();
+    mapping = new WriteMapping(table, schema, columns, staged, zone);
   }
 
-  private static Column nullable(Column column) {
-    return new Column(
-        column.name(),
-        column.type(),
-        true,
-        column.filling(),
-        column.collation(),
-        column.codePage());
+  private void refuse(String column, String reason) {
+    problems.add("table " + table + ", column " + column + " " + reason);
   }
 
   private @Nullable Column match(String field, List<Column> existing) {
@@ -149,21 +134,13 @@ public final class OutputTable {
     }
     Column column = existing.get(position);
     if (column.filling() == Column.Filling.COMPUTED) {
-      problems.add(
-          "table "
-              + table
-              + ", column "
-              + column.name()
-              + " is filled by the database, and takes no value. Drop the field.");
+      refuse(column.name(), "is filled by the database, and takes no value. Drop the field.");
     } else if (column.filling() == Column.Filling.IDENTITY
         && spec().actions().stream()
             .noneMatch(action -> action.words().contains(" IDENTITY_INSERT "))) {
-      problems.add(
-          "table "
-              + table
-              + ", column "
-              + column.name()
-              + " is an identity column. Drop the field, or add SET IDENTITY_INSERT ... ON to"
+      refuse(
+          column.name(),
+          "is an identity column. Drop the field, or add SET IDENTITY_INSERT ... ON to"
               + " pre_actions.");
     }
     return column;
@@ -173,75 +150,29 @@ public final class OutputTable {
     return write.spec();
   }
 
-  public Dialect dialect() {
-    return dialect;
-  }
-
-  public TableName table() {
-    return table;
-  }
-
-  public TableName staging() {
-    return staging;
-  }
-
-  public WriteMapping mapping() {
-    return mapping;
-  }
-
-  public BaseTables bases() {
-    return bases;
-  }
-
-  public TableWrite write() {
-    return write;
-  }
-
-  public Database database() {
-    return database;
-  }
-
-  public boolean exists() {
-    return exists;
-  }
-
-  /** Why these rows cannot go into the table that is there. */
-  public List<String> problems() {
-    return problems;
-  }
-
   /** Whether the values, as they were fitted, still suit the table as it is now. */
   public boolean stillFits(List<Column> now) {
+    BiPredicate<Column, Column> same =
+        (a, b) ->
+            a.name().equalsIgnoreCase(b.name())
+                && dialect.spell(a.type()).equals(dialect.spell(b.type()));
     return mapping.columns().stream()
-        .allMatch(
-            column ->
-                now.stream()
-                    .anyMatch(
-                        other ->
-                            other.name().equalsIgnoreCase(column.name())
-                                && dialect
-                                    .spell(other.type())
-                                    .equals(dialect.spell(column.type()))));
+        .allMatch(then -> now.stream().anyMatch(it -> same.test(it, then)));
   }
 
   /** Text is staged in its column's collation, so keys compare there as they will in the table. */
   public List<Column> stagingColumns(List<Column> tags) {
-    Stream<Column> values =
-        IntStream.range(0, mapping.columns().size())
-            .mapToObj(
-                i -> {
-                  Column column = mapping.columns().get(i);
-                  return new Column(
-                      "c" + (i + 1),
-                      mapping.staged().get(i),
-                      true,
-                      Column.Filling.NOTHING,
-                      keys.contains(i) && column.type().kind() == SqlType.Kind.TEXT
-                          ? column.collation()
-                          : "",
-                      0);
-                });
-    return Stream.concat(values, tags.stream()).toList();
+    List<Column> columns = new ArrayList<>();
+    for (Column column : mapping.columns()) {
+      int i = columns.size();
+      String collation =
+          keys.contains(i) && column.type().kind() == SqlType.Kind.TEXT ? column.collation() : "";
+      columns.add(
+          new Column(
+              "c" + (i + 1), mapping.staged().get(i), true, Column.Filling.NOTHING, collation, 0));
+    }
+    columns.addAll(tags);
+    return columns;
   }
 
   public List<String> creation() {
@@ -257,11 +188,6 @@ public final class OutputTable {
         columns,
         indexable ? keys.stream().map(key -> columns.get(key).name()).toList() : List.of(),
         spec().tableOptions);
-  }
-
-  /** The positions of the fields by which rows are matched. */
-  public List<Integer> keys() {
-    return keys;
   }
 
   public TableResult result(boolean created, long rows, long replaced) {

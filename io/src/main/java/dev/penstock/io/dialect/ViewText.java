@@ -29,19 +29,9 @@ record ViewText(List<TableName> sources, boolean whole) {
               + "))*+|\\S");
   private static final Set<String> BEFORE_ROWS =
       Set.of("AS", "UNION", "ALL", "EXCEPT", "INTERSECT", "RETURN", "(");
-  private static final Set<String> NARROWING =
-      Set.of(
-          "WHERE",
-          "GROUP",
-          "HAVING",
-          "ORDER",
-          "TOP",
-          "TABLESAMPLE",
-          "LIMIT",
-          "FETCH",
-          "UNION",
-          "EXCEPT",
-          "INTERSECT");
+  private static final Pattern NARROWING =
+      Pattern.compile(
+          "WHERE|GROUP|HAVING|ORDER|TOP|TABLESAMPLE|LIMIT|FETCH|UNION|EXCEPT|INTERSECT");
 
   /** The text between two parentheses. It gives no rows if it is part of an expression. */
   private static final class Level {
@@ -71,9 +61,9 @@ record ViewText(List<TableName> sources, boolean whole) {
         levels.pop();
       } else if (word.equals("SELECT")
           || (word.equals("WITH") && atSource)
-          || NARROWING.contains(word)) {
+          || NARROWING.matcher(word).matches()) {
         level.inFrom = false;
-        narrowed |= level.givesRows && NARROWING.contains(word);
+        narrowed |= level.givesRows && NARROWING.matcher(word).matches();
       } else if (word.equals("FROM") && !previous.equals("DISTINCT")) {
         level.inFrom = true;
       } else if (atSource && level.givesRows && PART.matcher(word).lookingAt()) {

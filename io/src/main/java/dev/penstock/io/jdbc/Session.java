@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -113,9 +114,13 @@ public final class Session implements AutoCloseable {
     return found;
   }
 
+  public <T> Optional<T> first(String sql, Reader<T> reader, Object... values) throws SQLException {
+    return query(sql, reader, values).stream().findFirst();
+  }
+
   /** The first value of the first row, or 0. */
   public long number(String sql, Object... values) throws SQLException {
-    return query(sql, row -> row.getLong(1), values).stream().findFirst().orElse(0L);
+    return first(sql, row -> row.getLong(1), values).orElse(0L);
   }
 
   public void insert(String table, List<Column> columns, List<? extends List<?>> rows)
@@ -137,13 +142,9 @@ public final class Session implements AutoCloseable {
 
   /** For Penstock's own tables, whose names need no quotes. */
   public static String insertion(String table, List<Column> columns) {
-    return "INSERT INTO "
-        + table
-        + " ("
-        + columns.stream().map(Column::name).collect(joining(", "))
-        + ") VALUES ("
-        + String.join(", ", Collections.nCopies(columns.size(), "?"))
-        + ")";
+    String names = columns.stream().map(Column::name).collect(joining(", "));
+    String markers = String.join(", ", Collections.nCopies(columns.size(), "?"));
+    return "INSERT INTO " + table + " (" + names + ") VALUES (" + markers + ")";
   }
 
   public static PreparedStatement bind(PreparedStatement statement, List<?> values)

@@ -23,6 +23,8 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.commons.lang3.concurrent.BasicThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,11 +42,7 @@ public final class Lease implements AutoCloseable {
   private final long interval;
   private final ScheduledExecutorService keeper =
       Executors.newSingleThreadScheduledExecutor(
-          work -> {
-            Thread thread = new Thread(work, "penstock-lease");
-            thread.setDaemon(true);
-            return thread;
-          });
+          BasicThreadFactory.builder().namingPattern("penstock-lease").daemon(true).build());
   private final Set<String> suspects = new TreeSet<>();
   private long firstLook;
   private @Nullable Session session;
@@ -65,12 +63,7 @@ public final class Lease implements AutoCloseable {
     if (catalog.dialect().canHoldLease() && !work.isOffline()) {
       renew();
     }
-    for (String other :
-        catalog.ownTables().stream()
-            .map(STAGING::matcher)
-            .filter(Matcher::matches)
-            .map(name -> name.group(1))
-            .collect(toSet())) {
+    for (String other : catalog.ownTables().stream().flatMap(Lease::runOf).collect(toSet())) {
       if (!other.equals(run) && isDead(other)) {
         suspects.add(other);
       }
@@ -134,15 +127,16 @@ public final class Lease implements AutoCloseable {
         }
       }
     }
-    return Catalog.ownTables(work).stream()
-        .filter(
-            table -> {
-              Matcher name = STAGING.matcher(table.name());
-              return table.schema().equals(catalog.home())
-                  && name.matches()
-                  && runs.contains(name.group(1));
-            })
-        .toList();
+    List<TableName> tables = Catalog.ownTables(work);
+    tables.removeIf(
+        table ->
+            !table.schema().equals(catalog.home())
+                || runOf(table.name()).noneMatch(runs::contains));
+    return tables;
+  }
+
+  private static Stream<String> runOf(String table) {
+    return Stream.of(STAGING.matcher(table)).filter(Matcher::matches).map(name -> name.group(1));
   }
 
   private void release() {

@@ -9,18 +9,19 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /** Penstock's own tables: the runs, and each one's tables, files and rejects. */
 public record Ledger(Catalog catalog) {
@@ -36,7 +37,7 @@ public record Ledger(Catalog catalog) {
       this(
           name,
           Column.list(columns).stream()
-              .map(column -> Column.of(column.name(), column.type(), !column.name().equals(key), 0))
+              .map(column -> column.withNullable(!column.name().equals(key)))
               .toList(),
           key.isEmpty() ? List.of() : List.of(key),
           index);
@@ -130,33 +131,26 @@ public record Ledger(Catalog catalog) {
   }
 
   public String status(Session session, String run) throws SQLException {
-    return session
-        .query(
-            "SELECT status FROM " + catalog.quoted("runs") + " WHERE run_id = ?",
-            row -> row.getString(1),
-            run)
-        .stream()
-        .findFirst()
-        .orElse("");
+    String query = "SELECT status FROM " + catalog.quoted("runs") + " WHERE run_id = ?";
+    return session.first(query, row -> row.getString(1), run).orElse("");
   }
 
   public void recordRun(Session session, RunEntry run, String status, String message)
       throws SQLException {
     long rejected = run.files().stream().mapToLong(file -> file.rejects().size()).sum();
-    session.insert(
-        catalog.quoted("runs"),
-        RUNS.columns(),
+    long read = rejected + run.files().stream().mapToLong(FileResult::accepted).sum();
+    List<?> row =
         List.of(
-            List.of(
-                run.id(),
-                text(run.job(), 400),
-                status,
-                time(run.started()),
-                time(Instant.now()),
-                (long) run.files().size(),
-                rejected + run.files().stream().mapToLong(FileResult::accepted).sum(),
-                rejected,
-                text(message, 4000))));
+            run.id(),
+            text(run.job(), 400),
+            status,
+            time(run.started()),
+            time(Instant.now()),
+            (long) run.files().size(),
+            read,
+            rejected,
+            text(message, 4000));
+    insert(session, RUNS, List.of(row));
   }
 
   public void finishRun(Session session, String run) throws SQLException {
@@ -174,35 +168,17 @@ public record Ledger(Catalog catalog) {
   public void recordTable(
       Session session, RunEntry run, OutputTable output, long rows, long rowsBefore)
       throws SQLException {
-    TableName table = output.table();
-    session.insert(
-        catalog.quoted("tables"),
-        TABLES.columns(),
-        List.of(
-            List.of(
-                run.id(),
-                table.toString(),
-                table.key(),
-                output.spec().mode.toString(),
-                rows,
-                rowsBefore)));
-    session.insert(
-        catalog.quoted("files"),
-        FILES.columns(),
-        run.filesOf(output.write().lineage().readers()).stream()
-            .map(
-                file ->
-                    List.of(
-                        run.id(),
-                        table.toString(),
-                        table.key(),
-                        file.url(),
-                        file.bytes(),
-                        file.version(),
-                        file.accepted(),
-                        (long) file.rejects().size(),
-                        0))
-            .toList());
+    String name = output.table.toString();
+    String key = output.table.key();
+    String mode = output.spec().mode.toString();
+    insert(session, TABLES, List.of(List.of(run.id(), name, key, mode, rows, rowsBefore)));
+    List<List<?>> files = new ArrayList<>();
+    for (FileResult it : run.filesOf(output.write.lineage().readers())) {
+      long bad = it.rejects().size();
+      files.add(
+          List.of(run.id(), name, key, it.url(), it.bytes(), it.version(), it.accepted(), bad, 0));
+    }
+    insert(session, FILES, files);
   }
 
   /** A table that is emptied, or made anew, no longer has the files of earlier runs. */
@@ -216,23 +192,21 @@ public record Ledger(Catalog catalog) {
   }
 
   public void recordRejects(Session session, RunEntry run) throws SQLException {
-    session.insert(
-        catalog.quoted("rejects"),
-        REJECTS.columns(),
-        run.files().stream()
-            .flatMap(
-                file ->
-                    file.rejects().stream()
-                        .map(
-                            reject ->
-                                Arrays.<@Nullable Object>asList(
-                                    run.id(),
-                                    file.url(),
-                                    reject.line(),
-                                    reject.column() == null ? null : text(reject.column(), 4000),
-                                    text(reject.reason(), 4000),
-                                    text(reject.raw(), Integer.MAX_VALUE))))
-            .toList());
+    List<List<?>> rows = new ArrayList<>();
+    for (FileResult file : run.files()) {
+      for (Reject reject : file.rejects()) {
+        String column = reject.column() == null ? null : text(reject.column(), 4000);
+        String raw = text(reject.raw(), Integer.MAX_VALUE);
+        rows.add(
+            Arrays.asList(
+                run.id(), file.url(), reject.line(), column, text(reject.reason(), 4000), raw));
+      }
+    }
+    insert(session, REJECTS, rows);
+  }
+
+  private void insert(Session session, Shape table, List<List<?>> rows) throws SQLException {
+    session.insert(catalog.quoted(table.name()), table.columns(), rows);
   }
 
   private String filesOfPublishedRuns() {
@@ -256,22 +230,18 @@ public record Ledger(Catalog catalog) {
 
   public LoadedFiles loaded(Session session, TableName table, LoadedFiles known)
       throws SQLException {
-    String stamp =
-        String.join(
-            "",
-            session.query(
-                "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + filesOfPublishedRuns(),
-                row -> row.getLong(1) + " " + row.getLong(2) + " " + row.getString(3),
-                table.key()));
+    String summary = "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + filesOfPublishedRuns();
+    Session.Reader<String> joined =
+        row -> row.getLong(1) + " " + row.getLong(2) + " " + row.getString(3);
+    String stamp = session.first(summary, joined, table.key()).orElse("");
     if (stamp.equals(known.stamp())) {
       return known;
     }
     Map<String, String> versions = new HashMap<>();
+    String files = "SELECT f.file_url, f.file_version" + filesOfPublishedRuns();
     session
         .query(
-            "SELECT f.file_url, f.file_version"
-                + filesOfPublishedRuns()
-                + " AND f.superseded = 0 ORDER BY f.run_id",
+            files + " AND f.superseded = 0 ORDER BY f.run_id",
             row -> Map.entry(row.getString(1), row.getString(2)),
             table.key())
         .forEach(file -> versions.put(file.getKey(), file.getValue()));

@@ -34,18 +34,16 @@ public final class DryRun {
 
   /** Whether a watch's job is at fault even with no new file, so that none is to blame. */
   public boolean failsWithoutFiles(ScanRules rules) {
+    ScanRules none =
+        new ScanRules(
+            true,
+            rules.impliesNewFiles(),
+            rules.minAge(),
+            rules.changedMillis(),
+            all -> List.of(),
+            any -> true);
     try {
-      return !check(
-              new ScanRules(
-                  true,
-                  rules.impliesNewFiles(),
-                  rules.minAge(),
-                  rules.changedMillis(),
-                  files -> List.of(),
-                  file -> true),
-              null)
-          .problems()
-          .isEmpty();
+      return !check(none, null).problems().isEmpty();
     } catch (NoNewFilesException e) {
       return false;
     } catch (PenstockException e) {

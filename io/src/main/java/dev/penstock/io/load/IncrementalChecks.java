@@ -2,6 +2,7 @@ package dev.penstock.io.load;
 
 import static java.util.function.Predicate.not;
 
+import com.google.errorprone.annotations.FormatMethod;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
@@ -23,26 +24,26 @@ import java.util.stream.Stream;
 
 /** What would lose or double rows, given that some readers take only new files. */
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
-  static IncrementalChecks of(List<TableWrite> targets, ScanRules rules) {
+  static IncrementalChecks of(List<TableWrite> writes, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
-    targets.forEach(target -> found.checkMode(target, target.lineage(), rules.watching()));
+    writes.forEach(write -> found.checkMode(write, write.lineage(), rules.watching()));
     Map<Lineage.Match<FileScan>, Lineage<FileScan>> joins = new LinkedHashMap<>();
-    targets.stream()
+    writes.stream()
         .map(TableWrite::lineage)
         .forEach(lineage -> lineage.joins().forEach(join -> joins.put(join, lineage)));
     joins.forEach((join, lineage) -> found.checkJoin(join, lineage, rules.impliesNewFiles()));
-    for (TableWrite target : targets.stream().filter(not(TableWrite::repeatable)).toList()) {
-      target.lineage().unions().forEach(parts -> found.checkUnion(parts, target, target.lineage()));
+    for (TableWrite write : writes.stream().filter(not(TableWrite::repeatable)).toList()) {
+      write.lineage().unions().forEach(parts -> found.checkUnion(parts, write, write.lineage()));
     }
     return found;
   }
 
   /** A lookup may be empty by design, as a list of exceptions is, so this is no mistake. */
-  static List<String> emptyLookups(TableWrite target, RunEntry run) {
-    if (target.incrementalReaders().isEmpty()) {
+  static List<String> emptyLookups(TableWrite write, RunEntry run) {
+    if (write.incrementalReaders().isEmpty()) {
       return List.of();
     }
-    return target.lineage().joins().stream()
+    return write.lineage().joins().stream()
         .flatMap(join -> Stream.concat(join.left().stream(), join.right().stream()))
         .distinct()
         .filter(not(FileScan::onlyNewFiles))
@@ -50,10 +51,10 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
         .map(
             lookup ->
                 "Warning: the lookup "
-                    + Wording.quoted(target.lineage().nameOf(lookup))
+                    + Wording.quoted(write.lineage().nameOf(lookup))
                     + " has no records, so the new files found no match in it. They count as loaded"
                     + " into table "
-                    + target.table()
+                    + write.table()
                     + ". To fail a run that gives the table no rows, set min_rows: 1.")
         .toList();
   }
@@ -62,13 +63,13 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
    * Files that hold only bad records are a fault of the feed, not a snapshot with nothing in it.
    * They would empty an overwritten table, or use up new files that find no match in them.
    */
-  static void requireAnyAccepted(TableWrite target, RunEntry run) {
-    boolean atRisk = target.overwrites() || !target.incrementalReaders().isEmpty();
-    for (FileScan reader : target.lineage().readers()) {
+  static void requireAnyAccepted(TableWrite write, RunEntry run) {
+    boolean atRisk = write.overwrites() || !write.incrementalReaders().isEmpty();
+    for (FileScan reader : write.lineage().readers()) {
       List<FileResult> files = run.filesOf(List.of(reader));
       List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
       if (atRisk && !reader.onlyNewFiles() && !rejects.isEmpty() && noneAccepted(files)) {
-        String owner = target.overwrites() ? " of its reader" : " of its lookup";
+        String owner = write.overwrites() ? " of its reader" : " of its lookup";
         String records =
             rejects.size() == 1
                 ? "the only record" + owner + " was"
@@ -77,43 +78,39 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
             String.format(
                 "table %s was not %s, since %s rejected. Correct the files or the reader's keys.\n"
                     + "%s",
-                target.table(),
-                target.overwrites() ? "overwritten" : "written",
+                write.table(),
+                write.overwrites() ? "overwritten" : "written",
                 records,
                 rejects.get(0).describe()));
       }
     }
   }
 
-  private void checkMode(TableWrite target, Lineage<FileScan> lineage, boolean watching) {
-    boolean fedByNew = !target.incrementalReaders().isEmpty();
+  private void checkMode(TableWrite write, Lineage<FileScan> lineage, boolean watching) {
+    boolean fedByNew = !write.incrementalReaders().isEmpty();
     List<String> totalled = incremental(lineage.aggregated(), lineage);
     String wholeTotals =
         "For totals of all files, read them with only_new_files: false and use mode overwrite. Or"
             + " append each run's totals to a new table, and add them up in a view.";
-    if (fedByNew && target.overwrites()) {
+    if (fedByNew && write.overwrites()) {
       mistakes.add(
           new InvalidJobException(
               "table "
-                  + target.table()
+                  + write.table()
                   + " is overwritten from only the new files, which would lose the rows of all the"
                   + " others. "
                   + (totalled.isEmpty() ? "Use mode append or merge." : wholeTotals),
               "overwrite"));
-    } else if (!totalled.isEmpty() && target.merges()) {
-      warnings.add(
-          "Warning: table "
-              + target.table()
-              + " gets totals of the new files alone, from step "
-              + totalled.get(0)
-              + ". Where a key comes again, merge replaces its stored total and does not add to it."
-              + " "
-              + wholeTotals);
-    } else if (watching && !fedByNew && !target.repeatable()) {
+    } else if (!totalled.isEmpty() && write.merges()) {
+      warn(
+          "table %s gets totals of the new files alone, from step %s. Where a key comes again,"
+              + " merge replaces its stored total and does not add to it. %s",
+          write.table(), totalled.get(0), wholeTotals);
+    } else if (watching && !fedByNew && !write.repeatable()) {
       mistakes.add(
           new InvalidJobException(
               "no new file feeds table "
-                  + target.table()
+                  + write.table()
                   + ", so a watch would append the same rows at each run. Set only_new_files on its"
                   + " reader, or use mode overwrite or merge."));
     }
@@ -124,17 +121,12 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     List<Set<FileScan>> whole =
         parts.stream().filter(part -> incremental(part, lineage).isEmpty()).toList();
     if (whole.size() < parts.size()) {
-      whole.stream()
-          .flatMap(Set::stream)
-          .forEach(
-              reader ->
-                  warnings.add(
-                      "Warning: table "
-                          + appended.table()
-                          + " gets the rows of "
-                          + Wording.quoted(lineage.nameOf(reader))
-                          + " again at each run, through a union with new files. Set"
-                          + " only_new_files on that reader too, or use mode merge."));
+      for (FileScan reader : whole.stream().flatMap(Set::stream).toList()) {
+        warn(
+            "table %s gets the rows of %s again at each run, through a union with new files. Set"
+                + " only_new_files on that reader too, or use mode merge.",
+            appended.table(), Wording.quoted(lineage.nameOf(reader)));
+      }
     }
   }
 
@@ -144,55 +136,47 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     if (left.isEmpty() || right.isEmpty()) {
       List<String> searched = left.isEmpty() ? right : left;
       if (!searched.isEmpty() && (left.isEmpty() ? join.keepsLeft() : join.keepsRight())) {
-        warnings.add(
-            "Warning: step "
-                + Wording.quoted(join.step())
-                + " looks for matches only in the new files of "
-                + searched.get(0)
-                + ", so a row whose match came in an earlier file seems to have none. Give that"
-                + " reader only_new_files: false, or keep only the rows that match.");
+        warn(
+            "step %s looks for matches only in the new files of %s, so a row whose match came in an"
+                + " earlier file seems to have none. Give that reader only_new_files: false, or"
+                + " keep only the rows that match.",
+            Wording.quoted(join.step()), searched.get(0));
       }
       return;
     }
     String main = left.get(0);
     Optional<String> other = right.stream().filter(not(main::equals)).findFirst();
     String joins =
-        "step "
-            + Wording.quoted(join.step())
-            + " joins the new files of "
-            + main
-            + " with "
-            + other.map(name -> "those of " + name).orElse("each other");
-    String secondReader = "a second reader of the same path for the side that must see all files.";
+        String.format(
+            "step %s joins the new files of %s with %s, ",
+            Wording.quoted(join.step()),
+            main,
+            other.map(name -> "those of " + name).orElse("each other"));
+    String misses = " a new row misses its match in an earlier file. ";
+    String secondReader =
+        "add a second reader of the same path for the side that must see all files.";
     if (guessed) {
+      String whole =
+          other.isEmpty()
+              ? secondReader
+              : other.get()
+                  + " is read whole each time; or the other way round, if "
+                  + main
+                  + " is the lookup.";
+      String cause =
+          "no reader sets only_new_files, so a watch would set it on all. Then " + joins + "and";
       mistakes.add(
           new InvalidJobException(
-              "no reader sets only_new_files, so a watch would set it on all. Then "
-                  + joins
-                  + ", and a new row misses its match in an earlier file. Set only_new_files: true"
-                  + " on "
-                  + main
-                  + other
-                      .map(
-                          name ->
-                              ", and "
-                                  + name
-                                  + " is read whole each time; or the other way round, if "
-                                  + main
-                                  + " is the lookup.")
-                      .orElse(", and add " + secondReader)));
+              cause + misses + "Set only_new_files: true on " + main + ", and " + whole));
     } else {
-      warnings.add(
-          "Warning: "
-              + joins
-              + ", so a new row misses its match in an earlier file. "
-              + other
-                  .map(
-                      name ->
-                          "Unless matching rows always arrive together, take only_new_files off the"
-                              + " lookup.")
-                  .orElse("Unless matching rows always arrive together, add " + secondReader));
+      String remedy = other.isEmpty() ? secondReader : "take only_new_files off the lookup.";
+      warn("%sso%sUnless matching rows always arrive together, %s", joins, misses, remedy);
     }
+  }
+
+  @FormatMethod
+  private void warn(String format, Object... values) {
+    warnings.add("Warning: " + String.format(format, values));
   }
 
   private static boolean noneAccepted(List<FileResult> files) {

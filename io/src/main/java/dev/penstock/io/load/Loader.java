@@ -31,6 +31,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -73,15 +74,14 @@ public final class Loader {
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
     try {
       AtomicInteger builds = new AtomicInteger();
-      Retries.Work<Boolean, RuntimeException> next =
+      Supplier<LoadAttempt> next =
           () ->
-              attempt(
-                  builder.build(
-                      record, record.id() + "." + builds.getAndIncrement(), rules, false, memory),
-                  rules);
+              builder.build(
+                  record, record.id() + "." + builds.getAndIncrement(), rules, false, memory);
       for (int i = 0; i < MOST_ATTEMPTS; i++) {
         // One machine's Spark retries no task, so a read of a table that breaks starts all anew.
-        if (Retries.of(builder.options()).call(Database::failedTransiently, next)) {
+        if (Retries.of(builder.options())
+            .call(Database::failedTransiently, () -> attempt(next.get(), rules))) {
           return record;
         }
       }
@@ -97,7 +97,7 @@ public final class Loader {
       PenstockException failure =
           stopped && !(e instanceof CommitStateUnknownException)
               ? new RunStoppedException(e)
-              : explain(e);
+              : PenstockException.within(e).orElseGet(() -> unforeseen(e));
       if (transaction != null && !(failure instanceof CommitStateUnknownException)) {
         transaction.recordFailure(record.entry(), failure.getMessage());
       }
@@ -111,26 +111,23 @@ public final class Loader {
     }
   }
 
-  private static PenstockException explain(Exception failure) {
-    return PenstockException.within(failure)
-        .orElseGet(
-            () -> {
-              Throwable root = ExceptionUtils.getRootCause(failure);
-              if (Database.failedTransiently(failure)) {
-                return new OutageException(
-                    "reading from the database broke off again and again: "
-                        + Secrets.mask(String.valueOf(root.getMessage()))
-                        + ". Try again later.",
-                    failure);
-              }
-              return new PenstockException(
-                  root instanceof OutOfMemoryError
-                      ? "the run ran out of memory. Give it more, with JAVA_OPTS=-Xmx8g or"
-                          + " --executor-memory, or lower --shardBytes."
-                      : "the pipeline failed: "
-                          + Secrets.mask(root.toString()).lines().findFirst().orElse(""),
-                  failure);
-            });
+  private static PenstockException unforeseen(Exception failure) {
+
+    Throwable root = ExceptionUtils.getRootCause(failure);
+    if (Database.failedTransiently(failure)) {
+      return new OutageException(
+          "reading from the database broke off again and again: "
+              + Secrets.mask(String.valueOf(root.getMessage()))
+              + ". Try again later.",
+          failure);
+    }
+    return new PenstockException(
+        root instanceof OutOfMemoryError
+            ? "the run ran out of memory. Give it more, with JAVA_OPTS=-Xmx8g or"
+                + " --executor-memory, or lower --shardBytes."
+            : "the pipeline failed: "
+                + Secrets.mask(root.toString()).lines().findFirst().orElse(""),
+        failure);
   }
 
   private void finish() {

@@ -1,6 +1,7 @@
 package dev.penstock.io.load;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.Wording;
@@ -23,20 +24,20 @@ final class NewFiles {
   private final Map<TableName, Ledger.LoadedFiles> byTable = new HashMap<>();
 
   /** Reads the ledger. True if the readers did not already know all that it says. */
-  boolean learn(LoadTransaction transaction, List<TableWrite> targets) {
+  boolean learn(LoadTransaction transaction, List<TableWrite> writes) {
     Map<String, Map<TableName, Ledger.LoadedFiles>> fresh = new HashMap<>();
-    for (TableWrite target : targets) {
-      List<FileScan> sources = target.incrementalReaders();
+    for (TableWrite write : writes) {
+      List<FileScan> sources = write.incrementalReaders();
       if (!sources.isEmpty()) {
         Ledger.LoadedFiles loaded =
             transaction.loaded(
-                target, byTable.getOrDefault(target.table(), Ledger.LoadedFiles.NOTHING));
-        byTable.put(target.table(), loaded);
+                write, byTable.getOrDefault(write.table(), Ledger.LoadedFiles.NOTHING));
+        byTable.put(write.table(), loaded);
         sources.forEach(
             source ->
                 fresh
                     .computeIfAbsent(source.key(), unused -> new LinkedHashMap<>())
-                    .put(target.table(), loaded));
+                    .put(write.table(), loaded));
       }
     }
     boolean changed = !fresh.equals(bySource);
@@ -45,10 +46,10 @@ final class NewFiles {
     return changed;
   }
 
-  Map<TableWrite, Ledger.LoadedFiles> known(List<TableWrite> targets) {
-    return targets.stream()
-        .filter(target -> byTable.containsKey(target.table()))
-        .collect(toMap(target -> target, target -> requireNonNull(byTable.get(target.table()))));
+  Map<TableWrite, Ledger.LoadedFiles> known(List<TableWrite> writes) {
+    return writes.stream()
+        .filter(write -> byTable.containsKey(write.table()))
+        .collect(toMap(write -> write, write -> requireNonNull(byTable.get(write.table()))));
   }
 
   /** A file that only some tables have had is left out too, and named among the problems. */
@@ -65,18 +66,12 @@ final class NewFiles {
       if (having.isEmpty()) {
         fresh.add(file);
       } else if (having.size() < tables.size()) {
+        List<TableName> lacking = tables.keySet().stream().filter(not(having::contains)).toList();
         problems.accept(
-            file.name()
-                + " has been loaded into "
-                + Wording.list(having.stream().map(TableName::toString).toList())
-                + ", but not into "
-                + Wording.list(
-                    tables.keySet().stream()
-                        .filter(table -> !having.contains(table))
-                        .map(TableName::toString)
-                        .toList())
-                + ". Run a copy of the job that writes only the tables that lack it, and then this"
-                + " one again.");
+            String.format(
+                "%s has been loaded into %s, but not into %s. Run a copy of the job that writes"
+                    + " only the tables that lack it, and then this one again.",
+                file.name(), Wording.list(having), Wording.list(lacking)));
       } else if (tables.values().stream()
           .noneMatch(loaded -> file.version().equals(loaded.versions().get(file.url())))) {
         notes.accept(

@@ -76,34 +76,28 @@ record PipelineBuilder(
     List<String> problems = new ArrayList<>();
     List<String> notes = new ArrayList<>();
     Set<String> attempted = new LinkedHashSet<>();
-    LoadAttempt pass =
-        new LoadAttempt(
-            options,
-            id,
-            new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders, cancellation),
-            (source, found, oldEnough) -> {
-              LoadAttempt.Choice choice =
-                  choose(
-                      found,
-                      newFiles.among(source, found, notes::add, problems::add),
-                      oldEnough,
-                      rules,
-                      memory);
-              choice.files().forEach(file -> attempted.add(file.url()));
-              record.attempted = List.copyOf(attempted);
-              return choice;
-            });
+    LoadAttempt.Chooser chooser =
+        (key, found, oldEnough) -> {
+          List<StoredFile> fresh = newFiles.among(key, found, notes::add, problems::add);
+          LoadAttempt.Choice choice = choose(found, fresh, oldEnough, rules, memory);
+          choice.files().forEach(file -> attempted.add(file.url()));
+          record.attempted = List.copyOf(attempted);
+          return choice;
+        };
+    var run = new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders, cancellation);
+    LoadAttempt attempt = new LoadAttempt(options, id, run, chooser);
 
-    steps.accept(pass);
-    notes.forEach(pass::note);
+    steps.accept(attempt);
+    notes.forEach(attempt::note);
     record.standingNotes.addAll(notes);
-    pass.problems.addAll(problems);
+    attempt.problems.addAll(problems);
     if (runner.isRemote(options)
-        && Stream.concat(pass.writes.stream().map(TableWrite::url), pass.databasesRead.stream())
+        && Stream.concat(
+                attempt.writes.stream().map(TableWrite::url), attempt.databasesRead.stream())
             .anyMatch(DatabaseUrl::isEmbedded)) {
       throw Database.embeddedOnCluster();
     }
-    return pass;
+    return attempt;
   }
 
   private static LoadAttempt.Choice choose(

@@ -86,14 +86,9 @@ public final class RunRecord {
   void publish(List<TableResult> results) {
     tables = results;
     published = true;
-    tables.forEach(
-        each ->
-            LOG.info(
-                "Run {}: table {} got {} rows ({}).",
-                id,
-                each.table(),
-                each.rows(),
-                each.effect()));
+    for (TableResult each : tables) {
+      LOG.info("Run {}: table {} got {} rows ({}).", id, each.table(), each.rows(), each.effect());
+    }
   }
 
   public String id() {

@@ -11,11 +11,13 @@ import java.io.Serializable;
 import java.time.temporal.ChronoUnit;
 import java.util.function.Predicate;
 import org.apache.beam.sdk.options.PipelineOptions;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Repeats work that met a transient fault, waiting twice as long each time. */
 public record Retries(long firstDelayMillis) implements Serializable {
   public static final int MOST = 7;
+  private static final Logger LOG = LoggerFactory.getLogger(Retries.class);
 
   /** For what is done outside any pipeline, and so has no options. */
   public static final Retries DEFAULT = new Retries(5000);
@@ -54,11 +56,7 @@ public record Retries(long firstDelayMillis) implements Serializable {
             .withJitter(0.2)
             .withMaxRetries(MOST)
             .onRetry(
-                last ->
-                    LoggerFactory.getLogger(Retries.class)
-                        .warn(
-                            "Retrying after {}",
-                            Secrets.mask(String.valueOf(last.getLastException()))))
+                last -> LOG.warn("Retrying after {}", Secrets.mask("" + last.getLastException())))
             .build();
     try {
       return Failsafe.with(policy).get(work::run);

@@ -26,13 +26,13 @@ import dev.penstock.rows.RowCursor;
 import java.io.Serializable;
 import java.security.SecureRandom;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.IntStream;
@@ -80,37 +80,37 @@ public final class JdbcStaging implements Staging {
 
   private record Attempt(long id, String parcel, long rows, boolean rounded) {}
 
-  public JdbcStaging(OutputTable output, LoadAttempt pass) {
+  public JdbcStaging(OutputTable output, LoadAttempt attempt) {
     this.output = output;
-    dialect = output.dialect();
-    chosenTable = new TableName(output.staging().schema(), output.staging().name() + "_ok");
-    meter = pass.meter();
-    cuttings = pass.channel(Cutting.class);
-    roundings = pass.channel(Rounding.class);
-    notes = pass.channel(String.class);
+    dialect = output.dialect;
+    chosenTable = new TableName(output.staging.schema(), output.staging.name() + "_ok");
+    meter = attempt.meter();
+    cuttings = attempt.channel(Cutting.class);
+    roundings = attempt.channel(Rounding.class);
+    notes = attempt.channel(String.class);
   }
 
   @Override
   public List<Table> tables() {
     return List.of(
-        new Table(output.staging(), output.stagingColumns(TAGS), List.of()),
+        new Table(output.staging, output.stagingColumns(TAGS), List.of()),
         new Table(chosenTable, CHOSEN, List.of("penstock_attempt")));
   }
 
   private String insertion() {
-    return Session.insertion(dialect.quote(output.staging()), output.stagingColumns(TAGS));
+    return Session.insertion(dialect.quote(output.staging), output.stagingColumns(TAGS));
   }
 
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
-    WriteMapping mapping = output.mapping();
+    WriteMapping mapping = output.mapping;
     WriteSpec spec = output.spec();
     int batchSize =
         spec.batchSize > 0
             ? spec.batchSize
             : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / mapping.columns().size());
-    long delay = output.database().retries().firstDelayMillis();
-    String name = output.staging().name();
+    long delay = output.database.retries().firstDelayMillis();
+    String name = output.staging.name();
     shards
         // JdbcIO sends one element more than its batch size, so a batch is two parcels.
         .apply(
@@ -122,7 +122,7 @@ public final class JdbcStaging implements Staging {
             JdbcIO.<Parcel>write()
                 .withDataSourceProviderFn(
                     new ReconnectingConnection.Provider(
-                        output.database(), name, spec.maxConnections, notes))
+                        output.database, name, spec.maxConnections, notes))
                 .withStatement(insertion())
                 .withPreparedStatementSetter(new Bind(mapping, roundings, meter))
                 .withBatchSize(1)
@@ -135,73 +135,54 @@ public final class JdbcStaging implements Staging {
   @Override
   public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
     session.mention(insertion());
-    String table = dialect.quote(output.staging());
+    String table = dialect.quote(output.staging);
     Map<String, Attempt> whole = new HashMap<>();
-    session
-        .query(
-            "SELECT penstock_attempt, MAX(penstock_closing), COUNT(*) - 1 FROM "
-                + table
-                + " GROUP BY penstock_attempt",
-            row -> {
-              String closing = requireNonNullElse(row.getString(2), "");
-              return closing.endsWith("=" + row.getLong(3))
-                  ? Optional.of(
-                      new Attempt(
-                          row.getLong(1),
-                          closing.substring(0, closing.indexOf('=')).replace(ROUNDED, ""),
-                          row.getLong(3),
-                          closing.contains(ROUNDED)))
-                  : Optional.<Attempt>empty();
-            })
-        .forEach(found -> found.ifPresent(attempt -> whole.putIfAbsent(attempt.parcel(), attempt)));
+    String attempts = "SELECT penstock_attempt, MAX(penstock_closing), COUNT(*) - 1 FROM " + table;
+    for (Optional<Attempt> found :
+        session.query(attempts + " GROUP BY penstock_attempt", JdbcStaging::ifWhole)) {
+      found.ifPresent(attempt -> whole.putIfAbsent(attempt.parcel(), attempt));
+    }
     List<Attempt> chosen = new ArrayList<>();
-    Map<Long, List<Cutting>> byShard =
-        (result == null ? List.<Cutting>of() : cuttings.read(result))
-            .stream().collect(groupingBy(Cutting::shard));
-    byShard.forEach(
-        (shard, passes) ->
-            chosen.addAll(
-                passes.stream()
-                    .map(
-                        pass ->
-                            IntStream.range(0, pass.parcels())
-                                .mapToObj(i -> whole.get(pass.id() + "/" + i))
-                                .toList())
-                    .filter(attempts -> attempts.stream().allMatch(Objects::nonNull))
-                    .findFirst()
-                    .orElseThrow(
-                        () ->
-                            new PenstockException(
-                                "rows for table "
-                                    + output.table()
-                                    + " are missing from staging: no attempt at shard "
-                                    + shard
-                                    + " is whole. Check that nothing else changes the"
-                                    + " penstock_stage tables, and run again."))));
-    session.execute("DELETE FROM " + dialect.quote(chosenTable));
-    session.insert(
-        dialect.quote(chosenTable),
-        CHOSEN,
-        chosen.stream().map(attempt -> List.of(attempt.id())).toList());
-    Map<String, List<Long>> rounded = new HashMap<>();
-    (result == null ? List.<Rounding>of() : roundings.read(result))
-        .forEach(rounding -> rounded.put(rounding.parcel(), rounding.counts()));
+    cuttings.read(result).stream()
+        .collect(groupingBy(Cutting::shard))
+        .forEach((shard, passes) -> chosen.addAll(onePass(shard, passes, whole)));
+    String chosenIds = dialect.quote(chosenTable);
+    session.execute("DELETE FROM " + chosenIds);
+    session.insert(chosenIds, CHOSEN, chosen.stream().map(each -> List.of(each.id())).toList());
+    Map<String, List<Long>> posted = new HashMap<>();
+    roundings.read(result).forEach(rounding -> posted.put(rounding.parcel(), rounding.counts()));
+    List<List<Long>> rounded =
+        chosen.stream().filter(Attempt::rounded).map(each -> posted.get(each.parcel())).toList();
+    if (rounded.contains(null)) {
+      throw TaskResultChannel.lost("the number of values rounded for table " + output.table);
+    }
+    String isChosen = "s.penstock_attempt IN (SELECT penstock_attempt FROM " + chosenIds + ")";
+    long rows = chosen.stream().mapToLong(Attempt::rows).sum();
     return new Staged(
-        "s.penstock_closing IS NULL AND s.penstock_attempt IN (SELECT penstock_attempt FROM "
-            + dialect.quote(chosenTable)
-            + ")",
-        chosen.stream().mapToLong(Attempt::rows).sum(),
-        chosen.stream()
-            .filter(Attempt::rounded)
-            .map(
-                attempt ->
-                    Optional.ofNullable(rounded.get(attempt.parcel()))
-                        .orElseThrow(
-                            () ->
-                                TaskResultChannel.lost(
-                                    "the number of values rounded for table " + output.table())))
-            .toList(),
-        result == null ? List.of() : notes.read(result));
+        "s.penstock_closing IS NULL AND " + isChosen, rows, rounded, notes.read(result));
+  }
+
+  private static Optional<Attempt> ifWhole(ResultSet row) throws SQLException {
+    String closing = requireNonNullElse(row.getString(2), "");
+    String parcel = closing.replaceFirst("=.*", "").replace(ROUNDED, "");
+    return Optional.of(
+            new Attempt(row.getLong(1), parcel, row.getLong(3), closing.contains(ROUNDED)))
+        .filter(attempt -> closing.endsWith("=" + attempt.rows()));
+  }
+
+  private List<Attempt> onePass(long shard, List<Cutting> passes, Map<String, Attempt> whole) {
+    for (Cutting pass : passes) {
+      List<String> parcels =
+          IntStream.range(0, pass.parcels()).mapToObj(i -> pass.id() + "/" + i).toList();
+      if (whole.keySet().containsAll(parcels)) {
+        return parcels.stream().map(whole::get).toList();
+      }
+    }
+    throw new PenstockException(
+        String.format(
+            "rows for table %s are missing from staging: no attempt at shard %s is whole. Check"
+                + " that nothing else changes the penstock_stage tables, and run again.",
+            output.table, shard));
   }
 
   static final class Cut extends DoFn<KV<Long, Iterable<RowBatch>>, Parcel> {
@@ -247,38 +228,36 @@ public final class JdbcStaging implements Staging {
       implements JdbcIO.PreparedStatementSetter<Parcel> {
     @Override
     public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
-      handle
-          .unwrap(ReconnectingConnection.class)
-          .bind(
-              statement -> {
-                // JdbcIO calls this anew for a retry, so no id is ever sent twice.
-                long attempt = RANDOM.nextLong();
-                List<ColumnWriter> writers = mapping.writers();
-                int width = writers.size();
-                int[] types = mapping.staged().stream().mapToInt(Bind::jdbcType).toArray();
-                for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
-                  for (int i = 0; i < width; i++) {
-                    set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);
-                  }
-                  statement.setLong(width + 1, attempt);
-                  statement.setNull(width + 2, Types.NVARCHAR);
-                  statement.addBatch();
-                }
-                for (int i = 0; i < width; i++) {
-                  statement.setNull(i + 1, types[i]);
-                }
-                statement.setLong(width + 1, attempt);
-                boolean rounded = writers.stream().anyMatch(writer -> writer.rounded() > 0);
-                statement.setString(
-                    width + 2,
-                    parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
-                if (rounded) {
-                  roundings.post(
-                      new Rounding(
-                          parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
-                }
-              });
+      handle.unwrap(ReconnectingConnection.class).bind(statement -> bind(parcel, statement));
       meter.add(ProgressMeter.Counter.ROWS_STAGED, parcel.rows().rowCount());
+    }
+
+    private void bind(Parcel parcel, PreparedStatement statement) throws SQLException {
+
+      // JdbcIO calls this anew for a retry, so no id is ever sent twice.
+      long attempt = RANDOM.nextLong();
+      List<ColumnWriter> writers = mapping.writers();
+      int width = writers.size();
+      int[] types = mapping.staged().stream().mapToInt(Bind::jdbcType).toArray();
+      for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
+        for (int i = 0; i < width; i++) {
+          set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);
+        }
+        statement.setLong(width + 1, attempt);
+        statement.setNull(width + 2, Types.NVARCHAR);
+        statement.addBatch();
+      }
+      for (int i = 0; i < width; i++) {
+        statement.setNull(i + 1, types[i]);
+      }
+      statement.setLong(width + 1, attempt);
+      boolean rounded = writers.stream().anyMatch(writer -> writer.rounded() > 0);
+      statement.setString(
+          width + 2, parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
+      if (rounded) {
+        roundings.post(
+            new Rounding(parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
+      }
     }
 
     private static void set(

@@ -15,6 +15,7 @@ import java.sql.SQLFeatureNotSupportedException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.apache.beam.sdk.transforms.SerializableFunction;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,9 @@ public final class ReconnectingConnection {
 
   private static final Map<String, String> BULK_MODE =
       Map.of("useBulkCopyForBatchInsert", "true", "bulkCopyForBatchInsertKeepNulls", "true");
+
+  private static final String SLOWER =
+      "The driver could not use bulk copy, and sent plain batches, which are slower: ";
 
   private final Provider provider;
 
@@ -48,12 +52,7 @@ public final class ReconnectingConnection {
       implements SerializableFunction<Void, DataSource> {
     @Override
     public DataSource apply(@Nullable Void unused) {
-      return proxy(
-          DataSource.class,
-          (method, arguments) ->
-              method.equals("getConnection")
-                  ? proxy(Connection.class, new ReconnectingConnection(this)::onConnection)
-                  : unsupported(method));
+      return source(() -> proxy(Connection.class, new ReconnectingConnection(this)::onConnection));
     }
   }
 
@@ -131,14 +130,8 @@ public final class ReconnectingConnection {
           send(
               real ->
                   BulkCopyLog.during(real::executeBatch)
-                      .ifPresent(
-                          reason ->
-                              provider
-                                  .notes()
-                                  .post(
-                                      "The driver could not use bulk copy, and sent plain batches,"
-                                          + " which are slower: "
-                                          + reason)));
+                      .map(SLOWER::concat)
+                      .ifPresent(provider.notes()::post));
       case "clearParameters", "clearBatch", "close" -> {}
       default -> unsupported(method);
     }
@@ -194,11 +187,12 @@ public final class ReconnectingConnection {
 
   /** A source of plain connections, which it opens with retries. */
   public static DataSource plain(Database database) {
+    return source(() -> database.attempt(() -> "connecting", () -> database.connect(Map.of())));
+  }
+
+  private static DataSource source(Supplier<Connection> open) {
     return proxy(
         DataSource.class,
-        (method, arguments) ->
-            method.equals("getConnection")
-                ? database.attempt(() -> "connecting", () -> database.connect(Map.of()))
-                : unsupported(method));
+        (method, unused) -> method.equals("getConnection") ? open.get() : unsupported(method));
   }
 }

@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.apache.beam.sdk.annotations.Internal;
+import org.apache.commons.lang3.concurrent.BasicThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /** The bytes of a file from an offset on. A remote file is fetched a piece ahead of its reader. */
@@ -15,11 +16,7 @@ public final class FileStream extends InputStream {
   private static final int LARGEST_PIECE = 8 << 20;
   private static final ExecutorService FETCHERS =
       Executors.newCachedThreadPool(
-          work -> {
-            Thread thread = new Thread(work, "penstock-fetch");
-            thread.setDaemon(true);
-            return thread;
-          });
+          BasicThreadFactory.builder().namingPattern("penstock-fetch").daemon(true).build());
 
   private final Store store;
   private final StoredFile file;

@@ -18,7 +18,11 @@ public record Column(
     NOTHING,
     DEFAULT,
     IDENTITY,
-    COMPUTED
+    COMPUTED;
+
+    public static Filling of(boolean computed, boolean identity, boolean hasDefault) {
+      return computed ? COMPUTED : identity ? IDENTITY : hasDefault ? DEFAULT : NOTHING;
+    }
   }
 
   /** A column that is yet to be made. */
@@ -32,5 +36,9 @@ public record Column(
         .map(each -> each.split(" ", 2))
         .map(parts -> of(parts[0], SqlType.parse(parts[1]), true, 0))
         .toList();
+  }
+
+  public Column withNullable(boolean allowed) {
+    return new Column(name, type, allowed, filling, collation, codePage);
   }
 }

@@ -1,7 +1,5 @@
 package dev.penstock.io.table;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.rows.ValueText;
@@ -43,20 +41,8 @@ public final class ColumnWriter {
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss", Locale.ROOT);
   private static final Pattern GUID =
       Pattern.compile("\\{?(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})}?");
-  private static final Map<String, long[]> RANGES =
-      Map.of(
-          "tinyint",
-          new long[] {0, 255},
-          "smallint",
-          new long[] {Short.MIN_VALUE, Short.MAX_VALUE},
-          "int",
-          new long[] {Integer.MIN_VALUE, Integer.MAX_VALUE},
-          "bigint",
-          new long[] {Long.MIN_VALUE, Long.MAX_VALUE},
-          "money",
-          new long[] {Long.MIN_VALUE, Long.MAX_VALUE},
-          "smallmoney",
-          new long[] {Integer.MIN_VALUE, Integer.MAX_VALUE});
+  private static final Map<String, Integer> BITS =
+      Map.of("tinyint", 8, "smallint", 16, "int", 32, "bigint", 64, "money", 64, "smallmoney", 32);
 
   private final TableName table;
   private final Column column;
@@ -65,6 +51,7 @@ public final class ColumnWriter {
   private final DataType source;
   private final ValueText text;
   private final @Nullable CharsetEncoder narrow;
+  private final long[] range;
   private long rounded;
 
   ColumnWriter(TableName table, Column column, DataType source, ZoneId zone) {
@@ -74,17 +61,17 @@ public final class ColumnWriter {
     type = column.type();
     kind = type.kind();
     text = new ValueText(zone);
+    long most = Long.MAX_VALUE >> (Long.SIZE - BITS.getOrDefault(type.name(), Long.SIZE));
+    range = type.name().equals("tinyint") ? new long[] {0, 255} : new long[] {~most, most};
     int page = column.codePage();
-    narrow =
-        kind != SqlType.Kind.TEXT || type.name().startsWith("n")
-            ? null
-            : Charset.forName(
-                    page == 65001
-                        ? "UTF-8"
-                        : page >= 1250
-                            ? "windows-" + page
-                            : page >= 874 ? "ms" + page : page > 0 ? "cp" + page : "windows-1252")
-                .newEncoder();
+    String charset =
+        page == 65001
+            ? "UTF-8"
+            : page >= 1250
+                ? "windows-" + page
+                : page >= 874 ? "ms" + page : page > 0 ? "cp" + page : "windows-1252";
+    boolean isNarrow = kind == SqlType.Kind.TEXT && !type.name().startsWith("n");
+    narrow = isNarrow ? Charset.forName(charset).newEncoder() : null;
   }
 
   /** Whether any value of the one type could stand in the other. */
@@ -138,7 +125,7 @@ public final class ColumnWriter {
   }
 
   private Object integer(Object value) {
-    long[] range = requireNonNull(RANGES.get(type.name()));
+
     boolean whole = value instanceof Integer || value instanceof Long;
     BigDecimal exact = whole ? BigDecimal.ZERO : number(value);
     if (exact.stripTrailingZeros().scale() > 0) {
@@ -154,8 +141,8 @@ public final class ColumnWriter {
   private Object decimal(Object value) {
     BigDecimal exact = number(value);
     BigDecimal scaled = exact.setScale(type.scale(), RoundingMode.HALF_UP);
-    long[] range = RANGES.get(type.name());
-    if (range != null
+
+    if (BITS.containsKey(type.name())
         && (scaled.unscaledValue().bitLength() >= Long.SIZE
             || scaled.unscaledValue().longValue() < range[0]
             || scaled.unscaledValue().longValue() > range[1])) {

@@ -22,29 +22,22 @@ public record SqlText(String sql, List<Object> values) implements Serializable {
 
   public static SqlText of(String sql, Map<String, ?> parameters) {
     List<Object> values = new ArrayList<>();
-    String bound =
-        TOKEN
-            .matcher(sql)
-            .replaceAll(
-                token -> {
-                  String name = token.group(1);
-                  if (name == null
-                      || (token.start() > 0
-                          && Character.isLetterOrDigit(sql.charAt(token.start() - 1)))) {
-                    return "$0";
-                  }
-                  Object value = parameters.get(name);
-                  if (value == null) {
-                    throw InvalidJobException.missing(
-                        "parameter",
-                        name,
-                        Wording.suggestion(name, parameters.keySet()),
-                        ":" + name);
-                  }
-                  values.add(value);
-                  return "?";
-                });
-    return new SqlText(bound, values);
+    StringBuilder bound = new StringBuilder();
+    Matcher token = TOKEN.matcher(sql);
+    while (token.find()) {
+      String name = token.group(1);
+      if (name != null
+          && (token.start() == 0 || !Character.isLetterOrDigit(sql.charAt(token.start() - 1)))) {
+        Object value = parameters.get(name);
+        if (value == null) {
+          String advice = Wording.suggestion(name, parameters.keySet());
+          throw InvalidJobException.missing("parameter", name, advice, ":" + name);
+        }
+        values.add(value);
+        token.appendReplacement(bound, "?");
+      }
+    }
+    return new SqlText(token.appendTail(bound).toString(), values);
   }
 
   /** Its keywords, bare names and semicolons, in upper case, with a space around each. */

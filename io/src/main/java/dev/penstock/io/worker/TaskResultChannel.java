@@ -47,8 +47,14 @@ public record TaskResultChannel<T extends Serializable>(String address, Class<T>
             + " that switches them off, such as the experiment disableStringSetMetrics.");
   }
 
-  /** All that was posted in full. A reader must have a way to tell that a record is missing. */
-  public List<T> read(PipelineResult result) {
+  /**
+   * All that was posted in full, if a pipeline ran. A reader must have a way to tell that a record
+   * is missing.
+   */
+  public List<T> read(@Nullable PipelineResult result) {
+    if (result == null) {
+      return List.of();
+    }
     Map<String, @Nullable String[]> posts = new TreeMap<>();
     MetricsFilter filter =
         MetricsFilter.builder().addNameFilter(MetricNameFilter.inNamespace(address)).build();

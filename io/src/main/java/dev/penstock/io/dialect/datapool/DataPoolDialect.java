@@ -34,20 +34,16 @@ public final class DataPoolDialect extends SqlServerDialect {
               + " REPLICATED.",
           "table_options");
     }
+    String spread =
+        options.toUpperCase(Locale.ROOT).contains("REPLICATED") ? "REPLICATED" : "ROUND_ROBIN";
     return List.of(
-        "IF NOT EXISTS (SELECT 1 FROM sys.external_data_sources WHERE name = "
-            + literal(source)
-            + ") CREATE EXTERNAL DATA SOURCE "
-            + quote(source)
-            + " WITH (LOCATION = 'sqldatapool://controller-svc/default')",
+        String.format(
+            "IF NOT EXISTS (SELECT 1 FROM sys.external_data_sources WHERE name = %s) CREATE"
+                + " EXTERNAL DATA SOURCE %s WITH (LOCATION ="
+                + " 'sqldatapool://controller-svc/default')",
+            literal(source), quote(source)),
         createTable(table, columns, List.of()).replaceFirst("CREATE", "CREATE EXTERNAL")
-            + " WITH (DATA_SOURCE = "
-            + quote(source)
-            + ", DISTRIBUTION = "
-            + (options.toUpperCase(Locale.ROOT).contains("REPLICATED")
-                ? "REPLICATED"
-                : "ROUND_ROBIN")
-            + ")");
+            + " WITH (DATA_SOURCE = %s, DISTRIBUTION = %s)".formatted(quote(source), spread));
   }
 
   /** Rows in a pool cannot be deleted. */

@@ -61,13 +61,8 @@ public final class H2Dialect implements Dialect {
 
   @Override
   public String define(Column column) {
-    return quote(column.name())
-        + " "
-        + spell(column.type())
-        + " COMMENT '"
-        + column.type()
-        + "'"
-        + (column.nullable() ? "" : " NOT NULL");
+    String type = spell(column.type()) + " COMMENT '" + column.type() + "'";
+    return quote(column.name()) + " " + type + (column.nullable() ? "" : " NOT NULL");
   }
 
   @Override
@@ -88,13 +83,10 @@ public final class H2Dialect implements Dialect {
                 row.getString(1),
                 type(row),
                 row.getString(6).equals("YES"),
-                row.getString(9).equals("ALWAYS")
-                    ? Column.Filling.COMPUTED
-                    : row.getString(8).equals("YES")
-                        ? Column.Filling.IDENTITY
-                        : row.getString(7) != null
-                            ? Column.Filling.DEFAULT
-                            : Column.Filling.NOTHING,
+                Column.Filling.of(
+                    row.getString(9).equals("ALWAYS"),
+                    row.getString(8).equals("YES"),
+                    row.getString(7) != null),
                 "",
                 1252),
         table.schema(),
@@ -148,29 +140,22 @@ public final class H2Dialect implements Dialect {
 
   @Override
   public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
-    return session
-        .query(
-            "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
-                + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
-            row -> new Synonym(new TableName(row.getString(1), row.getString(2)), false),
-            name.schema(),
-            name.name())
-        .stream()
-        .findFirst();
+    return session.first(
+        "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
+            + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
+        row -> new Synonym(new TableName(row.getString(1), row.getString(2)), false),
+        name.schema(),
+        name.name());
   }
 
   @Override
   public Optional<View> view(Session session, TableName name) throws SQLException {
-    return session
-        .query(
-            "SELECT VIEW_DEFINITION, IS_TRIGGER_INSERTABLE_INTO FROM INFORMATION_SCHEMA.VIEWS WHERE"
-                + " UPPER(TABLE_SCHEMA) = UPPER(?) AND UPPER(TABLE_NAME) = UPPER(?)",
-            row ->
-                new View(requireNonNullElse(row.getString(1), ""), row.getString(2).equals("YES")),
-            name.schema(),
-            name.name())
-        .stream()
-        .findFirst();
+    return session.first(
+        "SELECT VIEW_DEFINITION, IS_TRIGGER_INSERTABLE_INTO FROM INFORMATION_SCHEMA.VIEWS WHERE"
+            + " UPPER(TABLE_SCHEMA) = UPPER(?) AND UPPER(TABLE_NAME) = UPPER(?)",
+        row -> new View(requireNonNullElse(row.getString(1), ""), row.getString(2).equals("YES")),
+        name.schema(),
+        name.name());
   }
 
   @Override

@@ -102,19 +102,13 @@ public class SqlServerDialect implements Dialect {
         name.matches("decimal|numeric")
             ? row.getInt(4)
             : bytes > 0 && name.matches("n(var)?char") ? bytes / 2 : bytes;
-    Column.Filling filling =
-        row.getBoolean(9) || row.getInt(10) != 0 || name.matches("timestamp|rowversion")
-            ? Column.Filling.COMPUTED
-            : row.getBoolean(8)
-                ? Column.Filling.IDENTITY
-                : row.getLong(7) != 0 ? Column.Filling.DEFAULT : Column.Filling.NOTHING;
+    boolean computed =
+        row.getBoolean(9) || row.getInt(10) != 0 || name.matches("timestamp|rowversion");
+    Column.Filling filling = Column.Filling.of(computed, row.getBoolean(8), row.getLong(7) != 0);
+    SqlType type = SqlType.of(name, size, row.getInt(5));
+    String collation = requireNonNullElse(row.getString(11), "");
     return new Column(
-        row.getString(1),
-        SqlType.of(name, size, row.getInt(5)),
-        row.getBoolean(6),
-        filling,
-        requireNonNullElse(row.getString(11), ""),
-        row.getInt(12));
+        row.getString(1), type, row.getBoolean(6), filling, collation, row.getInt(12));
   }
 
   @Override
@@ -132,21 +126,18 @@ public class SqlServerDialect implements Dialect {
 
   @Override
   public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
-    return session
-        .query(
-            "SELECT PARSENAME(base_object_name, 2), PARSENAME(base_object_name, 1),"
-                + " PARSENAME(base_object_name, 3), PARSENAME(base_object_name, 4), DB_NAME(),"
-                + " SCHEMA_NAME() FROM sys.synonyms WHERE object_id = OBJECT_ID(?)",
-            row ->
-                new Synonym(
-                    new TableName(
-                        requireNonNullElse(row.getString(1), row.getString(6)), row.getString(2)),
-                    row.getString(4) != null
-                        || (row.getString(3) != null
-                            && !row.getString(3).equalsIgnoreCase(row.getString(5)))),
-            bracketed(name))
-        .stream()
-        .findFirst();
+    return session.first(
+        "SELECT PARSENAME(base_object_name, 2), PARSENAME(base_object_name, 1),"
+            + " PARSENAME(base_object_name, 3), PARSENAME(base_object_name, 4), DB_NAME(),"
+            + " SCHEMA_NAME() FROM sys.synonyms WHERE object_id = OBJECT_ID(?)",
+        row ->
+            new Synonym(
+                new TableName(
+                    requireNonNullElse(row.getString(1), row.getString(6)), row.getString(2)),
+                row.getString(4) != null
+                    || (row.getString(3) != null
+                        && !row.getString(3).equalsIgnoreCase(row.getString(5)))),
+        bracketed(name));
   }
 
   /**
@@ -154,14 +145,11 @@ public class SqlServerDialect implements Dialect {
    */
   @Override
   public Optional<View> view(Session session, TableName name) throws SQLException {
-    return session
-        .query(
-            "SELECT OBJECT_DEFINITION(id) FROM (SELECT OBJECT_ID(?) AS id) AS v WHERE"
-                + " OBJECTPROPERTY(id, 'IsView') = 1 OR OBJECTPROPERTY(id, 'IsInlineFunction') = 1",
-            row -> new View(requireNonNullElse(row.getString(1), ""), true),
-            bracketed(name))
-        .stream()
-        .findFirst();
+    return session.first(
+        "SELECT OBJECT_DEFINITION(id) FROM (SELECT OBJECT_ID(?) AS id) AS v WHERE"
+            + " OBJECTPROPERTY(id, 'IsView') = 1 OR OBJECTPROPERTY(id, 'IsInlineFunction') = 1",
+        row -> new View(requireNonNullElse(row.getString(1), ""), true),
+        bracketed(name));
   }
 
   @Override

@@ -50,35 +50,33 @@ final class CopyStaging implements Staging {
   private record Written(long shard, String path, long rows, List<Long> rounded)
       implements Serializable {}
 
-  CopyStaging(OutputTable output, Location folder, LoadAttempt pass) {
+  CopyStaging(OutputTable output, Location folder, LoadAttempt attempt) {
     this.output = output;
     this.folder = folder;
     store = (BlobStore) folder.store();
-    meter = pass.meter();
-    channel = pass.channel(Written.class);
+    meter = attempt.meter();
+    channel = attempt.channel(Written.class);
   }
 
   @Override
   public List<Table> tables() {
-    return List.of(new Table(output.staging(), output.stagingColumns(List.of()), List.of()));
+    return List.of(new Table(output.staging, output.stagingColumns(List.of()), List.of()));
   }
 
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
-    shards.apply(output.staging().name(), ParDo.of(new WriteShard(this, total)));
+    shards.apply(output.staging.name(), ParDo.of(new WriteShard(this, total)));
   }
 
   @Override
   public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
     Map<Long, Written> chosen = new TreeMap<>();
-    if (result != null) {
-      channel.read(result).forEach(written -> chosen.putIfAbsent(written.shard(), written));
-    }
+    channel.read(result).forEach(written -> chosen.putIfAbsent(written.shard(), written));
     List<String> paths =
         result == null
-            ? List.of(folder.child(output.staging().name() + "/SHARD-ATTEMPT.parquet"))
+            ? List.of(folder.child(output.staging.name() + "/SHARD-ATTEMPT.parquet"))
             : chosen.values().stream().map(Written::path).toList();
-    String table = output.dialect().quote(output.staging());
+    String table = output.dialect.quote(output.staging);
     // An earlier COPY may have gone through, though its answer was lost.
     session.execute("TRUNCATE TABLE " + table);
     for (int i = 0; i < paths.size(); i += FILES_PER_COPY) {
@@ -100,7 +98,7 @@ final class CopyStaging implements Staging {
           "COPY INTO loaded "
               + Wording.count(copied, "row")
               + " for table "
-              + output.table()
+              + output.table
               + ", but the files in temp_dir hold "
               + rows
               + ". Check that nothing else uses that folder, and run again.");
@@ -160,9 +158,9 @@ final class CopyStaging implements Staging {
     private final RowTotal total;
 
     private WriteShard(CopyStaging staging, RowTotal total) {
-      mapping = staging.output.mapping();
+      mapping = staging.output.mapping;
       store = staging.store;
-      folder = staging.folder.child(staging.output.staging().name());
+      folder = staging.folder.child(staging.output.staging.name());
       meter = staging.meter;
       channel = staging.channel;
       this.total = total;

@@ -94,8 +94,10 @@ public final class SynapseDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
-  public Staging staging(OutputTable output, LoadAttempt pass) {
+  public Staging staging(OutputTable output, LoadAttempt attempt) {
     Location folder = output.spec().tempDir();
-    return folder == null ? super.staging(output, pass) : new CopyStaging(output, folder, pass);
+    return folder == null
+        ? super.staging(output, attempt)
+        : new CopyStaging(output, folder, attempt);
   }
 }
