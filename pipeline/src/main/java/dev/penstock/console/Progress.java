@@ -8,7 +8,6 @@ import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.report.Report;
 import java.time.Duration;
-import java.util.Locale;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
@@ -65,8 +64,7 @@ public final class Progress {
 
   public static String line(
       Phase phase, long bytes, long total, long rows, long staged, Duration elapsed, boolean bar) {
-    String name =
-        org.apache.commons.lang3.StringUtils.capitalize(phase.name().toLowerCase(Locale.ROOT));
+    String name = org.apache.commons.lang3.StringUtils.capitalize(phase.toString());
     if (phase != Phase.RUNNING) {
       return name + ", " + Report.time(elapsed);
     } else if (bytes >= total) {

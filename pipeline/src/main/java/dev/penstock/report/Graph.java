@@ -43,23 +43,17 @@ final class Graph {
               : ACROSS * nextFree++;
       Spot spot = new Spot(x, inputs.stream().mapToInt(input -> input.y() + DOWN).max().orElse(0));
       spots.put(step.name(), spot);
-      inputs.forEach(
-          from ->
-              edges.add(
-                  Html.tag(
-                      format(
-                          "path d=\"M%d %d V%d H%d V%d\"",
-                          from.x() + WIDTH / 2,
-                          from.y() + HEIGHT,
-                          spot.y() - 15,
-                          spot.x() + WIDTH / 2,
-                          spot.y()))));
+      int middle = spot.x() + WIDTH / 2;
+      for (Spot from : inputs) {
+        String start = format("M%d %d", from.x() + WIDTH / 2, from.y() + HEIGHT);
+        edges.add(
+            Html.tag(format("path d=\"%s V%d H%d V%d\"", start, spot.y() - 15, middle, spot.y())));
+      }
       String name = label.apply(step);
+      String kind = step.writes() ? "write" : "step";
       boxes.add(
           Html.tag(
-              format(
-                  "g class=\"%s\" transform=\"translate(%d %d)\"",
-                  step.writes() ? "write" : "step", spot.x(), spot.y()),
+              format("g class=\"%s\" transform=\"translate(%d %d)\"", kind, spot.x(), spot.y()),
               Html.tag("title", name),
               Html.tag(format("rect width=\"%d\" height=\"%d\" rx=\"6\"", WIDTH, HEIGHT)),
               Html.tag(

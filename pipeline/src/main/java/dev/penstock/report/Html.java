@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.Secrets;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.BiFunction;
+import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -42,22 +42,15 @@ record Html(String markup) {
 
   /** A table that scrolls by itself on a narrow screen. */
   static Html table(List<Html> headings, IntPredicate numeric, Stream<List<Html>> rows) {
-    BiFunction<String, List<Html>, Html> line =
-        (cell, cells) ->
-            tag(
-                "tr",
-                IntStream.range(0, cells.size())
-                    .mapToObj(
-                        i ->
-                            tag(
-                                cell + (numeric.test(i) ? " class=\"number\"" : ""),
-                                cells.get(i))));
-    return tag(
-        "div class=\"scroll\" tabindex=\"0\"",
-        tag(
-            "table",
-            tag("thead", line.apply("th", headings)),
-            tag("tbody", rows.map(row -> line.apply("td", row)))));
+    Html head = tag("thead", row("th", headings, numeric));
+    Html body = tag("tbody", rows.map(cells -> row("td", cells, numeric)));
+    return tag("div class=\"scroll\" tabindex=\"0\"", tag("table", head, body));
+  }
+
+  private static Html row(String kind, List<Html> cells, IntPredicate numeric) {
+    IntFunction<Html> cell =
+        i -> tag(kind + (numeric.test(i) ? " class=\"number\"" : ""), cells.get(i));
+    return tag("tr", IntStream.range(0, cells.size()).mapToObj(cell));
   }
 
   static List<Html> texts(String... texts) {

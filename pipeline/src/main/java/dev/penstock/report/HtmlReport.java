@@ -7,6 +7,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.Wording;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Step;
 import dev.penstock.report.Report.StepRows;
@@ -19,13 +22,17 @@ import java.text.DecimalFormatSymbols;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
@@ -66,29 +73,20 @@ public final class HtmlReport {
                     + " data:\"><link rel=\"icon\" href=\"data:,\">"),
             tag("title", run.job() + " - Penstock"),
             tag("style", new Html(style())));
-    Stream<Html> tables =
-        IntStream.range(0, run.tables().size())
-            .mapToObj(i -> table(run.tables().get(i), writes.get(i)));
-    Html body =
-        tag(
-            "body",
-            Stream.of(
-                    Stream.of(
-                        header(),
-                        section(
-                            "Pipeline",
-                            !report.steps().isEmpty(),
-                            () -> Graph.of(report.steps(), this::label))),
-                    tables,
-                    Stream.of(
-                        section("Rejects", !run.rejects().isEmpty(), this::rejects),
-                        section("Files", !run.files().isEmpty(), this::files),
-                        section(
-                            "Notes",
-                            !run.notes().isEmpty(),
-                            () -> tag("ul", run.notes().stream().map(note -> tag("li", note)))),
-                        section("Time", !run.times().isEmpty(), this::times)))
-                .flatMap(part -> part));
+    List<Html> parts = new ArrayList<>(List.of(header()));
+    section(parts, "Pipeline", report.steps(), () -> Graph.of(report.steps(), this::label));
+    for (int i = 0; i < run.tables().size(); i++) {
+      parts.add(table(run.tables().get(i), writes.get(i)));
+    }
+    section(parts, "Rejects", run.rejects(), this::rejects);
+    section(parts, "Files", run.files(), this::files);
+    section(
+        parts,
+        "Notes",
+        run.notes(),
+        () -> tag("ul", run.notes().stream().map(it -> tag("li", it))));
+    section(parts, "Time", run.times().keySet(), this::times);
+    Html body = tag("body", parts.stream());
     return "<!DOCTYPE html>\n" + tag("html lang=\"en\"", head, body).markup() + "\n";
   }
 
@@ -100,8 +98,11 @@ public final class HtmlReport {
     }
   }
 
-  private static Html section(String title, boolean shown, Supplier<Html> content) {
-    return shown ? tag("section", tag("h2", title), content.get()) : Html.NOTHING;
+  private static void section(
+      List<Html> parts, String title, Collection<?> of, Supplier<Html> content) {
+    if (!of.isEmpty()) {
+      parts.add(tag("section", tag("h2", title), content.get()));
+    }
   }
 
   private String label(Step step) {
@@ -114,25 +115,19 @@ public final class HtmlReport {
   private Html header() {
     BiFunction<String, String, Html> fact =
         (name, figure) -> tag("div", tag("dt", name), tag("dd", figure));
+    String status = report.status();
+    Html badge = tag("span class=\"status " + status + "\"", status.replace('_', ' '));
+    String time =
+        run.started()
+            .truncatedTo(ChronoUnit.SECONDS)
+            .toString()
+            .replace('T', ' ')
+            .replace("Z", " UTC");
+    String into = run.database().map(url -> ", into " + url).orElse("");
     return tag(
         "header",
-        tag(
-            "h1",
-            Html.text(run.job() + " "),
-            tag(
-                "span class=\"status " + report.status() + "\"",
-                report.status().replace('_', ' '))),
-        tag(
-            "p class=\"quiet\"",
-            "Run "
-                + run.id()
-                + ", started "
-                + run.started()
-                    .truncatedTo(ChronoUnit.SECONDS)
-                    .toString()
-                    .replace('T', ' ')
-                    .replace("Z", " UTC")
-                + run.database().map(url -> ", into " + url).orElse("")),
+        tag("h1", Html.text(run.job() + " "), badge),
+        tag("p class=\"quiet\"", "Run " + run.id() + ", started " + time + into),
         report.failure().isEmpty() ? Html.NOTHING : tag("pre class=\"failure\"", report.failure()),
         tag(
             "dl",
@@ -146,40 +141,30 @@ public final class HtmlReport {
 
   private Html table(TableResult table, StepRows rows) {
     StructField[] fields = rows.schema().fields();
-    List<Html> headings =
-        table.columns().stream()
-            .map(
-                column ->
-                    tag("span", Html.text(column.name()), tag("small", column.type().toString())))
-            .toList();
+    List<Html> headings = new ArrayList<>();
+    for (Column column : table.columns()) {
+      headings.add(tag("span", Html.text(column.name()), tag("small", column.type().toString())));
+    }
     Stream<List<Html>> first =
-        rows.first().stream()
-            .limit(FIRST_ROWS)
-            .map(
-                row ->
-                    IntStream.range(0, fields.length)
-                        .mapToObj(
-                            i ->
-                                row.get(i) == null
-                                    ? tag("span class=\"quiet\"", "NULL")
-                                    : Html.text(shown(row, i, fields)))
-                        .toList());
-    return tag(
-        "section",
-        Stream.concat(
-            Stream.of(
-                tag(
-                    "h2",
-                    Html.text(table.table() + " "),
-                    tag("small", Wording.count(table.rows(), "row") + ", " + table.effect())),
-                Html.table(headings, i -> fields[i].dataType() instanceof NumericType, first),
-                more(table.rows() - FIRST_ROWS, "row")),
-            charts(rows)));
+        rows.first().stream().limit(FIRST_ROWS).map(row -> cells(row, fields));
+    Html effect = tag("small", Wording.count(table.rows(), "row") + ", " + table.effect());
+    Stream<Html> parts =
+        Stream.of(
+            tag("h2", Html.text(table.table() + " "), effect),
+            Html.table(headings, i -> fields[i].dataType() instanceof NumericType, first),
+            more(table.rows() - FIRST_ROWS, "row"));
+    return tag("section", Stream.concat(parts, charts(rows)));
+  }
+
+  private List<Html> cells(List<@Nullable Object> row, StructField[] fields) {
+    Html none = tag("span class=\"quiet\"", "NULL");
+    return IntStream.range(0, fields.length)
+        .mapToObj(i -> row.get(i) == null ? none : Html.text(shown(row, i, fields)))
+        .toList();
   }
 
   private String shown(List<@Nullable Object> row, int column, StructField[] fields) {
-    return org.apache.commons.lang3.StringUtils.abbreviate(
-        values.shown(row.get(column), fields[column].dataType()), 200);
+    return StringUtils.abbreviate(values.shown(row.get(column), fields[column].dataType()), 200);
   }
 
   /**
@@ -201,75 +186,67 @@ public final class HtmlReport {
         Comparator.<List<@Nullable Object>>comparingDouble(
                 row -> row.get(0) instanceof Number number ? number.doubleValue() : 0)
             .thenComparing(row -> shown(row, 0, fields)));
-    return IntStream.range(1, fields.length)
-        .mapToObj(
-            i ->
-                Bars.of(
-                    fields[i].name() + " by " + fields[0].name(),
-                    all.stream()
-                        .map(
-                            row ->
-                                row.get(i) instanceof Number number
-                                        && Double.isFinite(number.doubleValue())
-                                    ? new Bars.Bar(
-                                        shown(row, 0, fields),
-                                        number.doubleValue(),
-                                        new DecimalFormat(
-                                                "#,##0.##",
-                                                DecimalFormatSymbols.getInstance(Locale.ROOT))
-                                            .format(number))
-                                    : new Bars.Bar(shown(row, 0, fields), 0, shown(row, i, fields)))
-                        .toList()));
+    return IntStream.range(1, fields.length).mapToObj(i -> chart(all, i, fields));
+  }
+
+  private Html chart(List<List<@Nullable Object>> rows, int column, StructField[] fields) {
+    DecimalFormat figure =
+        new DecimalFormat("#,##0.##", DecimalFormatSymbols.getInstance(Locale.ROOT));
+    Bars bars = new Bars();
+    for (List<@Nullable Object> row : rows) {
+      if (row.get(column) instanceof Number number && Double.isFinite(number.doubleValue())) {
+        bars.add(shown(row, 0, fields), number.doubleValue(), figure.format(number));
+      } else {
+        bars.add(shown(row, 0, fields), 0, shown(row, column, fields));
+      }
+    }
+    return bars.draw(fields[column].name() + " by " + fields[0].name());
   }
 
   private Html rejects() {
-    return tag(
-        "div",
-        Html.table(
-            Html.texts("File", "Line", "Column", "Reason", "Record"),
-            i -> i == 1,
-            run.rejects().stream()
-                .limit(LONGEST_LIST)
-                .map(
-                    reject ->
-                        Html.texts(
-                            reject.file(),
-                            String.valueOf(reject.line()),
-                            requireNonNullElse(reject.column(), ""),
-                            reject.reason(),
-                            org.apache.commons.lang3.StringUtils.abbreviate(reject.raw(), 300)))),
-        more(run.rejects().size() - LONGEST_LIST, "reject"));
+    Function<Reject, List<Html>> cells =
+        it ->
+            Html.texts(
+                it.file(),
+                String.valueOf(it.line()),
+                requireNonNullElse(it.column(), ""),
+                it.reason(),
+                StringUtils.abbreviate(it.raw(), 300));
+    return list(run.rejects(), "reject", "File Line Column Reason Record", i -> i == 1, cells);
   }
 
   private Html files() {
-    return tag(
-        "div",
+    Function<FileResult, List<Html>> cells =
+        it ->
+            Html.texts(
+                it.name(),
+                Report.size(it.bytes()),
+                Report.number(it.accepted()),
+                Report.number(it.rejects().size()));
+    return list(run.files(), "file", "File Size Accepted Rejected", i -> i > 0, cells);
+  }
+
+  private static <T> Html list(
+      List<T> items,
+      String noun,
+      String headings,
+      IntPredicate numeric,
+      Function<T, List<Html>> cells) {
+    Html table =
         Html.table(
-            Html.texts("File", "Size", "Accepted", "Rejected"),
-            i -> i > 0,
-            run.files().stream()
-                .limit(LONGEST_LIST)
-                .map(
-                    file ->
-                        Html.texts(
-                            file.name(),
-                            Report.size(file.bytes()),
-                            Report.number(file.accepted()),
-                            Report.number(file.rejects().size())))),
-        more(run.files().size() - LONGEST_LIST, "file"));
+            Html.texts(headings.split(" ")),
+            numeric,
+            items.stream().limit(LONGEST_LIST).map(cells));
+    return tag("div", table, more(items.size() - LONGEST_LIST, noun));
   }
 
   private Html times() {
-    return Bars.of(
-        "Where the time went",
-        run.times().entrySet().stream()
-            .map(
-                each ->
-                    new Bars.Bar(
-                        each.getKey().name().toLowerCase(Locale.ROOT),
-                        (double) each.getValue().toMillis(),
-                        Report.time(each.getValue())))
-            .toList());
+    Bars bars = new Bars();
+    run.times()
+        .forEach(
+            (phase, time) ->
+                bars.add(phase.toString(), (double) time.toMillis(), Report.time(time)));
+    return bars.draw("Where the time went");
   }
 
   private static Html more(long count, String noun) {

@@ -5,8 +5,10 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.Secrets;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableResult;
-import java.util.Locale;
 
 /** A run as a record for schedulers. Within a version, keys are only ever added. */
 public final class JsonReport {
@@ -31,15 +33,11 @@ public final class JsonReport {
             .put("rows_read", run.rowsRead())
             .put("rows_rejected", run.rejects().size());
     ArrayNode files = json.putArray("files");
-    run.files()
-        .forEach(
-            file ->
-                files
-                    .addObject()
-                    .put("url", Secrets.mask(file.url()))
-                    .put("bytes", file.bytes())
-                    .put("rows_accepted", file.accepted())
-                    .put("rows_rejected", file.rejects().size()));
+    for (FileResult file : run.files()) {
+      ObjectNode entry =
+          files.addObject().put("url", Secrets.mask(file.url())).put("bytes", file.bytes());
+      entry.put("rows_accepted", file.accepted()).put("rows_rejected", file.rejects().size());
+    }
     ArrayNode tables = json.putArray("tables");
     for (TableResult table : run.tables()) {
       ArrayNode columns =
@@ -51,33 +49,20 @@ public final class JsonReport {
               .put("rows", table.rows())
               .put("rows_replaced", table.replaced() < 0 ? null : (Long) table.replaced())
               .putArray("columns");
-      table
-          .columns()
-          .forEach(
-              column ->
-                  columns
-                      .addObject()
-                      .put("name", column.name())
-                      .put("type", column.type().toString()));
+      for (Column column : table.columns()) {
+        columns.addObject().put("name", column.name()).put("type", column.type().toString());
+      }
     }
     ArrayNode rejects = json.putArray("rejects");
-    run.rejects()
-        .forEach(
-            reject ->
-                rejects
-                    .addObject()
-                    .put("file", Secrets.mask(reject.file()))
-                    .put("line", reject.line())
-                    .put("column", reject.column())
-                    .put("reason", Secrets.mask(reject.reason()))
-                    .put("raw", Secrets.mask(reject.raw())));
+    for (Reject reject : run.rejects()) {
+      ObjectNode entry = rejects.addObject().put("file", Secrets.mask(reject.file()));
+      entry.put("line", reject.line()).put("column", reject.column());
+      entry.put("reason", Secrets.mask(reject.reason())).put("raw", Secrets.mask(reject.raw()));
+    }
     ArrayNode notes = json.putArray("notes");
     run.notes().forEach(note -> notes.add(Secrets.mask(note)));
     ObjectNode phases = json.putObject("seconds_by_phase");
-    run.times()
-        .forEach(
-            (phase, time) ->
-                phases.put(phase.name().toLowerCase(Locale.ROOT), time.toMillis() / 1000.0));
+    run.times().forEach((phase, time) -> phases.put(phase.toString(), time.toMillis() / 1000.0));
     return json.toPrettyString() + "\n";
   }
 }

@@ -67,38 +67,20 @@ public record Report(
     }
     List<String> lines = new ArrayList<>();
     if (!run.files().isEmpty()) {
-      lines.add(
-          "Read "
-              + Wording.count(run.rowsRead(), "row")
-              + " from "
-              + Wording.count(run.files().size(), "file")
-              + " ("
-              + size(bytes())
-              + ")"
-              + (run.rejects().isEmpty()
-                  ? "."
-                  : "; "
-                      + number(run.rejects().size())
-                      + " rejected, and kept in penstock_rejects."));
+      String rows = Wording.count(run.rowsRead(), "row");
+      String files = Wording.count(run.files().size(), "file") + " (" + size(bytes()) + ")";
+      String rejected =
+          "; " + number(run.rejects().size()) + " rejected, and kept in penstock_rejects.";
+      lines.add("Read " + rows + " from " + files + (run.rejects().isEmpty() ? "." : rejected));
     }
     int names =
         run.tables().stream().mapToInt(table -> Visible.width(table.table())).max().orElse(0);
     int counts =
         run.tables().stream().mapToInt(table -> number(table.rows()).length()).max().orElse(1);
     for (TableResult table : run.tables()) {
-      lines.add(
-          "  "
-              + table.table()
-              + " "
-                  .repeat(
-                      names
-                          - Visible.width(table.table())
-                          + 2
-                          + counts
-                          - number(table.rows()).length())
-              + number(table.rows())
-              + (table.rows() == 1 ? " row   " : " rows  ")
-              + table.effect());
+      int gap = names - Visible.width(table.table()) + 2 + counts - number(table.rows()).length();
+      String rows = number(table.rows()) + (table.rows() == 1 ? " row   " : " rows  ");
+      lines.add("  " + table.table() + " ".repeat(gap) + rows + table.effect());
     }
     lines.add("Published run " + run.id() + " in " + time(took) + ".");
     return lines;

@@ -7,11 +7,9 @@ import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -57,14 +55,7 @@ public final class RowPrinter implements Consumer<List<@Nullable Object>> {
     switch (format) {
       case JSONL -> out.accept(text.json(row, schema));
       case CSV ->
-          out.accept(
-              columns
-                  .mapToObj(
-                      i ->
-                          Optional.ofNullable(row.get(i))
-                              .map(value -> field(text.plain(value, fields[i].dataType())))
-                              .orElse(""))
-                  .collect(joining(",")));
+          out.accept(columns.mapToObj(i -> field(row.get(i), fields[i])).collect(joining(",")));
       case TABLE -> {
         if (page.size() == PAGE) {
           finish();
@@ -72,6 +63,10 @@ public final class RowPrinter implements Consumer<List<@Nullable Object>> {
         page.add(columns.mapToObj(i -> cut(text.shown(row.get(i), fields[i].dataType()))).toList());
       }
     }
+  }
+
+  private String field(@Nullable Object value, StructField of) {
+    return value == null ? "" : field(text.plain(value, of.dataType()));
   }
 
   private static String field(String value) {
@@ -93,17 +88,8 @@ public final class RowPrinter implements Consumer<List<@Nullable Object>> {
       return;
     }
     List<String> names = Arrays.stream(schema.fieldNames()).map(Visible::cell).toList();
-    int[] widths =
-        IntStream.range(0, names.size())
-            .map(
-                i ->
-                    Math.max(
-                        3,
-                        Stream.concat(Stream.of(names), page.stream())
-                            .mapToInt(row -> Visible.width(row.get(i)))
-                            .max()
-                            .orElse(0)))
-            .toArray();
+    int[] widths = names.stream().mapToInt(name -> Math.max(3, Visible.width(name))).toArray();
+    page.forEach(row -> Arrays.setAll(widths, i -> Math.max(widths[i], Visible.width(row.get(i)))));
     String rule = Arrays.stream(widths).mapToObj("-"::repeat).collect(joining("+", "+", "+"));
     Function<List<String>, String> line =
         row ->

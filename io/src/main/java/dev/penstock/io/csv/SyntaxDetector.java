@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.apache.commons.lang3.StringUtils;
 
 /** Finds the delimiter and the escape under which a file's records are most regular. */
 final class SyntaxDetector {
@@ -70,8 +71,7 @@ final class SyntaxDetector {
       if (padded.stream()
           .allMatch(
               line ->
-                  org.apache.commons.lang3.StringUtils.countMatches(
-                          line.raw() + " ", delimiter + " ")
+                  StringUtils.countMatches(line.raw() + " ", delimiter + " ")
                       >= line.width() - 1)) {
         syntax = syntax.withPadding();
         lines = padded;

@@ -36,7 +36,12 @@ public final class RunRecord {
     STARTING,
     RUNNING,
     PUBLISHING,
-    CLEARING
+    CLEARING;
+
+    @Override
+    public String toString() {
+      return name().toLowerCase(Locale.ROOT);
+    }
   }
 
   private static final Logger LOG = LoggerFactory.getLogger(RunRecord.class);
@@ -71,7 +76,7 @@ public final class RunRecord {
     long now = System.nanoTime();
     times.merge(phase, Duration.ofNanos(now - phaseStarted), Duration::plus);
     if (next != phase) {
-      LOG.info("Run {} is {}.", id, next.name().toLowerCase(Locale.ROOT));
+      LOG.info("Run {} is {}.", id, next);
     }
     phase = next;
     phaseStarted = now;
