@@ -43,9 +43,14 @@ public final class Wording {
 
   /** A sentence that offers the nearest right spelling, or else all of them. */
   public static String suggestion(String wrong, Collection<String> right) {
+    return nearestOr(
+        wrong, right, right.isEmpty() ? "There are none." : "Choose from: " + list(right) + ".");
+  }
+
+  public static String nearestOr(String wrong, Collection<String> right, String otherwise) {
     return nearest(wrong, right)
         .map(name -> "Did you mean " + quoted(name) + "?")
-        .orElse(right.isEmpty() ? "There are none." : "Choose from: " + list(right) + ".");
+        .orElse(otherwise);
   }
 
   /** The right spelling that a slip of the fingers would explain, if there is one. */

@@ -9,6 +9,7 @@ import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.load.DryRun;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
 import java.util.ArrayList;
@@ -17,6 +18,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.apache.beam.sdk.Pipeline;
 import org.apache.spark.sql.types.StructField;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -49,37 +53,24 @@ final class CheckCommand extends PipelineCommand {
     Job job = arguments.bind(location, this, !offline);
     Map<Step, PlanNode> steps = new LinkedHashMap<>();
     Map<String, PenstockException> failed = new LinkedHashMap<>();
-    Loader loader =
-        loader(
-            job,
-            new CommandRunner(),
-            pipeline -> {
-              steps.clear();
-              Map<String, PenstockException> more =
-                  job.tryAddTo(pipeline, steps::put, failed.keySet());
-              failed.putAll(more);
-              if (!more.isEmpty()) {
-                throw new CancellationException();
-              }
-            });
-    DryRun.Checked checked = checkWhatWorks(loader);
+    Consumer<Pipeline> build =
+        pipeline -> {
+          steps.clear();
+          Map<String, PenstockException> more = job.tryAddTo(pipeline, steps::put, failed.keySet());
+          failed.putAll(more);
+          if (!more.isEmpty()) {
+            throw new CancellationException();
+          }
+        };
+    DryRun.Checked checked = checkWhatWorks(loader(job, new CommandRunner(), build));
     List<PenstockException> failures = new ArrayList<>(failed.values());
     if (!offline) {
       steps.forEach(this::show);
-      checked
-          .tables()
-          .forEach(
-              table ->
-                  console()
-                      .result(
-                          "Table "
-                              + table.table()
-                              + " ("
-                              + table.mode()
-                              + (table.created() ? ", to be created): " : "): ")
-                              + table.columns().stream()
-                                  .map(column -> column.name() + " " + column.type())
-                                  .collect(joining(", "))));
+      for (TableResult table : checked.tables()) {
+        String mode = " (" + table.mode() + (table.created() ? ", to be created): " : "): ");
+        Stream<String> columns = table.columns().stream().map(it -> it.name() + " " + it.type());
+        console().result("Table " + table.table() + mode + columns.collect(joining(", ")));
+      }
     }
     failures.addAll(checked.problems());
     try {
@@ -89,16 +80,10 @@ final class CheckCommand extends PipelineCommand {
     }
     checked.warnings().forEach(console()::say);
     failures.forEach(failure -> console().complain(failure.getMessage()));
-    console()
-        .say(
-            (failures.isEmpty()
-                    ? "No problems were found."
-                    : Wording.count(failures.size(), "problem") + " found.")
-                + (checked.warnings().isEmpty()
-                    ? ""
-                    : " See the "
-                        + Wording.count(checked.warnings().size(), "warning")
-                        + " above."));
+    String found =
+        failures.isEmpty() ? "No problems were" : Wording.count(failures.size(), "problem");
+    String see = " See the " + Wording.count(checked.warnings().size(), "warning") + " above.";
+    console().say(found + " found." + (checked.warnings().isEmpty() ? "" : see));
     return failures.stream()
         .mapToInt(failure -> CommandFailure.of(failure).status())
         .max()
@@ -120,14 +105,8 @@ final class CheckCommand extends PipelineCommand {
     if (step.writes()) {
       return;
     }
-    console()
-        .result(
-            "Step "
-                + step.name()
-                + ": "
-                + Arrays.stream(node.schema().fields())
-                    .map(StructField::toDDL)
-                    .collect(joining(", ")));
+    Stream<String> fields = Arrays.stream(node.schema().fields()).map(StructField::toDDL);
+    console().result("Step " + step.name() + ": " + fields.collect(joining(", ")));
     if (node.scan().orElse(null) instanceof FileScan scan) {
       List<String> files = scan.urls();
       console().result("  " + Wording.count(files.size(), "file") + " to read");

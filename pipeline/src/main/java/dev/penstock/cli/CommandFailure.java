@@ -11,15 +11,12 @@ record CommandFailure(String message, int status) {
   static final int UNKNOWN = 3;
 
   static CommandFailure of(Throwable failure) {
-    return PenstockException.within(failure)
-        .map(
-            known ->
-                new CommandFailure(
-                    known.getMessage(),
-                    known instanceof InvalidJobException
-                        ? WRONG_CALL
-                        : known instanceof CommitStateUnknownException ? UNKNOWN : FAILED))
-        .orElseGet(() -> new CommandFailure(unforeseen(failure), FAILED));
+    PenstockException known = PenstockException.within(failure).orElse(null);
+    int status =
+        known instanceof InvalidJobException
+            ? WRONG_CALL
+            : known instanceof CommitStateUnknownException ? UNKNOWN : FAILED;
+    return new CommandFailure(known != null ? known.getMessage() : unforeseen(failure), status);
   }
 
   private static String unforeseen(Throwable failure) {

@@ -12,6 +12,7 @@ import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.job.JobFile;
 import dev.penstock.report.Report;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -52,7 +53,11 @@ final class CopyCommand implements Callable<Integer> {
       description = "Use the credentials in this job's storage block.")
   @Nullable String job;
 
-  private record Copy(Store from, StoredFile file) {}
+  private record Copy(Store from, StoredFile file) {
+    InputStream open() {
+      return new FileStream(from, file, 0, Long.MAX_VALUE);
+    }
+  }
 
   @Override
   public Integer call() {
@@ -95,22 +100,10 @@ final class CopyCommand implements Callable<Integer> {
       }
     }
     Parallel.forEach(
-        copies.entrySet(),
-        each ->
-            target
-                .store()
-                .write(
-                    each.getKey(),
-                    new FileStream(
-                        each.getValue().from(), each.getValue().file(), 0, Long.MAX_VALUE)));
-    main.console.result(
-        "Copied "
-            + Wording.count(copies.size(), "file")
-            + " ("
-            + Report.size(copies.values().stream().mapToLong(copy -> copy.file().size()).sum())
-            + ") to "
-            + target.label()
-            + ".");
+        copies.entrySet(), each -> target.store().write(each.getKey(), each.getValue().open()));
+    long bytes = copies.values().stream().mapToLong(copy -> copy.file().size()).sum();
+    String files = Wording.count(copies.size(), "file") + " (" + Report.size(bytes) + ")";
+    main.console.result("Copied " + files + " to " + target.label() + ".");
     return 0;
   }
 }

@@ -56,18 +56,12 @@ final class InitCommand implements Callable<Integer> {
     FilePreview preview =
         ((ReadFiles<?>) read.transform()).preview(ROWS_READ, ZoneOffset.UTC, retries);
     Location place = job.storage().resolve(path, retries);
-    String name =
-        table != null
-            ? table
-            : Arrays.stream(place.path().split("/", -1))
-                .map(
-                    part ->
-                        part.replaceFirst("\\..*", "")
-                            .replaceAll("[^\\p{L}\\d]+", "_")
-                            .replaceAll("^_|_$", ""))
-                .filter(part -> !part.isEmpty())
-                .reduce((first, second) -> second)
-                .orElse("Data");
+    String name = "Data";
+    for (String part : place.path().split("/", -1)) {
+      String stem =
+          part.replaceFirst("\\..*", "").replaceAll("[^\\p{L}\\d]+", "_").replaceAll("^_|_$", "");
+      name = table != null ? table : stem.isEmpty() ? name : stem;
+    }
     Map<String, String> options = new LinkedHashMap<>(preview.guesses());
     options.putAll(reader.options);
     options.remove("schema");
@@ -76,6 +70,15 @@ final class InitCommand implements Callable<Integer> {
         preview.files().stream().anyMatch(file -> !file.missingColumns().isEmpty()) ? "# " : "";
     String schema =
         Arrays.stream(preview.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
+    boolean needsQuotes =
+        schema.matches("(?s).*[\\p{Cc}&&[^\n]].*")
+            || schema.lines().count() > preview.schema().size();
+    Stream<String> schemaLines =
+        needsQuotes
+            ? Stream.of("schema: " + quoted(schema))
+            : Stream.concat(Stream.of("schema: >"), schema.lines().map(line -> "  " + line));
+    StringBuilder keys = new StringBuilder();
+    options.forEach((key, text) -> keys.append("        " + key + ": " + value(key, text) + "\n"));
     main.console.data(
         """
         # A Penstock job. Look at its rows with "penstock preview", try it with "penstock check",
@@ -108,24 +111,10 @@ final class InitCommand implements Callable<Integer> {
                 quoted("Load " + name),
                 quoted(place.store().isRemote() ? place.label() : place.path()),
                 read.type(),
-                options.entrySet().stream()
-                    .map(
-                        each ->
-                            "        "
-                                + each.getKey()
-                                + ": "
-                                + value(each.getKey(), each.getValue())
-                                + "\n")
-                    .collect(joining()),
+                keys,
                 Wording.count(
                     preview.files().stream().mapToLong(FileResult::accepted).sum(), "row"),
-                (schema.matches("(?s).*[\\p{Cc}&&[^\n]].*")
-                            || schema.lines().count() > preview.schema().size()
-                        ? Stream.of("schema: " + quoted(schema))
-                        : Stream.concat(
-                            Stream.of("schema: >"), schema.lines().map(line -> "  " + line)))
-                    .map(line -> "        " + off + line)
-                    .collect(joining("\n")),
+                schemaLines.map(line -> "        " + off + line).collect(joining("\n")),
                 quoted(name)));
     preview.notes().forEach(main.console::say);
     if (place.store().isRemote() && path.contains("sig=")) {

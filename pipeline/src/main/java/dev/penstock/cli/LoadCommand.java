@@ -89,13 +89,9 @@ final class LoadCommand extends PublishingCommand {
   @Override
   void afterwards(Job job, RunRecord run) {
     TableResult result = run.tables().get(0);
-    console()
-        .say(
-            "Read as "
-                + job.steps().get(0).type().substring("ReadFrom".length()).toUpperCase(Locale.ROOT)
-                + ", into "
-                + DatabaseUrl.parse(url())
-                + ". Columns:");
+    String format =
+        job.steps().get(0).type().substring("ReadFrom".length()).toUpperCase(Locale.ROOT);
+    console().say("Read as " + format + ", into " + DatabaseUrl.parse(url()) + ". Columns:");
     result.columns().forEach(column -> console().say("  " + column.name() + " " + column.type()));
   }
 

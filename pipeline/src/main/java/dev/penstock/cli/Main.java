@@ -14,11 +14,10 @@ import java.io.FileOutputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -138,24 +137,8 @@ public final class Main {
             .setExpandAtFiles(false)
             .setInterpolateVariables(false)
             .setUsageHelpWidth(100)
-            .setParameterExceptionHandler(
-                (wrong, unused) -> {
-                  console.complain(String.valueOf(wrong.getMessage()));
-                  if (wrong instanceof CommandLine.UnmatchedArgumentException unmatched) {
-                    CommandLine.Model.CommandSpec command = wrong.getCommandLine().getCommandSpec();
-                    List<String> known =
-                        Stream.concat(
-                                command.subcommands().keySet().stream(),
-                                command.optionsMap().keySet().stream())
-                            .toList();
-                    console.say(Wording.suggestion(unmatched.getUnmatched().get(0), known));
-                  }
-                  console.say(
-                      "See "
-                          + wrong.getCommandLine().getCommandSpec().qualifiedName()
-                          + " --help.");
-                  return CommandFailure.WRONG_CALL;
-                })
+            .setParameterExceptionHandler((wrong, unused) -> refuse(wrong))
+            .setExecutionStrategy(this::dispatch)
             .setExecutionExceptionHandler((failure, unused, parsed) -> report(failure));
     line.getCommandSpec()
         .version(
@@ -163,23 +146,6 @@ public final class Main {
                 + requireNonNullElse(
                     Main.class.getPackage().getImplementationVersion(), "(unpackaged)"));
 
-    line.setExecutionStrategy(
-        parsed -> {
-          // With a job named, the help is the job's too.
-          Optional.ofNullable(parsed.subcommand())
-              .filter(CommandLine.ParseResult::isUsageHelpRequested)
-              .map(sub -> sub.<String>matchedPositionalValue(0, ""))
-              .filter(JobFile::isOne)
-              .ifPresent(
-                  job -> {
-                    try {
-                      console.result(JobFile.read(job, console.environment()).help() + "\n");
-                    } catch (PenstockException e) {
-                      throw new CommandLine.ExecutionException(line, e.getMessage(), e);
-                    }
-                  });
-          return new CommandLine.RunLast().execute(parsed);
-        });
     int status;
     try {
       status = line.execute(arguments.length == 0 ? new String[] {"--help"} : arguments);
@@ -188,6 +154,35 @@ public final class Main {
     }
     console.plain(help.toString());
     return arguments.length == 0 ? CommandFailure.WRONG_CALL : status;
+  }
+
+  private int refuse(CommandLine.ParameterException wrong) {
+    CommandLine.Model.CommandSpec command = wrong.getCommandLine().getCommandSpec();
+    console.complain(String.valueOf(wrong.getMessage()));
+    if (wrong instanceof CommandLine.UnmatchedArgumentException unmatched) {
+      List<String> known = new ArrayList<>(command.subcommands().keySet());
+      known.addAll(command.optionsMap().keySet());
+      console.say(Wording.suggestion(unmatched.getUnmatched().get(0), known));
+    }
+    console.say("See " + command.qualifiedName() + " --help.");
+    return CommandFailure.WRONG_CALL;
+  }
+
+  /** With a job named, the help is the job's too. */
+  private int dispatch(CommandLine.ParseResult parsed) {
+    CommandLine.ParseResult command = parsed.subcommand();
+    String job =
+        command != null && command.isUsageHelpRequested()
+            ? command.matchedPositionalValue(0, "")
+            : "";
+    try {
+      if (JobFile.isOne(job)) {
+        console.result(JobFile.read(job, console.environment()).help() + "\n");
+      }
+    } catch (PenstockException e) {
+      return report(e);
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   int report(Throwable failure) {

@@ -18,7 +18,6 @@ import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
 import dev.penstock.report.RowPrinter;
 import dev.penstock.rows.RowBatch;
-import dev.penstock.rows.RowCursor;
 import dev.penstock.transforms.Limit;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -27,6 +26,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructType;
@@ -106,19 +106,7 @@ final class PreviewCommand extends PipelineCommand {
             ? ZoneOffset.UTC
             : ZoneId.of(CommandRunner.options(beamFlags).as(PenstockOptions.class).getTimeZone());
     FilePreview preview = ((ReadFiles<?>) read.transform()).preview(wanted, zone, Retries.DEFAULT);
-    print(
-        preview.schema(),
-        zone,
-        most,
-        receiver ->
-            preview
-                .rows()
-                .accept(
-                    batch -> {
-                      for (RowCursor cursor = batch.cursor(preview.schema()); cursor.next(); ) {
-                        receiver.accept(cursor.values());
-                      }
-                    }));
+    print(preview.schema(), zone, most, preview.rows());
     tell(preview.notes(), preview.files());
   }
 
@@ -128,21 +116,7 @@ final class PreviewCommand extends PipelineCommand {
     Deque<RowObserver> observers = new ArrayDeque<>();
     try (CommandRunner engine = new CommandRunner()) {
       Loader loader =
-          loader(
-              job,
-              engine,
-              pipeline -> {
-                Deque<PlanNode> steps = new ArrayDeque<>();
-                job.addTo(pipeline, (each, node) -> steps.add(node));
-                PCollection<RowBatch> rows = steps.getLast().output();
-                observers.add(
-                    RowObserver.last(
-                        wanted == Long.MAX_VALUE
-                            ? rows
-                            : rows.apply("Preview limit", Limit.to((int) wanted)),
-                        "Preview",
-                        wanted));
-              });
+          loader(job, engine, pipeline -> observers.add(observe(job, pipeline, wanted)));
       RunRecord run = Progress.run(console(), loader, new ScanRules());
       PipelineResult result = run.pipeline().orElseThrow();
       print(
@@ -152,6 +126,16 @@ final class PreviewCommand extends PipelineCommand {
           observers.getLast().requireHeard(result).rows(result)::forEach);
       tell(run.notes(), run.files());
     }
+  }
+
+  private static RowObserver observe(Job job, Pipeline pipeline, long wanted) {
+    Deque<PlanNode> steps = new ArrayDeque<>();
+    job.addTo(pipeline, (each, node) -> steps.add(node));
+    PCollection<RowBatch> rows = steps.getLast().output();
+    return RowObserver.last(
+        wanted == Long.MAX_VALUE ? rows : rows.apply("Preview limit", Limit.to((int) wanted)),
+        "Preview",
+        wanted);
   }
 
   private void print(

@@ -19,13 +19,14 @@ import dev.penstock.report.HtmlReport;
 import dev.penstock.report.JsonReport;
 import dev.penstock.report.Report;
 import java.io.ByteArrayInputStream;
-import java.time.Duration;
-import java.time.Instant;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.apache.beam.sdk.Pipeline;
+import org.apache.beam.sdk.PipelineResult;
 import picocli.CommandLine.Option;
 
 /** A command that runs a job once, and tells what the run did. */
@@ -39,6 +40,8 @@ abstract class PublishingCommand extends PipelineCommand {
           "Write a report, after a failure too: FILE.json or FILE.html. It may be given twice.")
   List<String> reports = new ArrayList<>();
 
+  private final Map<Step, RowObserver> observers = new LinkedHashMap<>();
+
   abstract Job job();
 
   /** Says more about a run that has been published. */
@@ -47,14 +50,12 @@ abstract class PublishingCommand extends PipelineCommand {
   @Override
   public final Integer call() {
     CommandRunner.warmUp();
-    reports.stream()
-        .filter(report -> !report.matches("(?is)[^?]*\\.(json|html?)(\\?.*)?"))
-        .forEach(
-            report -> {
-              throw new InvalidJobException("--report " + report + " must end in .json or .html.");
-            });
-    Map<Step, RowObserver> observers = new LinkedHashMap<>();
-    boolean counts = reports.stream().anyMatch(PublishingCommand::isHtml);
+    for (String report : reports) {
+      if (!report.matches("(?is)[^?]*\\.(json|html?)(\\?.*)?")) {
+        throw new InvalidJobException("--report " + report + " must end in .json or .html.");
+      }
+    }
+
     Job job = null;
     Loader loader = null;
     CommandFailure failure = new CommandFailure("", 0);
@@ -62,47 +63,23 @@ abstract class PublishingCommand extends PipelineCommand {
       try {
         Job bound = job().requireWrite();
         job = bound;
-        loader =
-            loader(
-                bound,
-                engine,
-                pipeline -> {
-                  observers.clear();
-                  bound.addTo(
-                      pipeline,
-                      (step, node) -> {
-                        if (counts) {
-                          observers.put(
-                              step,
-                              new RowObserver(
-                                  pipeline, node, step.writes() ? HtmlReport.SMALL_TABLE : 0));
-                        }
-                      });
-                });
+        loader = loader(bound, engine, pipeline -> build(bound, pipeline));
         Progress.run(console(), loader, new ScanRules());
       } catch (RuntimeException | Error e) {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));
       }
       RunRecord run = loader != null ? loader.record() : new RunRecord("");
       boolean counted = failure.status() == 0 && run.published();
-      List<Report.StepRows> steps =
-          observers.entrySet().stream()
-              .map(
-                  each ->
-                      new Report.StepRows(
-                          each.getKey(),
-                          each.getValue().schema(),
-                          counted ? each.getValue().count(run.pipeline().orElseThrow()) : -1,
-                          counted ? each.getValue().rows(run.pipeline().orElseThrow()) : List.of()))
-              .toList();
+      List<Report.StepRows> steps = new ArrayList<>();
+      PipelineResult result = counted ? run.pipeline().orElseThrow() : null;
+      observers.forEach(
+          (step, seen) ->
+              steps.add(
+                  new Report.StepRows(
+                      step, seen.schema(), counted ? seen.count(result) : -1, seen.rows(result))));
+      ZoneId zone = loader != null ? loader.zone() : ZoneOffset.UTC;
       Report report =
-          new Report(
-              run,
-              failure.status(),
-              failure.message(),
-              Duration.between(run.started(), Instant.now()),
-              loader != null ? loader.zone() : ZoneOffset.UTC,
-              steps);
+          new Report(run, failure.status(), failure.message(), run.elapsed(), zone, steps);
       run.notes().forEach(console()::say);
       summarize(console(), report);
       if (job != null && counted) {
@@ -111,6 +88,20 @@ abstract class PublishingCommand extends PipelineCommand {
       write(report, job != null ? job.storage() : Storage.fromEnvironment(console().environment()));
     }
     return failure.status();
+  }
+
+  /** Only the HTML report shows each step's rows. */
+  private void build(Job job, Pipeline pipeline) {
+    observers.clear();
+    if (reports.stream().noneMatch(PublishingCommand::isHtml)) {
+      job.addTo(pipeline);
+    } else {
+      job.addTo(
+          pipeline,
+          (step, node) ->
+              observers.put(
+                  step, new RowObserver(node, step.writes() ? HtmlReport.SMALL_TABLE : 0)));
+    }
   }
 
   static void summarize(Console console, Report report) {
@@ -133,13 +124,8 @@ abstract class PublishingCommand extends PipelineCommand {
     for (String location : reports) {
       try {
         Location place = storage.resolve(location, Retries.DEFAULT);
-        place
-            .store()
-            .write(
-                place.path(),
-                new ByteArrayInputStream(
-                    (isHtml(location) ? HtmlReport.of(report) : JsonReport.of(report))
-                        .getBytes(UTF_8)));
+        String text = isHtml(location) ? HtmlReport.of(report) : JsonReport.of(report);
+        place.store().write(place.path(), new ByteArrayInputStream(text.getBytes(UTF_8)));
       } catch (PenstockException e) {
         console().complain("The report was not written: " + e.getMessage());
       }

@@ -86,9 +86,7 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
 
   @Override
   public void published(RunRecord run) {
-    PublishingCommand.summarize(
-        console(),
-        new Report(run, 0, "", Duration.between(run.started(), Instant.now()), zone, List.of()));
+    PublishingCommand.summarize(console(), new Report(run, 0, "", run.elapsed(), zone, List.of()));
   }
 
   @Override
@@ -101,11 +99,7 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
 
   @Override
   public void setAside(String file, PenstockException failure) {
-    console()
-        .complain(
-            failure.getMessage()
-                + "\n"
-                + file
-                + " is set aside. It is tried again when it changes, and every five minutes.");
+    String again = " is set aside. It is tried again when it changes, and every five minutes.";
+    console().complain(failure.getMessage() + "\n" + file + again);
   }
 }

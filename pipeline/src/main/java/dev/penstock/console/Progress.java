@@ -68,29 +68,16 @@ public final class Progress {
     if (phase != Phase.RUNNING) {
       return name + ", " + Report.time(elapsed);
     } else if (bytes >= total) {
-      return "Staging "
-          + Wording.count(staged, "row")
-          + " so far, of "
-          + Report.number(rows)
-          + " read, "
-          + Report.time(elapsed);
+      String counts = Wording.count(staged, "row") + " so far, of " + Report.number(rows) + " read";
+      return "Staging " + counts + ", " + Report.time(elapsed);
     }
     int done = (int) (BAR * bytes / total);
     long millis = Math.max(1, elapsed.toMillis());
-    return "Reading "
-        + (bar ? "[" + "#".repeat(done) + ".".repeat(BAR - done) + "] " : "")
-        + Report.size(bytes)
-        + "/"
-        + Report.size(total)
-        + " "
-        + Wording.count(rows, "row")
-        + (bytes == 0
-            ? ""
-            : " "
-                + Report.size(bytes * 1000 / millis)
-                + "/s "
-                + Math.round(millis / 1000.0 * (double) (total - bytes) / (double) bytes)
-                + " s left");
+    String drawn = bar ? "[" + "#".repeat(done) + ".".repeat(BAR - done) + "] " : "";
+    String read = Report.size(bytes) + "/" + Report.size(total) + " " + Wording.count(rows, "row");
+    long left = Math.round(millis / 1000.0 * (double) (total - bytes) / (double) bytes);
+    String speed = " " + Report.size(bytes * 1000 / millis) + "/s " + left + " s left";
+    return "Reading " + drawn + read + (bytes == 0 ? "" : speed);
   }
 
   private synchronized void close() {

@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -39,33 +38,28 @@ final class Arguments {
       boolean secretsNeeded,
       List<JobFileException> mistakes) {
     List<String> names = parameters.stream().map(Parameter::name).toList();
-    given.keySet().stream()
-        .filter(name -> !names.contains(name))
-        .forEach(
-            name ->
-                mistakes.add(
-                    new JobFileException(
-                        0, "the job has no parameter " + Wording.unknown(name, names))));
+    for (String name : given.keySet()) {
+      if (!names.contains(name)) {
+        mistakes.add(
+            new JobFileException(0, "the job has no parameter " + Wording.unknown(name, names)));
+      }
+    }
     for (Parameter parameter : parameters) {
       String name = parameter.name();
       boolean secret = parameter.type() == Parameter.Type.SECRET;
+      String variable = environment.get(parameter.variable());
       YamlValue value =
-          Optional.ofNullable(given.get(name))
-              .or(
-                  () ->
-                      Optional.ofNullable(environment.get(parameter.variable())).map(YamlValue::of))
-              .or(() -> Optional.ofNullable(parameter.fallback()))
-              .orElse(secret && !secretsNeeded ? YamlValue.of(Secrets.MASK) : null);
+          given.getOrDefault(
+              name, variable != null ? YamlValue.of(variable) : parameter.fallback());
+      value = value == null && secret && !secretsNeeded ? YamlValue.of(Secrets.MASK) : value;
       try {
         if (value == null) {
+          String remedy =
+              secret
+                  ? "Set " + parameter.variable() + ", or put it in a --params file."
+                  : "Give it with -p " + name + "=VALUE.";
           throw new JobFileException(
-              parameter.line(),
-              "parameter "
-                  + name
-                  + " has no value. "
-                  + (secret
-                      ? "Set " + parameter.variable() + ", or put it in a --params file."
-                      : "Give it with -p " + name + "=VALUE."));
+              parameter.line(), "parameter " + name + " has no value. " + remedy);
         } else if (secret) {
           Secrets.keep(value.text(name));
           secrets.add(name);
@@ -109,22 +103,17 @@ final class Arguments {
       value.mapping().forEach((key, each) -> entries.put(key, fill(each)));
       return new YamlValue(value.line(), null, null, entries, value.base());
     }
-    Function<String, YamlValue> lookUp =
-        name ->
-            Optional.ofNullable(values.get(name))
-                .orElseThrow(
-                    () ->
-                        value.mistake(
-                            "the job has no parameter " + Wording.unknown(name, values.keySet())));
     Matcher markers = MARKER.matcher(value.text(""));
-    String base = markers.lookingAt() ? lookUp.apply(markers.group(1)).base() : value.base();
-    return new YamlValue(
-        value.line(),
-        markers.replaceAll(
-            marker -> Matcher.quoteReplacement(lookUp.apply(marker.group(1)).text(""))),
-        null,
-        null,
-        base);
+    String base = markers.lookingAt() ? lookUp(markers.group(1), value).base() : value.base();
+    String filled =
+        markers.replaceAll(it -> Matcher.quoteReplacement(lookUp(it.group(1), value).text("")));
+    return new YamlValue(value.line(), filled, null, null, base);
+  }
+
+  private YamlValue lookUp(String name, YamlValue in) {
+    return Optional.ofNullable(values.get(name))
+        .orElseThrow(
+            () -> in.mistake("the job has no parameter " + Wording.unknown(name, values.keySet())));
   }
 
   /** Refuses a parameter in the value that is empty though its default is not. */

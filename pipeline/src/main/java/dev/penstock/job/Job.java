@@ -11,14 +11,11 @@ import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.database.WriteToSqlServer;
-import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.rows.Schemas;
-import dev.penstock.transforms.Select;
-import java.time.Duration;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
@@ -32,41 +29,18 @@ import org.jspecify.annotations.Nullable;
 
 /** A job whose parameters have their values, ready to be added to a pipeline. */
 @Internal
-public final class Job {
-  private final YamlFile file;
-  private final List<Step> steps;
-  private final Map<String, Object> parameters;
-  private final Optional<ZoneId> zone;
-  private final Optional<Boolean> ansi;
-  private final Storage storage;
-
-  Job(
-      YamlFile file,
-      List<Step> steps,
-      Map<String, Object> parameters,
-      Optional<ZoneId> zone,
-      Optional<Boolean> ansi,
-      Storage storage) {
-    this.file = file;
-    this.steps = steps;
-    this.parameters = parameters;
-    this.zone = zone;
-    this.ansi = ansi;
-    this.storage = storage;
-  }
+public record Job(
+    YamlFile file,
+    List<Step> steps,
+    Map<String, Object> parameters,
+    Optional<ZoneId> zone,
+    Optional<Boolean> ansi,
+    Storage storage) {
 
   public String name() {
     return file.lines().isEmpty()
         ? file.name()
         : file.name().substring(file.name().lastIndexOf('/') + 1);
-  }
-
-  public List<Step> steps() {
-    return steps;
-  }
-
-  public Storage storage() {
-    return storage;
   }
 
   /** Sets what the job's options block says. */
@@ -87,33 +61,17 @@ public final class Job {
     return this;
   }
 
-  /**
-   * The job that ends in the rows of one step, or of the last, and writes nothing. It reads young
-   * files too.
-   */
+  /** The job that ends in the rows of one step, or of the last, as a preview has it. */
   public Job upTo(@Nullable String name) {
     List<String> names = steps.stream().map(Step::name).toList();
     int last = name == null ? steps.size() - 1 : Schemas.indexOf(names, name);
     if (last < 0) {
       throw new InvalidJobException(
-          file.name()
-              + " has no step "
-              + Wording.quoted(requireNonNull(name))
-              + ". "
-              + Wording.suggestion(name, names));
+          file.name() + " has no step " + Wording.unknown(requireNonNull(name), names));
     }
     Set<String> needed = new StepGraph(steps).upstream(List.of(steps.get(last)));
     List<Step> kept =
-        steps.stream()
-            .filter(step -> needed.contains(step.name()))
-            .map(
-                step ->
-                    step.writes()
-                        ? step.doing(Select.fields("*"))
-                        : step.transform() instanceof ReadFiles<?> reader
-                            ? step.doing(reader.withMinAge(Duration.ZERO))
-                            : step)
-            .toList();
+        steps.stream().filter(step -> needed.contains(step.name())).map(Step::previewed).toList();
     return new Job(file, kept, parameters, zone, ansi, storage);
   }
 
@@ -155,19 +113,16 @@ public final class Job {
                 .toList());
     List<String> tables =
         waiting.stream().map(step -> ((WriteToSqlServer) step.transform()).tableName()).toList();
+    String reasons =
+        readers.values().stream().map(Exception::getMessage).distinct().collect(joining(" "));
+    String wait =
+        tables.size() == 1
+            ? " Table " + tables.get(0) + " waits."
+            : " Tables " + Wording.list(tables) + " wait.";
+    Set<String> leftOut =
+        steps.stream().map(Step::name).filter(not(kept::contains)).collect(toSet());
     return new NoNewFilesException(
-        readers.values().stream()
-                .map(PenstockException::getMessage)
-                .distinct()
-                .collect(joining(" "))
-            + (tables.isEmpty()
-                ? ""
-                : tables.size() == 1
-                    ? " Table " + tables.get(0) + " waits."
-                    : " Tables " + Wording.list(tables) + " wait."),
-        kept.isEmpty()
-            ? Set.of()
-            : steps.stream().map(Step::name).filter(not(kept::contains)).collect(toSet()));
+        reasons + (tables.isEmpty() ? "" : wait), kept.isEmpty() ? Set.of() : leftOut);
   }
 
   /**

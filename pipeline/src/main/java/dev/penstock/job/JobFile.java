@@ -1,7 +1,6 @@
 package dev.penstock.job;
 
 import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
@@ -17,13 +16,12 @@ import dev.penstock.rows.Schemas;
 import java.time.DateTimeException;
 import java.time.ZoneId;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.jspecify.annotations.Nullable;
@@ -75,29 +73,18 @@ public final class JobFile {
       Map<String, String> environment) {
     Storage storage = Storage.fromEnvironment(environment);
     Map<String, YamlValue> config = new LinkedHashMap<>(Map.of("path", YamlValue.of(path)));
-    options.forEach(
-        (key, value) ->
-            config.put(
-                key,
-                key.equals("null_values")
-                    ? YamlValue.of(Arrays.stream(value.split(",", -1)).map(YamlValue::of).toList())
-                    : YamlValue.of(value)));
+    options.forEach((key, value) -> config.put(key, YamlValue.of(value)));
+    config.computeIfPresent(
+        "null_values", (key, value) -> list(List.of(value.text(key).split(",", -1))));
     List<YamlValue> steps =
         new ArrayList<>(
             List.of(step(isJson(path, options, storage) ? "ReadFromJson" : "ReadFromCsv", config)));
     if (!write.isEmpty()) {
-      steps.add(
-          step(
-              "WriteToSqlServer",
-              write.entrySet().stream()
-                  .collect(
-                      toMap(
-                          Map.Entry::getKey,
-                          each ->
-                              each.getValue().size() == 1
-                                  ? YamlValue.of(each.getValue().get(0))
-                                  : YamlValue.of(
-                                      each.getValue().stream().map(YamlValue::of).toList())))));
+      Map<String, YamlValue> keys = new HashMap<>();
+      write.forEach(
+          (key, items) ->
+              keys.put(key, items.size() == 1 ? YamlValue.of(items.get(0)) : list(items)));
+      steps.add(step("WriteToSqlServer", keys));
     }
     YamlValue root =
         YamlValue.of(Map.of("pipeline", YamlValue.of(Map.of("transforms", YamlValue.of(steps)))));
@@ -105,6 +92,10 @@ public final class JobFile {
             new YamlFile("load " + storage.resolve(path, new Retries(1)).label(), List.of(), root),
             environment)
         .bind(new Call(Map.of(), null, url, true));
+  }
+
+  private static YamlValue list(List<String> texts) {
+    return YamlValue.of(texts.stream().map(YamlValue::of).toList());
   }
 
   private static YamlValue step(String type, Map<String, YamlValue> config) {
@@ -132,65 +123,54 @@ public final class JobFile {
   private List<Parameter> parameters(List<JobFileException> mistakes) {
     Map<String, Parameter> parameters = new LinkedHashMap<>();
     for (YamlValue declaration : template("parameters").items("parameters")) {
-      collecting(
-          mistakes,
-          () -> {
-            Parameter parameter = Parameter.of(declaration);
-            if (parameters.put(parameter.name(), parameter) != null) {
-              throw declaration.mistake(
-                  "parameter " + parameter.name() + " is declared twice. Remove one.");
-            }
-          });
+      try {
+        Parameter parameter = Parameter.of(declaration);
+        if (parameters.put(parameter.name(), parameter) != null) {
+          throw declaration.mistake(
+              "parameter " + parameter.name() + " is declared twice. Remove one.");
+        }
+      } catch (JobFileException e) {
+        mistakes.add(e);
+      }
     }
     return List.copyOf(parameters.values());
   }
 
   /** The job's description and its parameters. */
   public String help() {
-    return checked(
-        mistakes -> {
-          List<Parameter> parameters = parameters(mistakes);
-          return (template("description").text("description").strip() + "\n\n").stripLeading()
-              + (parameters.isEmpty()
-                  ? "The job has no parameters."
-                  : parameters.stream()
-                      .map(Parameter::help)
-                      .collect(joining("\n", "Parameters, given as -p NAME=VALUE:\n", "")));
-        });
+    List<Parameter> parameters = checked(this::parameters);
+    String description = checked(unused -> template("description").text("description").strip());
+    String list =
+        parameters.stream()
+            .map(Parameter::help)
+            .collect(joining("\n", "Parameters, given as -p NAME=VALUE:\n", ""));
+    return (description + "\n\n").stripLeading()
+        + (parameters.isEmpty() ? "The job has no parameters." : list);
   }
 
   /** Checks all that can be checked without the data, and reports every mistake at once. */
   public Job bind(Call call) {
-    Arguments arguments =
-        checked(
-            mistakes -> {
-              Map<String, YamlValue> given = new LinkedHashMap<>();
-              if (call.parameterFile() != null) {
-                given.putAll(
-                    YamlFile.read(call.parameterFile(), Storage.fromEnvironment(environment))
-                        .root()
-                        .entries("the --params file, which"));
-              }
-              call.parameters().forEach((name, value) -> given.put(name, YamlValue.of(value)));
-              return new Arguments(
-                  parameters(mistakes), given, environment, call.secretsNeeded(), mistakes);
-            });
-    return checked(
-        mistakes -> {
-          Map<String, YamlValue> options =
-              arguments.fill(top("options")).entries("options", OPTION_KEYS);
-          Optional<ZoneId> zone = Optional.ofNullable(options.get("time_zone")).map(JobFile::zone);
-          Optional<Boolean> ansi =
-              Optional.ofNullable(options.get("ansi")).map(value -> value.flag("ansi"));
-          Storage storage = storage(arguments.fill(top("storage")), mistakes);
-          return new Job(
-              file,
-              steps(arguments, storage, call.url(), mistakes),
-              arguments.forExpressions(),
-              zone,
-              ansi,
-              storage);
-        });
+    Arguments arguments = checked(mistakes -> arguments(call, mistakes));
+    return checked(mistakes -> bind(arguments, call.url(), mistakes));
+  }
+
+  private Arguments arguments(Call call, List<JobFileException> mistakes) {
+    Map<String, YamlValue> given = new LinkedHashMap<>();
+    if (call.parameterFile() != null) {
+      YamlFile values = YamlFile.read(call.parameterFile(), Storage.fromEnvironment(environment));
+      given.putAll(values.root().entries("the --params file, which"));
+    }
+    call.parameters().forEach((name, value) -> given.put(name, YamlValue.of(value)));
+    return new Arguments(parameters(mistakes), given, environment, call.secretsNeeded(), mistakes);
+  }
+
+  private Job bind(Arguments arguments, String url, List<JobFileException> mistakes) {
+    Map<String, YamlValue> options = arguments.fill(top("options")).entries("options", OPTION_KEYS);
+    Optional<ZoneId> zone = Optional.ofNullable(options.get("time_zone")).map(JobFile::zone);
+    Optional<Boolean> ansi = Optional.ofNullable(options.get("ansi")).map(it -> it.flag("ansi"));
+    Storage storage = storage(arguments.fill(top("storage")), mistakes);
+    List<Step> steps = steps(arguments, storage, url, mistakes);
+    return new Job(file, steps, arguments.forExpressions(), zone, ansi, storage);
   }
 
   private static ZoneId zone(YamlValue value) {
@@ -198,13 +178,10 @@ public final class JobFile {
     try {
       return ZoneId.of(name);
     } catch (DateTimeException e) {
-      throw value.mistake(
-          "there is no time zone "
-              + Wording.quoted(name)
-              + ". "
-              + (Wording.nearest(name, ZoneId.getAvailableZoneIds()).isPresent()
-                  ? Wording.suggestion(name, ZoneId.getAvailableZoneIds())
-                  : "Write it like UTC, Europe/Berlin or +02:00."));
+      String advice =
+          Wording.nearestOr(
+              name, ZoneId.getAvailableZoneIds(), "Write it like UTC, Europe/Berlin or +02:00.");
+      throw value.mistake("there is no time zone " + Wording.quoted(name) + ". " + advice);
     }
   }
 
@@ -254,36 +231,25 @@ public final class JobFile {
               ? Math.max(step.line(), written.get(i + 1).line() - 1)
               : Integer.MAX_VALUE;
       List<String> earlier = List.copyOf(names);
-      collecting(
-          mistakes,
-          () -> {
-            names.add(name(step, earlier));
-            Map<String, YamlValue> keys = step.entries("a step", STEP_KEYS);
-            StepType<?> type =
-                StepTypes.named(
-                    Optional.ofNullable(keys.get("type"))
-                        .orElseThrow(() -> step.mistake("the step has no type.")));
-            List<String> inputs = inputs(step, type, earlier);
-            try {
-              PTransform<?, ?> transform =
-                  type.build(
-                      keys.getOrDefault("config", new YamlValue(step.line(), "", null, null, "")),
-                      arguments,
-                      storage,
-                      url);
-              steps.add(
-                  new Step(
-                      names.get(names.size() - 1),
-                      type.name(),
-                      inputs,
-                      transform,
-                      step.line(),
-                      lastLine));
-            } catch (InvalidJobException e) {
-              throw new JobFileException(
-                  file.lineOf(e.subject().orElse("config"), step.line(), lastLine), e.getMessage());
-            }
-          });
+      try {
+        String name = name(step, earlier);
+        names.add(name);
+        Map<String, YamlValue> keys = step.entries("a step", STEP_KEYS);
+        if (!keys.containsKey("type")) {
+          throw step.mistake("the step has no type.");
+        }
+        StepType<?> type = StepTypes.named(keys.get("type"));
+        List<String> inputs = inputs(step, type, earlier);
+        YamlValue config =
+            keys.getOrDefault("config", new YamlValue(step.line(), "", null, null, ""));
+        PTransform<?, ?> transform = type.build(config, arguments, storage, url);
+        steps.add(new Step(name, type.name(), inputs, transform, step.line(), lastLine));
+      } catch (InvalidJobException e) {
+        int line = file.lineOf(e.subject().orElse("config"), step.line(), lastLine);
+        mistakes.add(new JobFileException(line, e.getMessage()));
+      } catch (JobFileException e) {
+        mistakes.add(e);
+      }
     }
     return steps;
   }
@@ -291,16 +257,11 @@ public final class JobFile {
   /** A step without a name has that of its type, numbered from the second on. */
   private static String name(YamlValue step, List<String> earlier) {
     Map<String, YamlValue> keys = step.entries("a step");
-    Stream.of("type", "name", "input")
-        .filter(keys::containsKey)
-        .forEach(
-            key ->
-                Arguments.refuseMarkers(
-                    keys.getOrDefault(key, NOTHING),
-                    parameter ->
-                        "a parameter cannot stand in "
-                            + key
-                            + ", where it would change the job's structure."));
+    for (String key : List.of("type", "name", "input")) {
+      String complaint =
+          "a parameter cannot stand in " + key + ", where it would change the job's structure.";
+      Arguments.refuseMarkers(keys.getOrDefault(key, NOTHING), unused -> complaint);
+    }
     String stem =
         keys.getOrDefault("name", keys.getOrDefault("type", NOTHING))
             .text("a step's name and type");
@@ -336,34 +297,28 @@ public final class JobFile {
                   ? " takes no input."
                   : " takes one input. Only Sql can take several."));
     }
+    for (String name : names) {
+      if (Schemas.indexOf(earlier, name) < 0) {
+        throw input.mistake("no earlier step is named " + Wording.unknown(name, earlier));
+      }
+    }
     return names.stream()
-        .map(
-            name -> {
-              if (Schemas.indexOf(earlier, name) < 0) {
-                throw input.mistake("no earlier step is named " + Wording.unknown(name, earlier));
-              }
-              return earlier.get(Schemas.indexOf(earlier, name));
-            })
+        .map(name -> earlier.get(Schemas.indexOf(earlier, name)))
         .distinct()
         .toList();
   }
 
-  private static void collecting(List<JobFileException> mistakes, Runnable work) {
+  private <T> T checked(Function<List<JobFileException>, T> work) {
+    List<JobFileException> mistakes = new ArrayList<>();
     try {
-      work.run();
+      T result = work.apply(mistakes);
+      if (mistakes.isEmpty()) {
+        return result;
+      }
     } catch (JobFileException e) {
       mistakes.add(e);
     }
-  }
-
-  private <T> T checked(Function<List<JobFileException>, T> work) {
-    List<JobFileException> mistakes = new ArrayList<>();
-    List<T> result = new ArrayList<>();
-    collecting(mistakes, () -> result.add(work.apply(mistakes)));
-    if (!mistakes.isEmpty()) {
-      throw new InvalidJobException(
-          mistakes.stream().map(mistake -> mistake.in(file.name())).collect(joining("\n")));
-    }
-    return result.get(0);
+    throw new InvalidJobException(
+        mistakes.stream().map(mistake -> mistake.in(file.name())).collect(joining("\n")));
   }
 }

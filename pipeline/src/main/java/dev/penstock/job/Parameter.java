@@ -128,14 +128,11 @@ record Parameter(
   }
 
   String help() {
-    return "  "
-        + name
-        + " ("
-        + type
-        + (fallback == null
+    String value =
+        fallback == null
             ? ", required"
-            : type == Type.SECRET ? "" : ", default " + Wording.quoted(fallback.text(name)))
-        + ")"
+            : type == Type.SECRET ? "" : ", default " + Wording.quoted(fallback.text(name));
+    return "  %s (%s%s)".formatted(name, type, value)
         + (description.isEmpty() ? "" : "\n      " + description.strip())
         + (allowed.isEmpty() ? "" : "\n      One of: " + Wording.list(allowed))
         + (pattern == null ? "" : "\n      Must match: " + pattern)

@@ -1,6 +1,9 @@
 package dev.penstock.job;
 
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.files.ReadFiles;
+import dev.penstock.transforms.Select;
+import java.time.Duration;
 import java.util.List;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -19,8 +22,11 @@ public record Step(
     PTransform<?, ?> transform,
     int line,
     int lastLine) {
-  Step doing(PTransform<?, ?> other) {
-    return new Step(name, type, inputs, other, line, lastLine);
+  /** The same step, which writes nothing and reads young files too. */
+  Step previewed() {
+    PTransform<?, ?> other =
+        transform instanceof ReadFiles<?> files ? files.withMinAge(Duration.ZERO) : transform;
+    return new Step(name, type, inputs, writes() ? Select.fields("*") : other, line, lastLine);
   }
 
   public boolean writes() {

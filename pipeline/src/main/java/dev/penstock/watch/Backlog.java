@@ -53,14 +53,13 @@ final class Backlog {
     files.forEach(this::sight);
     return files.stream()
         .filter(
-            file -> {
-              Sighting bad = aside.get(file.url());
-              return (bad == null
-                      || !bad.file().equals(file)
-                      || bad.since().plus(SET_ASIDE_FOR).isBefore(now))
-                  && (halves.isEmpty() || halves.element().contains(file.url()));
-            })
+            file -> isDue(file, now) && (halves.isEmpty() || halves.element().contains(file.url())))
         .toList();
+  }
+
+  private boolean isDue(StoredFile file, Instant now) {
+    Sighting bad = aside.get(file.url());
+    return bad == null || !bad.file().equals(file) || bad.since().plus(SET_ASIDE_FOR).isBefore(now);
   }
 
   void succeeded(List<String> urls) {

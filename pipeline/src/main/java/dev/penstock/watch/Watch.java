@@ -20,8 +20,8 @@ import java.util.Set;
 
 /** Runs a job on the files that are new each time, and sets aside those that fail it. */
 public final class Watch {
-  private static final Duration LEAST_QUIET = Duration.ofSeconds(2);
-  private static final Duration MOST_QUIET = Duration.ofSeconds(30);
+  private static final long LEAST_QUIET_MILLIS = 2000;
+  private static final long MOST_QUIET_MILLIS = 30_000;
 
   /** Whoever shows the watch, and may stop it. */
   public interface Listener {
@@ -72,14 +72,13 @@ public final class Watch {
     }
     this.pause = pause;
     this.listener = listener;
+    boolean implied = readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false));
+    Duration minAge =
+        Duration.ofMillis(
+            Math.min(MOST_QUIET_MILLIS, Math.max(LEAST_QUIET_MILLIS, pause.toMillis())));
     rules =
         new ScanRules(
-            true,
-            readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false)),
-            Collections.min(List.of(MOST_QUIET, Collections.max(List.of(pause, LEAST_QUIET)))),
-            backlog::changedMillis,
-            backlog::choose,
-            backlog::isSetAside);
+            true, implied, minAge, backlog::changedMillis, backlog::choose, backlog::isSetAside);
   }
 
   /** Throws if the job itself is at fault. */

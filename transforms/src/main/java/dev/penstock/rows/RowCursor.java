@@ -1,6 +1,7 @@
 package dev.penstock.rows;
 
 import java.util.List;
+import java.util.function.Consumer;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.types.StructField;
@@ -46,5 +47,11 @@ public final class RowCursor {
 
   public List<@Nullable Object> values() {
     return JavaValues.readStruct(row, fields);
+  }
+
+  public void forEachRemaining(Consumer<List<@Nullable Object>> receiver) {
+    while (next()) {
+      receiver.accept(values());
+    }
   }
 }

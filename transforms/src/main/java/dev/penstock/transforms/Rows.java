@@ -4,7 +4,6 @@ import dev.penstock.rows.BeamRows;
 import dev.penstock.rows.GatherRows;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import dev.penstock.rows.RowCursor;
 import org.apache.beam.sdk.schemas.Schema;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -47,9 +46,9 @@ public final class Rows {
 
     @ProcessElement
     public void unpack(@Element RowBatch batch, OutputReceiver<Row> out) {
-      for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-        out.output(BeamRows.toRow(cursor.values(), beamSchema));
-      }
+      batch
+          .cursor(schema)
+          .forEachRemaining(values -> out.output(BeamRows.toRow(values, beamSchema)));
     }
   }
 }

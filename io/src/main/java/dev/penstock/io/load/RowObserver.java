@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.transforms.Flatten;
@@ -53,10 +52,10 @@ public final class RowObserver implements BatchOperator {
   private record Seen(List<Stretch> stretches) implements Serializable {}
 
   /** Counts a step's rows, and keeps up to so many. */
-  public RowObserver(Pipeline pipeline, PlanNode step, long kept) {
+  public RowObserver(PlanNode step, long kept) {
     this.kept = kept;
     schema = step.schema();
-    channel = LoadAttempt.of(pipeline).orElseThrow().channel(Seen.class);
+    channel = LoadAttempt.of(step.pipeline).orElseThrow().channel(Seen.class);
     if (kept > 0) {
       step.keep();
     }
@@ -80,7 +79,7 @@ public final class RowObserver implements BatchOperator {
                 .and(empty)
                 .apply(name + " probed", Flatten.pCollections())
                 .setCoder(coder));
-    RowObserver observer = new RowObserver(rows.getPipeline(), probed, kept);
+    RowObserver observer = new RowObserver(probed, kept);
     probed.expand();
     return observer;
   }
@@ -97,7 +96,7 @@ public final class RowObserver implements BatchOperator {
     return schema;
   }
 
-  private Collection<Stretch> stretches(PipelineResult result) {
+  private Collection<Stretch> stretches(@Nullable PipelineResult result) {
     Set<Stretch> distinct =
         new TreeSet<>(
             Comparator.<Stretch>comparingLong(stretch -> stretch.origin)
@@ -106,12 +105,12 @@ public final class RowObserver implements BatchOperator {
     return distinct;
   }
 
-  public long count(PipelineResult result) {
+  public long count(@Nullable PipelineResult result) {
     return stretches(result).stream().mapToLong(stretch -> stretch.rows).sum();
   }
 
   /** The rows that were kept, in the order of the files or of the last sort. */
-  public List<List<@Nullable Object>> rows(PipelineResult result) {
+  public List<List<@Nullable Object>> rows(@Nullable PipelineResult result) {
     List<List<@Nullable Object>> rows = new ArrayList<>();
     for (RowBatch batch :
         stretches(result).stream()

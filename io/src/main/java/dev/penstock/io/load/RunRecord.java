@@ -108,6 +108,10 @@ public final class RunRecord {
     return started;
   }
 
+  public Duration elapsed() {
+    return Duration.between(started, Instant.now());
+  }
+
   public Phase phase() {
     return phase;
   }

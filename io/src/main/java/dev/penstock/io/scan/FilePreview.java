@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A look at the first rows of some files, taken with no runner.
@@ -20,7 +21,7 @@ public record FilePreview(
     Map<String, String> guesses,
     List<FileResult> files,
     List<String> notes,
-    Consumer<Consumer<RowBatch>> rows) {
+    Consumer<Consumer<List<@Nullable Object>>> rows) {
   /** Reads no more of the files than the rows take. */
   public static FilePreview of(FileIndex index, ReadOptions options, long mostRows) {
     FileTable.Request wholeFiles =
@@ -32,14 +33,18 @@ public record FilePreview(
       Optional<List<FileResult>> files =
           scan.readHere(List.of(), mostRows, batch -> {}, notes::add);
       if (files.isPresent()) {
-        List<Integer> all = Schemas.positions(scan.schema());
         return new FilePreview(
             scan.schema(),
             index.table.guesses(),
             files.get(),
             notes,
-            receiver -> scan.readHere(all, mostRows, receiver, note -> {}));
+            out -> read(scan, mostRows, out));
       }
     }
+  }
+
+  private static void read(FileScan scan, long mostRows, Consumer<List<@Nullable Object>> out) {
+    Consumer<RowBatch> receiver = batch -> batch.cursor(scan.schema()).forEachRemaining(out);
+    scan.readHere(Schemas.positions(scan.schema()), mostRows, receiver, note -> {});
   }
 }

@@ -51,12 +51,10 @@ public record YamlFile(String name, List<String> lines, YamlValue root) {
       Optional<Node> root =
           new Compose(LoadSettings.builder().setAllowNonScalarKeys(true).build())
               .composeString(text);
-      return new YamlFile(
-          name,
-          text.lines().toList(),
-          root.isEmpty()
-              ? new YamlValue(1, "", null, null, base)
-              : new Conversion(base).value(root.get(), line(root.get()), 0));
+      YamlValue empty = new YamlValue(1, "", null, null, base);
+      YamlValue whole =
+          root.map(node -> new Conversion(base).value(node, line(node), 0)).orElse(empty);
+      return new YamlFile(name, text.lines().toList(), whole);
     } catch (
         MarkedYamlEngineException
             e) { // Its own message quotes the line or a word of it, which may be a secret.
@@ -122,12 +120,9 @@ public record YamlFile(String name, List<String> lines, YamlValue root) {
         throw new JobFileException(
             line, "the file is nested too deeply, or its aliases make it too large.");
       } else if (node instanceof SequenceNode list) {
-        return new YamlValue(
-            line,
-            null,
-            list.getValue().stream().map(item -> value(item, line(item), depth + 1)).toList(),
-            null,
-            base);
+        List<YamlValue> items =
+            list.getValue().stream().map(it -> value(it, line(it), depth + 1)).toList();
+        return new YamlValue(line, null, items, null, base);
       } else if (node instanceof ScalarNode scalar) {
         return new YamlValue(line, scalar.getValue(), null, null, base);
       }

@@ -2,6 +2,7 @@ package dev.penstock.job.yaml;
 
 import dev.penstock.Wording;
 import dev.penstock.io.storage.Storage;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -73,15 +74,16 @@ public record YamlValue(
 
   /** The entries, all of whose keys must be known ones. */
   public Map<String, YamlValue> entries(String what, Collection<String> keys) {
-    JobFileException.refuse(
-        entries(what).entrySet().stream()
-            .filter(entry -> !keys.contains(entry.getKey()))
-            .map(
-                entry ->
-                    entry
-                        .getValue()
-                        .mistake(what + " has no key " + Wording.unknown(entry.getKey(), keys)))
-            .toList());
+    List<JobFileException> mistakes = new ArrayList<>();
+    for (Map.Entry<String, YamlValue> entry : entries(what).entrySet()) {
+      if (!keys.contains(entry.getKey())) {
+        mistakes.add(
+            entry
+                .getValue()
+                .mistake(what + " has no key " + Wording.unknown(entry.getKey(), keys)));
+      }
+    }
+    JobFileException.refuse(mistakes);
     return entries(what);
   }
 

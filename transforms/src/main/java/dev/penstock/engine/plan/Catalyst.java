@@ -175,13 +175,8 @@ final class Catalyst {
             .map(FunctionIdentifier::funcName)
             .sorted()
             .toList();
-    return missing(
-        "function",
-        name,
-        Wording.nearest(name, known).isPresent()
-            ? Wording.suggestion(name, known)
-            : "Only Spark SQL's built-in functions can be called.",
-        name);
+    String otherwise = "Only Spark SQL's built-in functions can be called.";
+    return missing("function", name, Wording.nearestOr(name, known, otherwise), name);
   }
 
   private static final class Functions {

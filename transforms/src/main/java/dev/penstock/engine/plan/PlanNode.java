@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * to the last.
  */
 public abstract class PlanNode {
-  final Pipeline pipeline;
+  public final Pipeline pipeline;
   final String name;
   final boolean knowsFiles;
   private final StructType schema;
