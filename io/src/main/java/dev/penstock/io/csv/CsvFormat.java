@@ -45,9 +45,7 @@ record CsvFormat() implements TextFormat {
     for (; skipped < sample.options().number("skip_lines") && top.has(1); skipped++) {
       top.skipLine();
     }
-    top.has(256);
-    String opening =
-        new String(top.bytes, top.position, Math.min(256, top.limit - top.position), UTF_8);
+    String opening = top.peek(256, UTF_8);
     if (Signatures.isJson(opening) && sample.options().text("delimiter").isEmpty()) {
       throw new PenstockException(
           sample.file() + " is JSON, not CSV. Read it with ReadFromJson, or narrow the path.");
@@ -64,17 +62,9 @@ record CsvFormat() implements TextFormat {
           window.skipTo(offset);
           return window;
         };
+    Optional<String> sep = declared.matches() ? Optional.of(declared.group(1)) : Optional.empty();
     Syntax syntax =
-        new SyntaxDetector(sample, text)
-            .find(
-                sample
-                    .options()
-                    .text("delimiter")
-                    .or(
-                        () ->
-                            declared.matches()
-                                ? Optional.of(declared.group(1))
-                                : Optional.empty()));
+        new SyntaxDetector(sample, text).find(sample.options().text("delimiter").or(() -> sep));
     List<Line> lines = Line.first(text.get(), syntax);
     int found = new HeaderDetector(sample, lines).find();
     Line header = found == HeaderDetector.NONE ? null : lines.get(found);
@@ -91,14 +81,10 @@ record CsvFormat() implements TextFormat {
           String.valueOf(
               skipped + lines.get(found).linesPassed() - lines.get(found).raw().lines().count()));
     }
-    return values(
-        sample,
-        syntax,
-        header,
-        fields(sample, header, lines.subList(found + 1, lines.size())),
-        header == null ? offset : header.end(),
-        skipped + (header == null ? 0 : header.linesPassed()),
-        guesses);
+    int fields = fields(sample, header, lines.subList(found + 1, lines.size()));
+    long start = header == null ? offset : header.end();
+    long linesBefore = skipped + (header == null ? 0 : header.linesPassed());
+    return values(sample, syntax, header, fields, start, linesBefore, guesses);
   }
 
   /** The first record sets the columns, so it cannot be rejected like a later one. */
@@ -181,12 +167,10 @@ record CsvFormat() implements TextFormat {
       }
     }
     // Where semicolons part the fields, a decimal comma is as likely as a point.
+    Mark likely = syntax.delimiter().equals(";") ? Mark.UNKNOWN : Mark.LIKELY_POINT;
     ValueFormat usual =
         ValueFormat.consensus(columns.stream().map(ColumnTypeInferrer::format).toList())
-            .or(
-                new ValueFormat(
-                    syntax.delimiter().equals(";") ? Mark.UNKNOWN : Mark.LIKELY_POINT,
-                    Order.UNKNOWN));
+            .or(new ValueFormat(likely, Order.UNKNOWN));
     InferredType guess = new InferredType();
     guess.add(InferredType.Kind.STRUCT);
     Map<String, ValueFormat> formats = new HashMap<>();

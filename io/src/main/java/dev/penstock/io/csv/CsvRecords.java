@@ -47,13 +47,7 @@ final class CsvRecords implements TextFormat.Records {
             .toArray();
     parsers =
         Arrays.stream(columns)
-            .map(
-                column ->
-                    new ValueParser(
-                        column.dataType(),
-                        target.parsing(),
-                        target.formats().apply(column.name()),
-                        target.inferred()))
+            .map(column -> target.parser(column.dataType(), target.formats().apply(column.name())))
             .toArray(ValueParser[]::new);
     hasNewColumn = target.inferred() && !positions.isEmpty();
     missing =
@@ -149,15 +143,8 @@ final class CsvRecords implements TextFormat.Records {
     if (!scanner.isValidText()) {
       throw invalidText(scanner.raw()).curableIf(target.options().text("encoding").isEmpty());
     } else if (scanner.odd || scanner.count != layout.fields()) {
-      boolean escapeInDoubt =
-          !layout.syntax().escapesOutside()
-              && scanner.holds(
-                  target
-                      .options()
-                      .text("escape")
-                      .filter(given -> !given.isEmpty())
-                      .orElse("\\")
-                      .charAt(0));
+      String escape = target.options().text("escape").filter(it -> !it.isEmpty()).orElse("\\");
+      boolean escapeInDoubt = !layout.syntax().escapesOutside() && scanner.holds(escape.charAt(0));
       if (scanner.fault != null) {
         throw scanner.fault.curableIf(escapeInDoubt);
       } else if (scanner.count != layout.fields()) {

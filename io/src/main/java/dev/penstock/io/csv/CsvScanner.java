@@ -250,14 +250,9 @@ final class CsvScanner {
   private boolean endsField(int at) {
     byte c = in.bytes[at];
     if (c == delimiter[0]) {
+      int end = Math.min(in.limit, at + delimiter.length);
       return delimiter.length == 1
-          || Arrays.equals(
-              in.bytes,
-              at,
-              Math.min(in.limit, at + delimiter.length),
-              delimiter,
-              0,
-              delimiter.length);
+          || Arrays.equals(in.bytes, at, end, delimiter, 0, delimiter.length);
     }
     return c == '\n' || c == '\r';
   }

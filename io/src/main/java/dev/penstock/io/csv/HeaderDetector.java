@@ -15,17 +15,9 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Finds which of a file's first records names the columns, if one does. */
-final class HeaderDetector {
+record HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
   static final int NONE = -1;
   private static final int MOST_TITLES = 30;
-
-  private final TextFormat.Sample sample;
-  private final List<Line> lines;
-
-  HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
-    this.sample = sample;
-    this.lines = lines;
-  }
 
   /** The header's place among the records. Those before it are titles. */
   int find() {

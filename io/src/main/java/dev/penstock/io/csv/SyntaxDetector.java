@@ -13,51 +13,32 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
 
-/** Finds the delimiter and the escape under which a file's records are most regular. */
-final class SyntaxDetector {
+/**
+ * Finds the delimiter and the escape under which a file's records are most regular.
+ *
+ * @param text opens below any lines that are to be skipped
+ */
+record SyntaxDetector(TextFormat.Sample sample, Supplier<InputBuffer> text) {
   private static final List<String> DELIMITERS = List.of(",", "\t", ";", "|");
-
-  private final TextFormat.Sample sample;
-  private final Supplier<InputBuffer> text;
 
   private record Trial(Syntax syntax, List<Line> lines, int width, double regularity) {}
 
-  /** The text opens below any lines that are to be skipped. */
-  SyntaxDetector(TextFormat.Sample sample, Supplier<InputBuffer> text) {
-    this.sample = sample;
-    this.text = text;
-  }
-
   Syntax find(Optional<String> delimiter) {
-    InputBuffer window = text.get();
-    window.has(8192);
-    String start =
-        new String(
-            window.bytes,
-            window.position,
-            Math.min(8192, window.limit - window.position),
-            ISO_8859_1);
-    List<String> candidates =
-        delimiter
-            .map(List::of)
-            .orElse(
-                DELIMITERS.stream()
-                    .filter(each -> start.contains(each) || start.length() == 8192)
-                    .toList());
+    String start = text.get().peek(8192, ISO_8859_1);
+    Stream<String> seen =
+        DELIMITERS.stream().filter(each -> start.contains(each) || start.length() == 8192);
+    List<String> candidates = delimiter.map(List::of).orElse(seen.toList());
     List<Trial> trials = candidates.stream().map(each -> trial(each, start)).toList();
     return withEscape(
         delimiter.isPresent() ? trials.get(0).syntax() : choose(trials), sample.bytes());
   }
 
   private Syntax plain(String delimiter) {
-    int quote =
-        sample
-            .options()
-            .text("quote")
-            .map(given -> given.isEmpty() ? Syntax.NONE : given.codePointAt(0))
-            .orElse((int) '"');
+    String given = sample.options().text("quote").orElse("\"");
+    int quote = given.isEmpty() ? Syntax.NONE : given.codePointAt(0);
     return new Syntax(delimiter, quote, Syntax.NONE, false, false);
   }
 

@@ -84,12 +84,8 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Internal
   protected final T with(String key, Object value) {
-    return copy(
-        new Request(
-            request.path(),
-            request.storage(),
-            request.format(),
-            request.options().with(key, value)));
+    ReadOptions options = request.options().with(key, value);
+    return copy(new Request(request.path(), request.storage(), request.format(), options));
   }
 
   @Internal
@@ -294,9 +290,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
         text.open(
             text.charset(request.options().text("encoding").map(Charset::forName), 4096), 4096);
     window.skipByteOrderMark();
-    window.has(256);
-    return new String(
-        window.bytes, window.position, Math.min(256, window.limit - window.position), UTF_8);
+    return window.peek(256, UTF_8);
   }
 
   @Override

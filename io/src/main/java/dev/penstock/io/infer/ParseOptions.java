@@ -1,5 +1,7 @@
 package dev.penstock.io.infer;
 
+import dev.penstock.io.infer.ValueFormat.Mark;
+import dev.penstock.io.infer.ValueFormat.Order;
 import dev.penstock.io.scan.ReadOptions;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
@@ -22,21 +24,14 @@ public final class ParseOptions {
             .flatMap(Optional::stream)
             .toList();
     formatters = patterns.stream().map(TimeText::format).toList();
+    Optional<String> mark = options.text("decimal_separator");
+    Optional<String> order = patterns.stream().filter(it -> it.matches("[dM].*")).findFirst();
     format =
         new ValueFormat(
-            options
-                .text("decimal_separator")
-                .map(mark -> mark.equals(",") ? ValueFormat.Mark.COMMA : ValueFormat.Mark.POINT)
-                .orElse(ValueFormat.Mark.UNKNOWN),
-            patterns.stream()
-                .filter(pattern -> pattern.matches("[dM].*"))
-                .findFirst()
-                .map(
-                    pattern ->
-                        pattern.startsWith("d")
-                            ? ValueFormat.Order.DAY_FIRST
-                            : ValueFormat.Order.MONTH_FIRST)
-                .orElse(ValueFormat.Order.UNKNOWN));
+            mark.map(it -> it.equals(",") ? Mark.COMMA : Mark.POINT).orElse(Mark.UNKNOWN),
+            order
+                .map(it -> it.startsWith("d") ? Order.DAY_FIRST : Order.MONTH_FIRST)
+                .orElse(Order.UNKNOWN));
   }
 
   /** What the options settle. */

@@ -182,14 +182,8 @@ public final class ValueParser {
         && comma != null
         && point.value().compareTo(comma.value()) != 0
         && (mark == Mark.UNKNOWN || !point.fraction())) {
-      throw BadRecordException.fatal(
-              Wording.quoted(text)
-                  + " may be "
-                  + point.value().toPlainString()
-                  + " or "
-                  + comma.value().toPlainString()
-                  + ", and no other value shows which. Set decimal_separator to \".\" or \",\".")
-          .curableIf(true);
+      String remedy = "decimal_separator to \".\" or \",\"";
+      throw ambiguous(text, point.value().toPlainString(), comma.value().toPlainString(), remedy);
     } else if (point != null) {
       return point;
     } else if (comma != null && mark != Mark.LIKELY_POINT) {
@@ -217,26 +211,18 @@ public final class ValueParser {
               ? " It may be a spreadsheet's day number: format the cells as dates before saving."
               : " If it is written in a way of its own, set " + option + ".");
     } else if (parsed.isAmbiguous() && format.order() == Order.UNKNOWN) {
-      throw BadRecordException.fatal(
-              Wording.quoted(text)
-                  + " may be "
-                  + parsed.dayFirst()
-                  + " or "
-                  + parsed.monthFirst()
-                  + ", and no other value shows which. Set date_format to d/M/yyyy or M/d/yyyy.")
-          .curableIf(true);
+      throw ambiguous(
+          text,
+          "" + parsed.dayFirst(),
+          "" + parsed.monthFirst(),
+          "date_format to d/M/yyyy or M/d/yyyy");
     }
     boolean monthFirst =
         (format.order() == Order.UNKNOWN ? parsed.order() : format.order()) == Order.MONTH_FIRST;
     LocalDate date = monthFirst ? parsed.monthFirst() : parsed.dayFirst();
     if (date == null) {
-      throw isNot(
-          text,
-          " Dates here have the "
-              + (monthFirst ? "month" : "day")
-              + " first; "
-              + option
-              + " sets that.");
+      String first = monthFirst ? "month" : "day";
+      throw isNot(text, " Dates here have the " + first + " first; " + option + " sets that.");
     } else if (parsed.isFinerThanMicros()) {
       throw BadRecordException.of(
           Wording.quoted(text)
@@ -264,6 +250,12 @@ public final class ValueParser {
     return type instanceof DateType ? date : local;
   }
 
+  private static BadRecordException ambiguous(String text, String one, String other, String set) {
+    String both = Wording.quoted(text) + " may be " + one + " or " + other;
+    return BadRecordException.fatal(both + ", and no other value shows which. Set " + set + ".")
+        .curableIf(true);
+  }
+
   private BadRecordException outside(String text) {
     return BadRecordException.of(
         Wording.quoted(text) + " is outside the range of " + type.sql() + ".");
@@ -271,12 +263,8 @@ public final class ValueParser {
 
   private BadRecordException isNot(String text, String hint) {
     boolean missing = text.matches("(?i)null|none|nan|#?n/?a|\\\\N|-");
-    return BadRecordException.of(
-        Wording.quoted(text)
-            + " is not "
-            + (type.sql().startsWith("I") ? "an " : "a ")
-            + type.sql()
-            + "."
-            + (missing ? " If it stands for NULL, list it in null_values." : hint));
+    String kind = (type.sql().startsWith("I") ? "an " : "a ") + type.sql();
+    String advice = missing ? " If it stands for NULL, list it in null_values." : hint;
+    return BadRecordException.of(Wording.quoted(text) + " is not " + kind + "." + advice);
   }
 }

@@ -36,13 +36,9 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
     if (url.matches("embedded:[^;]+")) {
       // With a write delay, H2 writes on threads of its own, and a checkpoint may not wait for
       // them.
-      return new DatabaseUrl(
-          "jdbc:h2:"
-              + JournaledPath.nameOf(
-                  Path.of(url.substring("embedded:".length())).toAbsolutePath().normalize())
-              + H2_SETTINGS
-              + ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0;WRITE_DELAY=0",
-          Map.of());
+      Path path = Path.of(url.substring("embedded:".length())).toAbsolutePath().normalize();
+      String own = ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0;WRITE_DELAY=0";
+      return new DatabaseUrl("jdbc:h2:" + JournaledPath.nameOf(path) + H2_SETTINGS + own, Map.of());
     } else if (url.startsWith("jdbc:h2:tcp://")) {
       String missing =
           Arrays.stream(H2_SETTINGS.substring(1).split(";", -1))
@@ -55,12 +51,9 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
     } else if (url.startsWith("jdbc:sqlserver://")) {
       // The driver takes a token as a property alone.
       Matcher token = TOKEN.matcher(url);
-      return token.find()
-          ? new DatabaseUrl(
-              token.replaceFirst("").strip(),
-              Map.of(
-                  "accessToken", TOKEN.matcher(url).results().findFirst().orElseThrow().group(1)))
-          : new DatabaseUrl(url, Map.of());
+      Map<String, String> properties =
+          token.find() ? Map.of("accessToken", token.group(1)) : Map.of();
+      return new DatabaseUrl(token.replaceFirst("").strip(), properties);
     }
     throw new InvalidJobException(
         "the database URL is "

@@ -15,6 +15,7 @@ import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.beam.sdk.transforms.Sample;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -68,13 +69,10 @@ record JsonFormat() implements TextFormat {
     for (String name :
         sample.options().schema().map(StructType::fieldNames).orElse(new String[0])) {
       if (records > 0 && Schemas.indexOf(keys, name) < 0) {
-        notes.add(
-            (more ? "none of the first records" : "no record")
-                + " has the key "
-                + Wording.quoted(name)
-                + Wording.nearest(name, keys)
-                    .map(key -> ", but there is " + Wording.quoted(key))
-                    .orElse(""));
+        String who = more ? "none of the first records" : "no record";
+        Optional<String> near =
+            Wording.nearest(name, keys).map(key -> ", but there is " + Wording.quoted(key));
+        notes.add(who + " has the key " + Wording.quoted(name) + near.orElse(""));
       }
     }
     return new Findings(
@@ -87,7 +85,7 @@ record JsonFormat() implements TextFormat {
     // A first line that is only a brace opens a pretty-printed object, even a bad one.
     if (scanner.skipSpace()
         && text.has(3)
-        && new String(text.bytes, text.position, 3, ISO_8859_1).matches("(?s)\\{ ?[\r\n].*")) {
+        && text.peek(3, ISO_8859_1).matches("(?s)\\{ ?[\r\n].*")) {
       return false;
     }
     for (int i = 0; i < 20 && scanner.next(Long.MAX_VALUE); i++) {

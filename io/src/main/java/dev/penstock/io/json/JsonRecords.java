@@ -110,18 +110,10 @@ final class JsonRecords implements TextFormat.Records {
       nested = !(type instanceof AtomicType);
       takesAnything = type instanceof StringType;
       ValueFormat given = target.parsing().format();
-      fromString =
-          new ValueParser(
-              type,
-              target.parsing(),
-              given.or(new ValueFormat(ValueFormat.Mark.LIKELY_POINT, ValueFormat.Order.UNKNOWN)),
-              target.inferred());
-      fromNumber =
-          new ValueParser(
-              type,
-              target.parsing(),
-              new ValueFormat(ValueFormat.Mark.POINT, given.order()),
-              target.inferred());
+      ValueFormat likely =
+          new ValueFormat(ValueFormat.Mark.LIKELY_POINT, ValueFormat.Order.UNKNOWN);
+      fromString = target.parser(type, given.or(likely));
+      fromNumber = target.parser(type, new ValueFormat(ValueFormat.Mark.POINT, given.order()));
     }
 
     /** The entry of each field's value. */
@@ -151,14 +143,9 @@ final class JsonRecords implements TextFormat.Records {
 
     private int positionOf(int key, int index) throws BadRecordException {
       tokens.select(key);
-      if (index < lastKeys.size()
-          && Arrays.equals(
-              tokens.value,
-              tokens.from,
-              tokens.to,
-              lastKeys.get(index),
-              0,
-              lastKeys.get(index).length)) {
+      byte[] last = index < lastKeys.size() ? lastKeys.get(index) : null;
+      if (last != null
+          && Arrays.equals(tokens.value, tokens.from, tokens.to, last, 0, last.length)) {
         return lastPositions[index];
       }
       int position = positions.getOrDefault(tokens.text(key).toLowerCase(Locale.ROOT), -1);

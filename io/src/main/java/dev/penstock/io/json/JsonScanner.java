@@ -66,9 +66,7 @@ final class JsonScanner {
 
   /** Among JSON Lines, a line like "[INFO] done" is a bad record rather than an array of them. */
   private boolean opensRecords() {
-    in.has(64);
-    return new String(in.bytes, in.position, Math.min(64, in.limit - in.position), ISO_8859_1)
-        .matches("(?s)\\[\\s*([{\\]].*)?");
+    return in.peek(64, ISO_8859_1).matches("(?s)\\[\\s*([{\\]].*)?");
   }
 
   /** False at the end of the file. */

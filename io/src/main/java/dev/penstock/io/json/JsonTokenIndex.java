@@ -217,16 +217,11 @@ final class JsonTokenIndex {
   private void require(boolean met, String expected) throws BadRecordException {
     if (!met) {
       String rest = Utf8.shown(bytes, at, Math.min(limit, at + 20)).split("[\r\n]", -1)[0];
+      String place = rest.isEmpty() ? "at the end of the line" : "at " + Wording.quoted(rest);
+      String below = breaks > 0 ? ", " + Wording.count(breaks, "line") + " further down" : "";
+      String where = at >= limit ? "where the file ends" : place + below;
       throw BadRecordException.of(
-          "the JSON is not valid: "
-              + expected
-              + " should stand "
-              + (at >= limit
-                  ? "where the file ends"
-                  : rest.isEmpty() ? "at the end of the line" : "at " + Wording.quoted(rest))
-              + (breaks > 0 && at < limit
-                  ? ", " + Wording.count(breaks, "line") + " further down."
-                  : "."));
+          "the JSON is not valid: " + expected + " should stand " + where + ".");
     }
   }
 

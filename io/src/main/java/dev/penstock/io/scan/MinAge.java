@@ -78,12 +78,11 @@ public record MinAge(
   }
 
   private String describe(List<StoredFile> young) {
-    return young.get(0).name()
-        + (young.size() == 1
+    String verb =
+        young.size() == 1
             ? " is"
-            : " and " + Wording.count(young.size() - 1, "other file") + " are")
-        + " younger than min_age ("
-        + Durations.spell(age)
-        + "), and may still be written.";
+            : " and " + Wording.count(young.size() - 1, "other file") + " are";
+    String younger = " younger than min_age (" + Durations.spell(age) + ")";
+    return young.get(0).name() + verb + younger + ", and may still be written.";
   }
 }

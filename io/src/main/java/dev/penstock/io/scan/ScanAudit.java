@@ -28,16 +28,12 @@ final class ScanAudit {
       Map<StoredFile, List<SplitResult>> results, Consumer<String> notes) {
     List<FileResult> files = new ArrayList<>();
     Map<String, List<String>> filesByNote = new LinkedHashMap<>();
-    results.forEach(
-        (file, splits) -> {
-          join(file, splits).ifPresent(files::add);
-          notesOf(splits.get(0))
-              .forEach(
-                  note ->
-                      filesByNote
-                          .computeIfAbsent(note, unused -> new ArrayList<>())
-                          .add(file.name()));
-        });
+    for (Map.Entry<StoredFile, List<SplitResult>> each : results.entrySet()) {
+      join(each.getKey(), each.getValue()).ifPresent(files::add);
+      for (String note : notesOf(each.getValue().get(0)).toList()) {
+        filesByNote.computeIfAbsent(note, unused -> new ArrayList<>()).add(each.getKey().name());
+      }
+    }
     if (files.size() < results.size()) {
       table.examine(surprising);
       return Optional.empty();
@@ -88,14 +84,9 @@ final class ScanAudit {
       end = split.end();
     }
     rejected += rejects.size();
+    List<String> missing = splits.get(0).missingColumns();
     return Optional.of(
         new FileResult(
-            file.url(),
-            file.name(),
-            file.size(),
-            file.version(),
-            accepted,
-            rejects,
-            splits.get(0).missingColumns()));
+            file.url(), file.name(), file.size(), file.version(), accepted, rejects, missing));
   }
 }

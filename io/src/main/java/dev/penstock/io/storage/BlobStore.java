@@ -53,23 +53,21 @@ public record BlobStore(StorageCredentials account, String container, String lab
 
   @Override
   public Optional<StoredFile> find(String path) {
-    return path.isEmpty() || path.endsWith("/")
-        ? Optional.empty()
-        : call(
-            () -> {
-              try {
-                BlobProperties blob = client().getBlobClient(path).getProperties();
-                return isFolder(blob.getMetadata())
-                    ? Optional.empty()
-                    : Optional.of(
-                        describe(path, blob.getBlobSize(), blob.getETag(), blob.getLastModified()));
-              } catch (BlobStorageException e) {
-                if (e.getStatusCode() == 404) {
-                  return Optional.empty();
-                }
-                throw e;
-              }
-            });
+    return path.isEmpty() || path.endsWith("/") ? Optional.empty() : call(() -> lookUp(path));
+  }
+
+  private Optional<StoredFile> lookUp(String path) {
+    try {
+      BlobProperties blob = client().getBlobClient(path).getProperties();
+      return isFolder(blob.getMetadata())
+          ? Optional.empty()
+          : Optional.of(describe(path, blob.getBlobSize(), blob.getETag(), blob.getLastModified()));
+    } catch (BlobStorageException e) {
+      if (e.getStatusCode() == 404) {
+        return Optional.empty();
+      }
+      throw e;
+    }
   }
 
   @Override
@@ -86,13 +84,9 @@ public record BlobStore(StorageCredentials account, String container, String lab
           call(() -> client().listBlobs(options, from, null).iterableByPage().iterator().next());
       for (BlobItem blob : page.getValue()) {
         if (!isFolder(blob.getMetadata()) && !blob.getName().endsWith("/")) {
-          BlobItemProperties facts = blob.getProperties();
+          BlobItemProperties it = blob.getProperties();
           files.add(
-              describe(
-                  blob.getName(),
-                  facts.getContentLength(),
-                  facts.getETag(),
-                  facts.getLastModified()));
+              describe(blob.getName(), it.getContentLength(), it.getETag(), it.getLastModified()));
         }
       }
       marker = page.getContinuationToken();
@@ -110,42 +104,34 @@ public record BlobStore(StorageCredentials account, String container, String lab
   }
 
   private StoredFile describe(String path, long size, String etag, OffsetDateTime modified) {
-    return new StoredFile(
-        "azfs://" + account.name() + "/" + container + "/" + path,
-        label + path,
-        path,
-        size,
-        etag.replace("\"", ""),
-        modified.toInstant().toEpochMilli());
+    String url = "azfs://" + account.name() + "/" + container + "/" + path;
+    long millis = modified.toInstant().toEpochMilli();
+    return new StoredFile(url, label + path, path, size, etag.replace("\"", ""), millis);
   }
 
   @Override
   public void read(StoredFile file, long offset, byte[] into, int at, int length) {
-    byte[] bytes =
-        call(
-            () -> {
-              try {
-                byte[] body =
-                    client()
-                        .getBlobClient(file.path())
-                        .downloadContentWithResponse(
-                            new DownloadRetryOptions().setMaxRetryRequests(0),
-                            new BlobRequestConditions().setIfMatch('"' + file.version() + '"'),
-                            new BlobRange(offset, (long) length),
-                            false,
-                            null,
-                            Context.NONE)
-                        .getValue()
-                        .toBytes();
-                if (body.length != length) {
-                  throw new UncheckedIOException(new EOFException("the answer broke off"));
-                }
-                return body;
-              } catch (BlobStorageException e) {
-                throw Set.of(404, 412, 416).contains(e.getStatusCode()) ? file.changed() : e;
-              }
-            });
-    System.arraycopy(bytes, 0, into, at, length);
+    System.arraycopy(call(() -> download(file, offset, length)), 0, into, at, length);
+  }
+
+  private byte[] download(StoredFile file, long offset, int length) {
+    var once = new DownloadRetryOptions().setMaxRetryRequests(0);
+    var unchanged = new BlobRequestConditions().setIfMatch('"' + file.version() + '"');
+    var range = new BlobRange(offset, (long) length);
+    try {
+      byte[] body =
+          client()
+              .getBlobClient(file.path())
+              .downloadContentWithResponse(once, unchanged, range, false, null, Context.NONE)
+              .getValue()
+              .toBytes();
+      if (body.length != length) {
+        throw new UncheckedIOException(new EOFException("the answer broke off"));
+      }
+      return body;
+    } catch (BlobStorageException e) {
+      throw Set.of(404, 412, 416).contains(e.getStatusCode()) ? file.changed() : e;
+    }
   }
 
   @Override

@@ -39,15 +39,10 @@ final class ConnectionString {
           "connection_string");
     }
     Map<String, String> settings = new TreeMap<>();
+    String scheme = parts.getOrDefault("DefaultEndpointsProtocol", "https");
+    String suffix = parts.getOrDefault("EndpointSuffix", "core.windows.net");
     settings.put(
-        "endpoint",
-        requireNonNullElse(
-            endpoint,
-            parts.getOrDefault("DefaultEndpointsProtocol", "https")
-                + "://"
-                + name
-                + ".blob."
-                + parts.getOrDefault("EndpointSuffix", "core.windows.net")));
+        "endpoint", requireNonNullElse(endpoint, scheme + "://" + name + ".blob." + suffix));
     if (parts.containsKey("AccountKey")) {
       settings.put("account_key", parts.get("AccountKey"));
     } else if (parts.containsKey("SharedAccessSignature")) {

@@ -74,14 +74,8 @@ final class Glob {
       if (c == '*' || c == '?') {
         regex.append(c == '*' ? ".*" : ".");
       } else if (c == '[' && close > 0) {
-        regex
-            .append('[')
-            .append(
-                segment
-                    .substring(i + 1, close)
-                    .replaceAll("[\\\\\\[&]", "\\\\$0")
-                    .replaceFirst("^!", "^"))
-            .append(']');
+        String set = segment.substring(i + 1, close).replaceAll("[\\\\\\[&]", "\\\\$0");
+        regex.append('[').append(set.replaceFirst("^!", "^")).append(']');
         i = close;
       } else if (c == '{') {
         regex.append("(?:");

@@ -69,14 +69,9 @@ record HadoopKeys(Map<String, String> keys) {
               + ": OAuth needs fs.azure.account.oauth2.client.id, .secret and .endpoint, the last"
               + " like https://login.microsoftonline.com/TENANT/oauth2/token.");
     }
-    settings.putAll(
-        Map.of(
-            "client_secret",
-            secret.get(),
-            "authority_host",
-            parts.group(1),
-            "tenant_id",
-            parts.group(2)));
+    settings.put("client_secret", secret.get());
+    settings.put("authority_host", parts.group(1));
+    settings.put("tenant_id", parts.group(2));
   }
 
   /** The keys by which Hadoop's Gen1 client signs in as this account's service principal. */

@@ -73,13 +73,9 @@ record HadoopStore(String root, String address, Map<String, String> keys) implem
 
   private StoredFile describe(FileStatus file) {
     String path = file.getPath().toUri().getPath();
-    return new StoredFile(
-        root + path,
-        root + path,
-        path,
-        file.getLen(),
-        file.getLen() + "@" + file.getModificationTime(),
-        file.getModificationTime());
+    long millis = file.getModificationTime();
+    String version = file.getLen() + "@" + millis;
+    return new StoredFile(root + path, root + path, path, file.getLen(), version, millis);
   }
 
   @Override

@@ -106,13 +106,9 @@ record LocalStore() implements Store {
   private static StoredFile describe(Path file, BasicFileAttributes facts, Path real) {
     Path here = Path.of("").toAbsolutePath();
     String name = (file.startsWith(here) ? here.relativize(file) : file).toString();
+    long millis = facts.lastModifiedTime().toMillis();
     return new StoredFile(
-        "file://" + real,
-        name,
-        file.toString(),
-        facts.size(),
-        version(facts),
-        facts.lastModifiedTime().toMillis());
+        "file://" + real, name, file.toString(), facts.size(), version(facts), millis);
   }
 
   private static String version(BasicFileAttributes facts) {

@@ -142,18 +142,15 @@ public final class Storage {
       settings.put("sas_token", signed.group(2));
     }
     if (!settings.containsKey("endpoint")) {
+      String usual =
+          emulated
+              ? scheme + "://" + host + "/" + name
+              : "https://"
+                  + name
+                  + ".blob."
+                  + requireNonNullElse(parts.group(3), "core.windows.net");
       settings.put(
-          "endpoint",
-          environmentAccount(name)
-              .flatMap(known -> known.get("endpoint"))
-              .orElseGet(
-                  () ->
-                      emulated
-                          ? scheme + "://" + host + "/" + name
-                          : "https://"
-                              + name
-                              + ".blob."
-                              + requireNonNullElse(parts.group(3), "core.windows.net")));
+          "endpoint", environmentAccount(name).flatMap(it -> it.get("endpoint")).orElse(usual));
     }
     for (int i = 0; i < leading; i++) {
       label += segments[i] + "/";
@@ -206,13 +203,9 @@ public final class Storage {
     Optional<StorageCredentials> entry =
         Optional.ofNullable(accounts.get(host.replaceFirst("[.:].*", "")));
     entry.map(HadoopKeys::ofGen1).ifPresent(keys::putAll);
-    return new HadoopStore(
-        root,
-        entry
-            .flatMap(account -> account.get("endpoint"))
-            .map(endpoint -> endpoint.replaceFirst("^https", "adl").replaceFirst("/+$", ""))
-            .orElse(root),
-        keys);
+    Optional<String> endpoint = entry.flatMap(account -> account.get("endpoint"));
+    String address = endpoint.orElse(root).replaceFirst("^https", "adl").replaceFirst("/+$", "");
+    return new HadoopStore(root, endpoint.isPresent() ? address : root, keys);
   }
 
   /** What core-site.xml, hdfs-site.xml and Spark's spark.hadoop settings say of file systems. */

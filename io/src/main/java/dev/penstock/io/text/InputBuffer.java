@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.nio.charset.Charset;
 
 /**
  * The stretch of a UTF-8 stream that a parser is looking at. A line feed always stands at the
@@ -80,6 +81,12 @@ public final class InputBuffer {
       more();
     }
     return limit - position >= count;
+  }
+
+  /** Up to so many bytes from the position on, which stays where it is. */
+  public String peek(int most, Charset charset) {
+    has(most);
+    return new String(bytes, position, Math.min(most, limit - position), charset);
   }
 
   public void skipTo(long offset) {

@@ -3,6 +3,7 @@ package dev.penstock.io.text;
 import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
+import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Format;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 
 /** What a text format adds to this library, which does its encodings, splits and inference. */
@@ -79,7 +81,11 @@ public interface TextFormat extends Format, Serializable {
       ReadOptions options,
       ParseOptions parsing,
       Function<String, ValueFormat> formats,
-      Consumer<String> notes) {}
+      Consumer<String> notes) {
+    public ValueParser parser(DataType type, ValueFormat format) {
+      return new ValueParser(type, parsing, format, inferred);
+    }
+  }
 
   /** How one file is written. */
   interface Layout extends Serializable {

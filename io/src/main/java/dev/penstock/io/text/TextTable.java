@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -127,20 +128,15 @@ final class TextTable implements FileTable {
 
   /** Profiles those of the files that have not been, as far as the given offset. */
   private void profile(Collection<StoredFile> files, long bytes) {
-    List<StoredFile> due =
-        files.stream()
-            .filter(
-                file ->
-                    !profiles.containsKey(file) || (bytes == FileProfile.WHOLE && !isSettled(file)))
-            .toList();
     ParseOptions parsing = new ParseOptions(options, zone);
+    Predicate<StoredFile> due =
+        file -> !profiles.containsKey(file) || (bytes == FileProfile.WHOLE && !isSettled(file));
     Parallel.forEach(
-        due,
-        file ->
-            profiles.put(
-                file,
-                FileProfile.of(
-                    file, new FileText(place.store(), file), bytes, format, options, parsing)));
+        files.stream().filter(due).toList(),
+        file -> {
+          FileText text = new FileText(place.store(), file);
+          profiles.put(file, FileProfile.of(file, text, bytes, format, options, parsing));
+        });
   }
 
   private boolean isSettled(StoredFile file) {
@@ -193,12 +189,7 @@ final class TextTable implements FileTable {
     }
     Map<String, ValueFormat> hints = new HashMap<>();
     formats.forEach((name, each) -> hints.put(name, ValueFormat.consensus(each)));
-    return new ScanConfig(
-        place.store(),
-        format,
-        options,
-        zone,
-        options.schema().orElseGet(() -> all.struct(format.sortsColumns())),
-        hints);
+    StructType schema = options.schema().orElseGet(() -> all.struct(format.sortsColumns()));
+    return new ScanConfig(place.store(), format, options, zone, schema, hints);
   }
 }

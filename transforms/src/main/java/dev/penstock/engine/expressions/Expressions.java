@@ -23,6 +23,7 @@ import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.optimizer.NormalizeFloatingNumbers$;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructField;
@@ -70,6 +71,11 @@ public final class Expressions {
   /** Rewrites the expressions of this node alone. */
   public static LogicalPlan rewriteNode(LogicalPlan plan, UnaryOperator<Expression> rule) {
     return plan.mapExpressions(tree -> rewrite(tree, rule));
+  }
+
+  /** The fields of a plan, from one that has them and more. */
+  public static LogicalPlan outputOf(LogicalPlan plan, LogicalPlan wider) {
+    return new Project(Seqs.of(Seqs.<NamedExpression>list(plan.output())), wider);
   }
 
   /** Looks at the expressions of this node alone. */

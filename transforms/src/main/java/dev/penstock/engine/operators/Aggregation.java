@@ -7,9 +7,11 @@ import java.util.Collections;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.BasePredicate;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GenericInternalRow;
@@ -23,6 +25,7 @@ import org.apache.spark.sql.catalyst.expressions.SpecificInternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
 import org.apache.spark.sql.catalyst.expressions.aggregate.CollectList;
 import org.apache.spark.sql.catalyst.expressions.aggregate.DeclarativeAggregate;
 import org.apache.spark.sql.catalyst.expressions.aggregate.First;
@@ -120,21 +123,17 @@ public record Aggregation(
   }
 
   private List<Attribute> bufferFields() {
-    return calls.stream()
-        .flatMap(
-            call -> Seqs.<Attribute>list(call.aggregateFunction().aggBufferAttributes()).stream())
-        .toList();
+    return fieldsOf(AggregateFunction::aggBufferAttributes);
   }
 
   private List<Attribute> partialFields() {
-    return Seqs.concat(
-        keyFields(),
-        calls.stream()
-            .flatMap(
-                call ->
-                    Seqs.<Attribute>list(call.aggregateFunction().inputAggBufferAttributes())
-                        .stream())
-            .toList());
+    return Seqs.concat(keyFields(), fieldsOf(AggregateFunction::inputAggBufferAttributes));
+  }
+
+  private List<Attribute> fieldsOf(Function<AggregateFunction, Seq<AttributeReference>> buffer) {
+    List<Attribute> fields = new ArrayList<>();
+    calls.forEach(call -> fields.addAll(Seqs.list(buffer.apply(call.aggregateFunction()))));
+    return fields;
   }
 
   /** Runs all calls on one buffer. Spark states some as expressions and others as methods. */

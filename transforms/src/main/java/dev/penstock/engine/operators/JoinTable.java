@@ -137,12 +137,8 @@ public final class JoinTable {
   private void decide(UnsafeRow row, boolean isLeft, boolean found, Consumer<UnsafeRow> out) {
     if (rule.keeps(isLeft)
         && (rule.kind() == Kind.EXISTENCE || found == (rule.kind() == Kind.LEFT_SEMI))) {
-      out.accept(
-          result.apply(
-              !isLeft
-                  ? joined.apply(noLeft, row)
-                  : joined.apply(
-                      row, rule.kind() != Kind.EXISTENCE ? noRight : found ? MATCHED : UNMATCHED)));
+      InternalRow flag = rule.kind() != Kind.EXISTENCE ? noRight : found ? MATCHED : UNMATCHED;
+      out.accept(result.apply(isLeft ? joined.apply(row, flag) : joined.apply(noLeft, row)));
     }
   }
 }

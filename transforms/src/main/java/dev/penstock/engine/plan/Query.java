@@ -23,7 +23,6 @@ import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Ascending$;
 import org.apache.spark.sql.catalyst.expressions.Descending$;
 import org.apache.spark.sql.catalyst.expressions.Expression;
-import org.apache.spark.sql.catalyst.expressions.Literal$;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
 import org.apache.spark.sql.catalyst.expressions.NullOrdering;
 import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
@@ -118,24 +117,21 @@ public final class Query {
   public PlanNode firstByKey(List<String> keys, List<String> order) {
     // A sort by the keys and then the order resolves the same names, and needs the same types.
     return plan(
-        () ->
-            new Sort(
-                Seqs.of(Seqs.concat(keys, order).stream().map(this::order).toList()),
-                false,
-                relation),
+        () -> sorted(Seqs.concat(keys, order), false),
         sorted -> Rewrites.firstByKey(sorted, keys.size()));
   }
 
   public PlanNode sort(List<String> order) {
-    return plan(() -> new Sort(Seqs.of(order.stream().map(this::order).toList()), true, relation));
+    return plan(() -> sorted(order, true));
+  }
+
+  private LogicalPlan sorted(List<String> terms, boolean global) {
+    return new Sort(Seqs.of(terms.stream().map(this::order).toList()), global, relation);
   }
 
   public PlanNode limit(int count) {
-    return plan(
-        () ->
-            new GlobalLimit(
-                Literal$.MODULE$.apply(count),
-                new LocalLimit(Literal$.MODULE$.apply(count), relation)));
+    Expression most = Expressions.literal(count);
+    return plan(() -> new GlobalLimit(most, new LocalLimit(most, relation)));
   }
 
   public PlanNode sql(String query, String view, Map<String, PCollection<RowBatch>> others) {

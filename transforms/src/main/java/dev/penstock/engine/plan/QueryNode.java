@@ -8,26 +8,16 @@ import dev.penstock.engine.operators.FusedRows;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.AttributeSet;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationDef;
-import org.apache.spark.sql.catalyst.plans.logical.CTERelationRef;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
-import org.apache.spark.sql.catalyst.plans.logical.GlobalLimit;
-import org.apache.spark.sql.catalyst.plans.logical.LocalLimit;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
-import org.apache.spark.sql.catalyst.plans.logical.Offset;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
-import org.apache.spark.sql.catalyst.plans.logical.RebalancePartitions;
-import org.apache.spark.sql.catalyst.plans.logical.RepartitionOperation;
-import org.apache.spark.sql.catalyst.plans.logical.ResolvedHint;
-import org.apache.spark.sql.catalyst.plans.logical.Sample;
-import org.apache.spark.sql.catalyst.plans.logical.SubqueryAlias;
-import org.apache.spark.sql.catalyst.plans.logical.WithCTE;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 
 /**
@@ -36,21 +26,9 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
  * would change, and an error could not name its step.
  */
 final class QueryNode extends PlanNode {
-  private static final List<Class<?>> KEEP_FILES =
-      List.of(
-          Project.class,
-          Filter.class,
-          SubqueryAlias.class,
-          GlobalLimit.class,
-          LocalLimit.class,
-          Offset.class,
-          Sample.class,
-          ResolvedHint.class,
-          RepartitionOperation.class,
-          RebalancePartitions.class,
-          WithCTE.class,
-          CTERelationDef.class,
-          CTERelationRef.class);
+  private static final Pattern KEEPS_FILES =
+      Pattern.compile(
+          "Project|Filter|SubqueryAlias|GlobalLimit|LocalLimit|Offset|Sample|ResolvedHint|Repartition\\w*|RebalancePartitions|WithCTE|CTE\\w+");
 
   final LogicalPlan analyzed;
   private final Catalyst catalyst;
@@ -68,7 +46,7 @@ final class QueryNode extends PlanNode {
   private static boolean losesFiles(LogicalPlan plan) {
     return plan instanceof DataSourceV2Relation leaf
         ? !Input.of(leaf).knowsFiles
-        : Subqueries.within(plan) || KEEP_FILES.stream().noneMatch(kind -> kind.isInstance(plan));
+        : Subqueries.within(plan) || !KEEPS_FILES.matcher(plan.nodeName()).matches();
   }
 
   @Override

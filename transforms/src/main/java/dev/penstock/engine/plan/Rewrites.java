@@ -41,6 +41,7 @@ import org.apache.spark.sql.catalyst.plans.logical.Sample;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
 import org.apache.spark.sql.catalyst.plans.logical.WindowGroupLimit;
 import scala.Option;
+import scala.collection.Seq;
 
 /** Restates the nodes that Spark has operators for, and Penstock does not need, by simpler ones. */
 final class Rewrites {
@@ -114,12 +115,10 @@ final class Rewrites {
         parts.calls().stream()
             .map(call -> Expressions.alias(call, "call", call.resultId()))
             .toList();
+    Seq<NamedExpression> plain = Seqs.of(Seqs.concat(parts.keys(), calls));
     return new Project(
         Seqs.of(parts.results()),
-        new Aggregate(
-            aggregate.groupingExpressions(),
-            Seqs.of(Seqs.concat(parts.keys(), calls)),
-            aggregate.child()));
+        new Aggregate(aggregate.groupingExpressions(), plain, aggregate.child()));
   }
 
   /** Whether this is a HAVING over results that are computed from the keys and calls. */
@@ -178,8 +177,8 @@ final class Rewrites {
                   columns.add(Expressions.alias(argument, "drawn"));
                   return columns.get(columns.size() - 1).toAttribute();
                 });
-    return new Project(
-        Seqs.of(Seqs.<NamedExpression>list(plan.output())),
+    return Expressions.outputOf(
+        plan,
         new Generate(
             (Generator) generator,
             Seqs.of(List.of()),
@@ -222,13 +221,10 @@ final class Rewrites {
         terms.add((SortOrder) term.mapChildren(unused -> column.toAttribute()));
       }
     }
-    return new Project(
-        Seqs.of(Seqs.<NamedExpression>list(analyzed.output())),
-        new WindowGroupLimit(
-            Seqs.of(terms.subList(0, keyCount).stream().map(SortOrder::child).toList()),
-            Seqs.of(terms.subList(keyCount, terms.size())),
-            new RowNumber(),
-            1,
-            new Project(Seqs.of(columns), sort.child())));
+    Seq<Expression> keys = Seqs.of(terms.stream().limit(keyCount).map(SortOrder::child).toList());
+    Seq<SortOrder> order = Seqs.of(terms.subList(keyCount, terms.size()));
+    LogicalPlan rows = new Project(Seqs.of(columns), sort.child());
+    return Expressions.outputOf(
+        analyzed, new WindowGroupLimit(keys, order, new RowNumber(), 1, rows));
   }
 }

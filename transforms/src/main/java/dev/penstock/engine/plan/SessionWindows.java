@@ -63,29 +63,15 @@ final class SessionWindows {
     List<SortOrder> byStart = List.of(Expressions.ascending(start));
 
     SessionWindows steps = new SessionWindows(plan.child());
-    Expression reached =
-        steps.greatest(
-            end,
-            keys,
-            byStart,
-            new SpecifiedWindowFrame(
-                RowFrame$.MODULE$, UnboundedPreceding$.MODULE$, Expressions.literal(-1)));
+    Expression unbounded = UnboundedPreceding$.MODULE$;
+    var earlier = new SpecifiedWindowFrame(RowFrame$.MODULE$, unbounded, Expressions.literal(-1));
+    var sofar = new SpecifiedWindowFrame(RangeFrame$.MODULE$, unbounded, CurrentRow$.MODULE$);
+    var all = new SpecifiedWindowFrame(RowFrame$.MODULE$, unbounded, UnboundedFollowing$.MODULE$);
+    Expression reached = steps.greatest(end, keys, byStart, earlier);
     Expression opening =
         new If(new LessThanOrEqual(start, reached), Literal.create(null, start.dataType()), start);
-    Expression first =
-        steps.greatest(
-            opening,
-            keys,
-            byStart,
-            new SpecifiedWindowFrame(
-                RangeFrame$.MODULE$, UnboundedPreceding$.MODULE$, CurrentRow$.MODULE$));
-    Expression last =
-        steps.greatest(
-            end,
-            Seqs.concat(keys, List.of(first)),
-            List.of(),
-            new SpecifiedWindowFrame(
-                RowFrame$.MODULE$, UnboundedPreceding$.MODULE$, UnboundedFollowing$.MODULE$));
+    Expression first = steps.greatest(opening, keys, byStart, sofar);
+    Expression last = steps.greatest(end, Seqs.concat(keys, List.of(first)), List.of(), all);
 
     Expression whole =
         new CreateNamedStruct(
@@ -112,12 +98,10 @@ final class SessionWindows {
   /** Adds the column max(value) OVER (...) to the rows. */
   private Attribute greatest(
       Expression value, List<Expression> partition, List<SortOrder> order, WindowFrame frame) {
+    var spec = new WindowSpecDefinition(Seqs.of(partition), Seqs.of(order), frame);
     NamedExpression column =
         Expressions.alias(
-            new WindowExpression(
-                new Max(value).toAggregateExpression(),
-                new WindowSpecDefinition(Seqs.of(partition), Seqs.of(order), frame)),
-            "bound");
+            new WindowExpression(new Max(value).toAggregateExpression(), spec), "bound");
     rows = new Window(Seqs.of(List.of(column)), Seqs.of(partition), Seqs.of(order), rows);
     return column.toAttribute();
   }

@@ -32,6 +32,7 @@ import org.apache.spark.sql.catalyst.expressions.aggregate.Max;
 import org.apache.spark.sql.catalyst.plans.Cross$;
 import org.apache.spark.sql.catalyst.plans.ExistenceJoin;
 import org.apache.spark.sql.catalyst.plans.InnerLike;
+import org.apache.spark.sql.catalyst.plans.JoinType;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -85,7 +86,7 @@ final class Subqueries {
             .withNewChildren(Seqs.of(rewrite.children));
     return joined.output().size() == plan.output().size()
         ? joined
-        : new Project(Seqs.of(Seqs.<NamedExpression>list(plan.output())), joined);
+        : Expressions.outputOf(plan, joined);
   }
 
   /**
@@ -132,14 +133,7 @@ final class Subqueries {
       // it.
       Expression key = value instanceof Attribute ? value : new TryEval(value);
       Attribute exists = Expressions.alias(Literal.TrueLiteral(), "exists").toAttribute();
-      children.set(
-          child,
-          new Join(
-              children.get(child),
-              members,
-              new ExistenceJoin(exists),
-              Option.apply(new EqualTo(key, member)),
-              JoinHint.NONE()));
+      join(child, members, new ExistenceJoin(exists), Option.apply(new EqualTo(key, member)));
       found = exists;
     } else {
       found =
@@ -148,12 +142,9 @@ final class Subqueries {
     }
     Expression hasNull =
         attach(child, total(new Max(new IsNull(member)).toAggregateExpression(), members));
+    Expression mayBe = new Or(new IsNull(value), hasNull);
     return new Or(
-        found,
-        new If(
-            new Or(new IsNull(value), hasNull),
-            Literal.create(null, DataTypes.BooleanType),
-            Literal.FalseLiteral()));
+        found, new If(mayBe, Literal.create(null, DataTypes.BooleanType), Literal.FalseLiteral()));
   }
 
   private static Expression oneOrStruct(List<Expression> values) {
@@ -162,10 +153,12 @@ final class Subqueries {
 
   /** Adds a plan's only value to each row of a child. */
   private Attribute attach(int child, LogicalPlan value) {
-    children.set(
-        child,
-        new Join(children.get(child), value, Cross$.MODULE$, Option.empty(), JoinHint.NONE()));
+    join(child, value, Cross$.MODULE$, Option.empty());
     return value.output().head();
+  }
+
+  private void join(int child, LogicalPlan other, JoinType type, Option<Expression> on) {
+    children.set(child, new Join(children.get(child), other, type, on, JoinHint.NONE()));
   }
 
   private static LogicalPlan total(Expression aggregate, LogicalPlan rows) {
