@@ -22,10 +22,9 @@ public final class Durations {
     Matcher parts = TEXT.matcher(text.strip().equals("0") ? "0s" : text.strip());
     if (!parts.matches()) {
       throw new InvalidJobException(
-          name
-              + " is "
-              + Wording.quoted(text)
-              + ", but must be a time such as 500ms, 5s, 2m or 1h.");
+          String.format(
+              "%s is %s, but must be a time such as 500ms, 5s, 2m or 1h.",
+              name, Wording.quoted(text)));
     }
     return Duration.ofMillis(
         Math.round(

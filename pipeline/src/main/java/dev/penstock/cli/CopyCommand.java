@@ -90,12 +90,9 @@ final class CopyCommand implements Callable<Integer> {
         Copy other = copies.put(path, new Copy(source.store(), file));
         if (other != null && !other.file().url().equals(file.url())) {
           throw new InvalidJobException(
-              other.file().name()
-                  + " and "
-                  + file.name()
-                  + " would both be copied to "
-                  + path
-                  + ". Copy them to different folders.");
+              String.format(
+                  "%s and %s would both be copied to %s. Copy them to different folders.",
+                  other.file().name(), file.name(), path));
         }
       }
     }

@@ -123,12 +123,10 @@ final class Arguments {
           value,
           Pattern.compile("\\{\\{\\s*(" + name + ")\\s*}}"),
           unused ->
-              "parameter "
-                  + name
-                  + " is empty, which would change the meaning of "
-                  + key
-                  + ". Give it a value, or declare it with default: \"\" if it may be"
-                  + " empty.");
+              String.format(
+                  "parameter %s is empty, which would change the meaning of %s. Give it a value, or"
+                      + " declare it with default: \"\" if it may be empty.",
+                  name, key));
     }
   }
 
@@ -137,22 +135,19 @@ final class Arguments {
     refuseMarkers(
         value,
         name ->
-            "{{ "
-                + name
-                + " }} cannot stand in SQL, where its value could change the statement. Write :"
-                + name
-                + " instead, with no quotes around it.");
+            String.format(
+                "{{ %s }} cannot stand in SQL, where its value could change the statement. Write"
+                    + " :%s instead, with no quotes around it.",
+                name, name));
     // Any other name may be a group in the replacement of a regular expression.
     for (String name : values.keySet()) {
       refuse(
           value,
           Pattern.compile("\\$\\{(" + name + ")}"),
           unused ->
-              "${"
-                  + name
-                  + "} is not replaced here. Write :"
-                  + name
-                  + " instead, with no quotes around it.");
+              String.format(
+                  "${%s} is not replaced here. Write :%s instead, with no quotes around it.",
+                  name, name));
     }
   }
 

@@ -95,11 +95,9 @@ record Parameter(
     } catch (PatternSyntaxException e) {
       throw keys.getOrDefault("pattern", declaration)
           .mistake(
-              "the pattern of parameter "
-                  + name
-                  + " is no regular expression: "
-                  + e.getDescription()
-                  + ".");
+              String.format(
+                  "the pattern of parameter %s is no regular expression: %s.",
+                  name, e.getDescription()));
     }
   }
 
@@ -107,11 +105,9 @@ record Parameter(
   Object typed(YamlValue value) {
     String text = type == Type.PATH ? value.path(name) : value.text("parameter " + name);
     String subject =
-        "parameter "
-            + name
-            + " is "
-            + (type == Type.SECRET ? Secrets.MASK : Wording.quoted(text))
-            + ", but must ";
+        String.format(
+            "parameter %s is %s, but must ",
+            name, type == Type.SECRET ? Secrets.MASK : Wording.quoted(text));
     if (!allowed.isEmpty() && !allowed.contains(value.text(name))) {
       throw new JobFileException(line, subject + "be one of " + Wording.list(allowed) + ".");
     } else if (pattern != null && !pattern.matcher(value.text(name)).matches()) {

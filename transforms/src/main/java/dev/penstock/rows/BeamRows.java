@@ -77,11 +77,9 @@ public final class BeamRows {
     FieldType scalar = SCALARS.get(type instanceof NullType ? DataTypes.StringType : type);
     if (scalar == null) {
       throw new InvalidJobException(
-          "field "
-              + Wording.quoted(field)
-              + " is "
-              + type.sql()
-              + ", for which Beam has no type. Cast it to STRING.");
+          String.format(
+              "field %s is %s, for which Beam has no type. Cast it to STRING.",
+              Wording.quoted(field), type.sql()));
     }
     return scalar;
   }
@@ -131,11 +129,9 @@ public final class BeamRows {
       return sparkType(field, type.getBaseType());
     }
     throw new InvalidJobException(
-        "field "
-            + Wording.quoted(field)
-            + " is "
-            + type.getIdentifier()
-            + ", for which Spark has no type. Pass it as text.");
+        String.format(
+            "field %s is %s, for which Spark has no type. Pass it as text.",
+            Wording.quoted(field), type.getIdentifier()));
   }
 
   public static Row toRow(List<?> values, Schema schema) {

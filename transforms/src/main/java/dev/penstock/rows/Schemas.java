@@ -79,10 +79,9 @@ public final class Schemas {
     for (String name : names) {
       if (!seen.add(name)) {
         throw new InvalidJobException(
-            owner
-                + " has two fields named "
-                + Wording.quoted(name)
-                + ". Rename or drop one of them.",
+            String.format(
+                "%s has two fields named %s. Rename or drop one of them.",
+                owner, Wording.quoted(name)),
             name);
       }
     }

@@ -109,12 +109,11 @@ final class Publisher implements CommitProtocol.Steps {
       }
     } catch (SQLException | PenstockException e) {
       throw new CommitStateUnknownException(
-          "The answer to the commit was lost, and the database cannot be asked now ("
-              + failure.getMessage()
-              + ")\nRun "
-              + run.id()
-              + " is published in full or not at all. Once the database is back, penstock history"
-              + " shows which. Do not append the same rows again before that.",
+          String.format(
+              "The answer to the commit was lost, and the database cannot be asked now (%s)\n"
+                  + "Run %s is published in full or not at all. Once the database is back, penstock"
+                  + " history shows which. Do not append the same rows again before that.",
+              failure.getMessage(), run.id()),
           failure);
     } finally {
       if (stopped) {
@@ -136,13 +135,11 @@ final class Publisher implements CommitProtocol.Steps {
 
   private CommitStateUnknownException cutOff(String cause) {
     return new CommitStateUnknownException(
-        "Run "
-            + run.id()
-            + " was cut off while it published to a data pool, which has no transactions: "
-            + cause
-            + "\n"
-            + "Its tables may hold some of its rows. The next run will stop, and say what is"
-            + " known.",
+        String.format(
+            "Run %s was cut off while it published to a data pool, which has no transactions: %s\n"
+                + "Its tables may hold some of its rows. The next run will stop, and say what is"
+                + " known.",
+            run.id(), cause),
         null);
   }
 

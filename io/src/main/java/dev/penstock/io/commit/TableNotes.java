@@ -24,11 +24,9 @@ final class TableNotes {
     }
     if (output.database.url().isH2() && !(spec.tableOptions + spec.dataPool).isEmpty()) {
       notes.accept(
-          "table_options and data_pool mean nothing to "
-              + output.database.url()
-              + ", so table "
-              + output.table
-              + " is a plain table.");
+          String.format(
+              "table_options and data_pool mean nothing to %s, so table %s is a plain table.",
+              output.database.url(), output.table));
     }
     for (Column column : output.mapping.columns()) {
       spec.columnTypes.forEach(
@@ -50,15 +48,12 @@ final class TableNotes {
       long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
       if (count > 0) {
         notes.accept(
-            "table "
-                + output.table
-                + ", column "
-                + columns.get(i).name()
-                + ": "
-                + Wording.count(count, "value")
-                + " rounded to fit "
-                + columns.get(i).type()
-                + ".");
+            String.format(
+                "table %s, column %s: %s rounded to fit %s.",
+                output.table,
+                columns.get(i).name(),
+                Wording.count(count, "value"),
+                columns.get(i).type()));
       }
     }
   }

@@ -52,12 +52,11 @@ final class TableOrder {
   private static String cascade(OutputTable overwritten, Dialect.Reference reference) {
     BaseTables bases = overwritten.bases;
     if (!bases.includes(reference.parent())) {
-      return "the definition of view "
-          + overwritten.table
-          + " cannot be read, so overwriting it might change table "
-          + reference.child()
-          + ", whose foreign key cascades. Grant the login VIEW DEFINITION, overwrite the view's"
-          + " table instead, or use mode merge.";
+      return String.format(
+          "the definition of view %s cannot be read, so overwriting it might change table %s, whose"
+              + " foreign key cascades. Grant the login VIEW DEFINITION, overwrite the view's table"
+              + " instead, or use mode merge.",
+          overwritten.table, reference.child());
     }
     return "overwriting table "
         + reference.parent()

@@ -157,13 +157,11 @@ final class CsvRecords implements TextFormat.Records {
     for (int field = layout.names().size(); field < scanner.count; field++) {
       if (!scanner.isEmpty(field)) {
         throw BadRecordException.of(
-                "field "
-                    + (field + 1)
-                    + " holds "
-                    + Wording.quoted(scanner.text(field))
-                    + ", but there are only "
-                    + Wording.count(layout.names().size(), "column")
-                    + ".")
+                String.format(
+                    "field %s holds %s, but there are only %s.",
+                    field + 1,
+                    Wording.quoted(scanner.text(field)),
+                    Wording.count(layout.names().size(), "column")))
             .curableIf(true);
       }
     }
@@ -177,15 +175,13 @@ final class CsvRecords implements TextFormat.Records {
 
   private BadRecordException wrongWidth(int count) {
     return BadRecordException.of(
-        "the record has "
-            + Wording.count(count, "field")
-            + ", but "
-            + (layout.header() == null && !target.inferred()
+        String.format(
+            "the record has %s, but %s (the delimiter is %s).",
+            Wording.count(count, "field"),
+            layout.header() == null && !target.inferred()
                 ? "the schema has " + layout.names().size()
-                : "the file's records have " + layout.fields())
-            + " (the delimiter is "
-            + Wording.quoted(layout.syntax().delimiter().replace("\t", "\\t"))
-            + ").");
+                : "the file's records have " + layout.fields(),
+            Wording.quoted(layout.syntax().delimiter().replace("\t", "\\t"))));
   }
 
   static BadRecordException invalidText(String raw) {

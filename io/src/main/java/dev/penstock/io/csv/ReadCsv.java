@@ -31,11 +31,9 @@ public final class ReadCsv extends ReadFiles<ReadCsv> {
     for (StructField field : Schemas.parse(ddl).fields()) {
       if (!(field.dataType() instanceof AtomicType)) {
         throw new InvalidJobException(
-            "a CSV column cannot be "
-                + field.dataType().sql()
-                + ". Read "
-                + field.name()
-                + " as STRING, and apply from_json or split to it.",
+            String.format(
+                "a CSV column cannot be %s. Read %s as STRING, and apply from_json or split to it.",
+                field.dataType().sql(), field.name()),
             field.name());
       }
     }
@@ -73,10 +71,9 @@ public final class ReadCsv extends ReadFiles<ReadCsv> {
   private static String mark(String key, String value) {
     if (!value.matches("\\p{Punct}?")) {
       throw new InvalidJobException(
-          key
-              + " is "
-              + Wording.quoted(value)
-              + ", but must be one punctuation mark, or empty for none.",
+          String.format(
+              "%s is %s, but must be one punctuation mark, or empty for none.",
+              key, Wording.quoted(value)),
           key);
     }
     return value;

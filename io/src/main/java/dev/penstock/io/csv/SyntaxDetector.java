@@ -82,12 +82,11 @@ record SyntaxDetector(TextFormat.Sample sample, Supplier<InputBuffer> text) {
       if (likelier.compare(leaders.get(0), leaders.get(1)) == 0
           && sample.options().schema().isEmpty()) {
         throw new PenstockException(
-            sample.file()
-                + ": its fields may be separated by "
-                + Wording.quoted(leaders.get(0).syntax().delimiter())
-                + " or by "
-                + Wording.quoted(leaders.get(1).syntax().delimiter())
-                + ". Set delimiter.");
+            String.format(
+                "%s: its fields may be separated by %s or by %s. Set delimiter.",
+                sample.file(),
+                Wording.quoted(leaders.get(0).syntax().delimiter()),
+                Wording.quoted(leaders.get(1).syntax().delimiter())));
       }
     }
     if (leaders.isEmpty() || isOneColumn(leaders.get(0))) {

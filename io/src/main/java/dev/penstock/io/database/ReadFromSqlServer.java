@@ -194,11 +194,9 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
     if (!(field[0].dataType() instanceof NumericType
         || field[0].dataType() instanceof DatetimeType)) {
       throw new InvalidJobException(
-          "partition_column must hold numbers, dates or times, and "
-              + partitionColumn
-              + " is "
-              + field[0].dataType().sql()
-              + ".",
+          String.format(
+              "partition_column must hold numbers, dates or times, and %s is %s.",
+              partitionColumn, field[0].dataType().sql()),
           partitionColumn);
     }
     String column = "q." + catalog.dialect().quote(names.get(position));
@@ -208,17 +206,10 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
         Math.min(MOST_PARTITIONS, Math.max(Runtime.getRuntime().availableProcessors(), shards));
     List<Object> bounds =
         session.query(
-            "SELECT DISTINCT MIN(v) AS bound FROM (SELECT "
-                + column
-                + " AS v, NTILE("
-                + count
-                + ") OVER (ORDER BY "
-                + column
-                + ") AS tile"
-                + from
-                + " WHERE "
-                + column
-                + " IS NOT NULL) AS tiles GROUP BY tile ORDER BY bound",
+            String.format(
+                "SELECT DISTINCT MIN(v) AS bound FROM (SELECT %s AS v, NTILE(%s) OVER (ORDER BY %s)"
+                    + " AS tile%s WHERE %s IS NOT NULL) AS tiles GROUP BY tile ORDER BY bound",
+                column, count, column, from, column),
             row -> requireNonNull(ResultRows.values(row, field).get(0)),
             text.values().toArray());
     Map<String, List<Partition>> partitions = new LinkedHashMap<>();

@@ -223,11 +223,9 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     fields.forEach(TableName::checked);
     if (fields.size() > MOST_COLUMNS) {
       throw new InvalidJobException(
-          "the rows have "
-              + Wording.count(fields.size(), "field")
-              + ", and a table can take "
-              + MOST_COLUMNS
-              + ". Select fewer.");
+          String.format(
+              "the rows have %s, and a table can take %s. Select fewer.",
+              Wording.count(fields.size(), "field"), MOST_COLUMNS));
     } else if (spec.keys.isEmpty() == (spec.mode == WriteMode.MERGE)) {
       throw new InvalidJobException(
           spec.keys.isEmpty()

@@ -69,11 +69,9 @@ public final class OutputTable {
     if (!bases.includes(table)
         && dialect.view(session, table).filter(view -> !view.writable()).isPresent()) {
       problems.add(
-          "view "
-              + table
-              + " cannot be written through in "
-              + database.url()
-              + ". Write to its table.");
+          String.format(
+              "view %s cannot be written through in %s. Write to its table.",
+              table, database.url()));
     }
     StructType schema = RowBatchCoder.of(write.rows()).schema();
     keys =
@@ -125,11 +123,9 @@ public final class OutputTable {
     int position = names.contains(field) ? names.indexOf(field) : Schemas.indexOf(names, field);
     if (position < 0) {
       problems.add(
-          "table "
-              + table
-              + " has no column "
-              + Wording.unknown(field, names)
-              + " Rename or drop the field, or add the column.");
+          String.format(
+              "table %s has no column %s Rename or drop the field, or add the column.",
+              table, Wording.unknown(field, names)));
       return null;
     }
     Column column = existing.get(position);

@@ -148,11 +148,10 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
       // It is refused below, like a pattern that leaves out part of the date.
     }
     throw new InvalidJobException(
-        key
-            + " "
-            + Wording.quoted(pattern)
-            + " does not spell a whole date. Write it like yyyy-MM-dd HH:mm:ss, where MM is the"
-            + " month and mm the minute.",
+        String.format(
+            "%s %s does not spell a whole date. Write it like yyyy-MM-dd HH:mm:ss, where MM is the"
+                + " month and mm the minute.",
+            key, Wording.quoted(pattern)),
         key);
   }
 

@@ -176,11 +176,9 @@ public final class ColumnTypeInferrer {
           .filter(number -> !number.fraction())
           .map(
               number ->
-                  "has "
-                      + Wording.quoted(firstAmbiguous)
-                      + ", which is read as "
-                      + number.value().toPlainString()
-                      + ", going by the other columns' decimal mark");
+                  String.format(
+                      "has %s, which is read as %s, going by the other columns' decimal mark",
+                      Wording.quoted(firstAmbiguous), number.value().toPlainString()));
     }
     return Optional.empty();
   }

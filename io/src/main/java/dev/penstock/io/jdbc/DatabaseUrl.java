@@ -56,11 +56,10 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
       return new DatabaseUrl(token.replaceFirst("").strip(), properties);
     }
     throw new InvalidJobException(
-        "the database URL is "
-            + (url.isEmpty() ? "empty" : "not of a kind that Penstock knows")
-            + ". Write"
-            + " jdbc:sqlserver://HOST;databaseName=NAME;..., embedded:PATH (with no semicolon) or"
-            + " jdbc:h2:tcp://HOST/NAME.",
+        String.format(
+            "the database URL is %s. Write jdbc:sqlserver://HOST;databaseName=NAME;...,"
+                + " embedded:PATH (with no semicolon) or jdbc:h2:tcp://HOST/NAME.",
+            url.isEmpty() ? "empty" : "not of a kind that Penstock knows"),
         "url");
   }
 

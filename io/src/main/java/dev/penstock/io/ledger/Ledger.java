@@ -95,13 +95,10 @@ public record Ledger(Catalog catalog) {
             : 0;
     if (format > FORMAT) {
       throw new PenstockException(
-          "the penstock_* tables in "
-              + catalog.database().url()
-              + " have format "
-              + format
-              + ", and this Penstock knows formats up to "
-              + FORMAT
-              + ". Upgrade Penstock.");
+          String.format(
+              "the penstock_* tables in %s have format %s, and this Penstock knows formats up to"
+                  + " %s. Upgrade Penstock.",
+              catalog.database().url(), format, FORMAT));
     }
     return format;
   }
@@ -210,13 +207,10 @@ public record Ledger(Catalog catalog) {
   }
 
   private String filesOfPublishedRuns() {
-    return " FROM "
-        + catalog.quoted("files")
-        + " AS f JOIN "
-        + catalog.quoted("runs")
-        + " AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND r.status = '"
-        + PUBLISHED
-        + "'";
+    return String.format(
+        " FROM %s AS f JOIN %s AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND r.status ="
+            + " '%s'",
+        catalog.quoted("files"), catalog.quoted("runs"), PUBLISHED);
   }
 
   /**
@@ -253,13 +247,10 @@ public record Ledger(Catalog catalog) {
     record CutOff(String run, String mode, long rows, long before) {}
     for (CutOff found :
         session.query(
-            "SELECT t.run_id, t.write_mode, t.rows_written, t.rows_before FROM "
-                + catalog.quoted("tables")
-                + " AS t JOIN "
-                + catalog.quoted("runs")
-                + " AS r ON r.run_id = t.run_id WHERE t.table_key = ? AND r.status = '"
-                + PUBLISHING
-                + "'",
+            String.format(
+                "SELECT t.run_id, t.write_mode, t.rows_written, t.rows_before FROM %s AS t JOIN %s"
+                    + " AS r ON r.run_id = t.run_id WHERE t.table_key = ? AND r.status = '%s'",
+                catalog.quoted("tables"), catalog.quoted("runs"), PUBLISHING),
             row -> new CutOff(row.getString(1), row.getString(2), row.getLong(3), row.getLong(4)),
             table.key())) {
       long now =
@@ -267,23 +258,20 @@ public record Ledger(Catalog catalog) {
               ? 0
               : session.number("SELECT COUNT_BIG(*) FROM " + catalog.dialect().quote(table));
       throw new PenstockException(
-          "run "
-              + found.run()
-              + " was cut off while it published to a data pool, which has no transactions. Table "
-              + table
-              + " had "
-              + Wording.count(found.before(), "row")
-              + ", the run was to "
-              + found.mode()
-              + " "
-              + found.rows()
-              + ", and it has "
-              + now
-              + " now.\nIf all of the run's tables have their rows, run: UPDATE "
-              + catalog.quoted("runs")
-              + " SET status = 'published' WHERE run_id = '"
-              + found.run()
-              + "'. Otherwise put the tables right, and set the status to 'failed'.");
+          String.format(
+              "run %s was cut off while it published to a data pool, which has no transactions."
+                  + " Table %s had %s, the run was to %s %s, and it has %s now.\n"
+                  + "If all of the run's tables have their rows, run: UPDATE %s SET status ="
+                  + " 'published' WHERE run_id = '%s'. Otherwise put the tables right, and set the"
+                  + " status to 'failed'.",
+              found.run(),
+              table,
+              Wording.count(found.before(), "row"),
+              found.mode(),
+              found.rows(),
+              now,
+              catalog.quoted("runs"),
+              found.run()));
     }
   }
 

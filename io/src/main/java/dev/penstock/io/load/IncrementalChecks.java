@@ -50,12 +50,11 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
         .filter(lookup -> noneAccepted(run.filesOf(List.of(lookup))))
         .map(
             lookup ->
-                "Warning: the lookup "
-                    + Wording.quoted(write.lineage().nameOf(lookup))
-                    + " has no records, so the new files found no match in it. They count as loaded"
-                    + " into table "
-                    + write.table()
-                    + ". To fail a run that gives the table no rows, set min_rows: 1.")
+                String.format(
+                    "Warning: the lookup %s has no records, so the new files found no match in it."
+                        + " They count as loaded into table %s. To fail a run that gives the table"
+                        + " no rows, set min_rows: 1.",
+                    Wording.quoted(write.lineage().nameOf(lookup)), write.table()))
         .toList();
   }
 
@@ -95,11 +94,10 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     if (fedByNew && write.overwrites()) {
       mistakes.add(
           new InvalidJobException(
-              "table "
-                  + write.table()
-                  + " is overwritten from only the new files, which would lose the rows of all the"
-                  + " others. "
-                  + (totalled.isEmpty() ? "Use mode append or merge." : wholeTotals),
+              String.format(
+                  "table %s is overwritten from only the new files, which would lose the rows of"
+                      + " all the others. %s",
+                  write.table(), totalled.isEmpty() ? "Use mode append or merge." : wholeTotals),
               "overwrite"));
     } else if (!totalled.isEmpty() && write.merges()) {
       warn(
@@ -159,10 +157,9 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
       String whole =
           other.isEmpty()
               ? secondReader
-              : other.get()
-                  + " is read whole each time; or the other way round, if "
-                  + main
-                  + " is the lookup.";
+              : String.format(
+                  "%s is read whole each time; or the other way round, if %s is the lookup.",
+                  other.get(), main);
       String cause =
           "no reader sets only_new_files, so a watch would set it on all. Then " + joins + "and";
       mistakes.add(

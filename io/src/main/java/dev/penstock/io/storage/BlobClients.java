@@ -68,11 +68,10 @@ final class BlobClients {
           .buildClient();
     } catch (IllegalArgumentException e) {
       throw new PenstockException(
-          "storage account "
-              + account.name()
-              + ": its endpoint or credential is malformed ("
-              + Secrets.mask(String.valueOf(e.getMessage()))
-              + "). Copy it again from the portal.");
+          String.format(
+              "storage account %s: its endpoint or credential is malformed (%s). Copy it again from"
+                  + " the portal.",
+              account.name(), Secrets.mask(String.valueOf(e.getMessage()))));
     }
   }
 

@@ -50,50 +50,38 @@ final class BlobErrors {
               + (refusal.getErrorCode() == null ? "" : " " + refusal.getErrorCode());
       if (isTransient(failure)) {
         return new OutageException(
-            place
-                + " is still throttled or unwell after "
-                + Retries.MOST
-                + " retries ("
-                + code
-                + "). Try again later.",
+            String.format(
+                "%s is still throttled or unwell after %s retries (%s). Try again later.",
+                place, Retries.MOST, code),
             null);
       } else if (BlobErrorCode.CONTAINER_NOT_FOUND.equals(refusal.getErrorCode())) {
         return new PenstockException(
-            place
-                + " has no container "
-                + Wording.quoted(container)
-                + ". Check its spelling, or create it.");
+            String.format(
+                "%s has no container %s. Check its spelling, or create it.",
+                place, Wording.quoted(container)));
       }
       return new PenstockException(
-          place
-              + " refused the request for container "
-              + Wording.quoted(container)
-              + " ("
-              + code
-              + "). "
-              + remedy(account, refusal.getStatusCode()));
+          String.format(
+              "%s refused the request for container %s (%s). %s",
+              place, Wording.quoted(container), code, remedy(account, refusal.getStatusCode())));
     } else if (failure instanceof ClientAuthenticationException || detail.startsWith("Msal")) {
       return new PenstockException(
-          place
-              + ": Entra gave no token ("
-              + detail
-              + "). Check tenant_id, client_id and client_secret, or that this machine has the"
-              + " identity.");
+          String.format(
+              "%s: Entra gave no token (%s). Check tenant_id, client_id and client_secret, or that"
+                  + " this machine has the identity.",
+              place, detail));
     } else if (ExceptionUtils.indexOfType(failure, SSLHandshakeException.class) >= 0) {
       return new PenstockException(
-          place
-              + ": its certificate is not trusted ("
-              + detail
-              + "). Add the issuer to Java's trust store.");
+          String.format(
+              "%s: its certificate is not trusted (%s). Add the issuer to Java's trust store.",
+              place, detail));
     } else if (ExceptionUtils.indexOfType(failure, IOException.class) >= 0
         || isTransient(failure)) {
       return new OutageException(
-          place
-              + " cannot be reached at "
-              + account.get("endpoint").orElse("")
-              + " ("
-              + detail
-              + "). Check the account's name, its endpoint and the network.",
+          String.format(
+              "%s cannot be reached at %s (%s). Check the account's name, its endpoint and the"
+                  + " network.",
+              place, account.get("endpoint").orElse(""), detail),
           null);
     }
     return new PenstockException(place + ": " + detail + ". Check its entry in the storage block.");

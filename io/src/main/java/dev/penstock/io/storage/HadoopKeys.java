@@ -110,11 +110,9 @@ record HadoopKeys(Map<String, String> keys) {
 
   private static InvalidJobException unsupported(String account, String what) {
     return new InvalidJobException(
-        "storage account "
-            + account
-            + " is set up with "
-            + what
-            + ", which Penstock cannot use. Give it a key, a SAS token, a service principal or a"
-            + " managed identity in the storage block.");
+        String.format(
+            "storage account %s is set up with %s, which Penstock cannot use. Give it a key, a SAS"
+                + " token, a service principal or a managed identity in the storage block.",
+            account, what));
   }
 }

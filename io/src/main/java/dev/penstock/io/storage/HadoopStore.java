@@ -160,10 +160,9 @@ record HadoopStore(String root, String address, Map<String, String> keys) implem
           root + " cannot be opened: " + firstLine(e) + " Check the URL and its credential.");
     } catch (IOException e) {
       throw new OutageException(
-          root
-              + " cannot be used: "
-              + firstLine(e)
-              + " Check the URL, the credential and the network.",
+          String.format(
+              "%s cannot be used: %s Check the URL, the credential and the network.",
+              root, firstLine(e)),
           null);
     }
   }

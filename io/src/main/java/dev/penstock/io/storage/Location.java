@@ -48,12 +48,9 @@ public record Location(Store store, String path, String label) implements Serial
                 () -> new InvalidJobException("there is no file " + label + ". Check the path."));
     if (file.size() > mostBytes) {
       throw new InvalidJobException(
-          label
-              + " has "
-              + Wording.count(file.size(), "byte")
-              + ", but may have at most "
-              + Wording.count(mostBytes, "byte")
-              + ". Check that it is the right file.");
+          String.format(
+              "%s has %s, but may have at most %s. Check that it is the right file.",
+              label, Wording.count(file.size(), "byte"), Wording.count(mostBytes, "byte")));
     }
     byte[] bytes = new byte[(int) file.size()];
     if (bytes.length > 0) {

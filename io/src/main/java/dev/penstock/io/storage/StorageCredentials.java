@@ -70,11 +70,9 @@ public record StorageCredentials(String name, Map<String, String> settings)
             .toList();
     if (chosen.size() > 1) {
       throw new InvalidJobException(
-          "storage account "
-              + name
-              + " has more than one credential: "
-              + Wording.list(chosen)
-              + ". Keep one.",
+          String.format(
+              "storage account %s has more than one credential: %s. Keep one.",
+              name, Wording.list(chosen)),
           name);
     } else if (settings.containsKey("client_secret")
         && !settings.keySet().containsAll(List.of("tenant_id", "client_id"))) {

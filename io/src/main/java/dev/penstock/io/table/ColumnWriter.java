@@ -148,10 +148,9 @@ public final class ColumnWriter {
             || scaled.unscaledValue().longValue() > range[1])) {
       throw refusal(
           value,
-          "is outside the range "
-              + BigDecimal.valueOf(range[0], 4)
-              + " to "
-              + BigDecimal.valueOf(range[1], 4));
+          String.format(
+              "is outside the range %s to %s",
+              BigDecimal.valueOf(range[0], 4), BigDecimal.valueOf(range[1], 4)));
     } else if (scaled.precision() > type.size()) {
       throw refusal(
           value,
@@ -335,10 +334,8 @@ public final class ColumnWriter {
 
   private PenstockException refusal(Object value, String reason) {
     return new PenstockException(
-        place()
-            + Wording.quoted(text.plain(value, source))
-            + " "
-            + reason
-            + ". Correct the value, or change the column's type.");
+        String.format(
+            "%s %s. Correct the value, or change the column's type.",
+            place() + Wording.quoted(text.plain(value, source)), reason));
   }
 }

@@ -119,11 +119,9 @@ final class TextSplitReader implements FileSplit.Reader {
     ValueFormat format = findings.complete() ? own.or(fitting) : own;
     if (format.order() != own.order()) {
       notes.add(
-          "column "
-              + column
-              + " is read with the "
-              + (format.order() == ValueFormat.Order.DAY_FIRST ? "day" : "month")
-              + " first, as the other files have it");
+          String.format(
+              "column %s is read with the %s first, as the other files have it",
+              column, format.order() == ValueFormat.Order.DAY_FIRST ? "day" : "month"));
     }
     return format;
   }

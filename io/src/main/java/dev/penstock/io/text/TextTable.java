@@ -167,14 +167,9 @@ final class TextTable implements FileTable {
             && !format.sortsColumns()
             && names.stream().noneMatch(name -> Schemas.indexOf(known, name) >= 0)) {
           throw new PenstockException(
-              file.name()
-                  + " ("
-                  + Wording.list(names)
-                  + ") has no column in common with "
-                  + first.name()
-                  + " ("
-                  + Wording.list(known)
-                  + "). Narrow the path, or set header.");
+              String.format(
+                  "%s (%s) has no column in common with %s (%s). Narrow the path, or set header.",
+                  file.name(), Wording.list(names), first.name(), Wording.list(known)));
         }
         first = requireNonNullElse(first, file);
         all.add(profile.findings().columns());

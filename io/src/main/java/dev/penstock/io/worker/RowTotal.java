@@ -73,10 +73,9 @@ public record RowTotal(TaskResultChannel<Long> channel) implements Serializable 
       throw TaskResultChannel.lost("the number of rows for table " + table);
     } else if (!totals.contains(accounted)) {
       throw TaskResultChannel.lost(
-          "the account of some of the "
-              + Wording.count(totals.get(0), "row")
-              + " for table "
-              + table);
+          String.format(
+              "the account of some of the %s for table %s",
+              Wording.count(totals.get(0), "row"), table));
     }
   }
 

@@ -60,13 +60,12 @@ public record YamlFile(String name, List<String> lines, YamlValue root) {
             e) { // Its own message quotes the line or a word of it, which may be a secret.
       int line = e.getProblemMark().map(Mark::getLine).orElse(0) + 1;
       throw new InvalidJobException(
-          name
-              + ", line "
-              + line
-              + ": this is not valid YAML: "
-              + e.getProblem().replaceFirst("(?s)((?<=alias|handle) |, but found |\n).*", "")
-              + ". Indent with spaces, and put quotes around text that has \": \" in it or begins"
-              + " with a sign such as {, * or |.");
+          String.format(
+              "%s, line %s: this is not valid YAML: %s. Indent with spaces, and put quotes around"
+                  + " text that has \": \" in it or begins with a sign such as {, * or |.",
+              name,
+              line,
+              e.getProblem().replaceFirst("(?s)((?<=alias|handle) |, but found |\n).*", "")));
     } catch (ReaderException e) {
       throw new InvalidJobException(
           name
@@ -78,10 +77,9 @@ public record YamlFile(String name, List<String> lines, YamlValue root) {
                   e.getCodePoint()));
     } catch (YamlEngineException | StackOverflowError e) {
       throw new InvalidJobException(
-          name
-              + " is not YAML that Penstock can read: "
-              + requireNonNullElse(e.getMessage(), "it is nested too deeply")
-              + ".");
+          String.format(
+              "%s is not YAML that Penstock can read: %s.",
+              name, requireNonNullElse(e.getMessage(), "it is nested too deeply")));
     } catch (JobFileException e) {
       throw new InvalidJobException(e.in(name));
     }

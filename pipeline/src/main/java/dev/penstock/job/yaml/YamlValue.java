@@ -100,12 +100,9 @@ public record YamlValue(
       return Integer.parseInt(text(what).strip().replace("_", ""));
     } catch (NumberFormatException e) {
       throw mistake(
-          what
-              + " is "
-              + Wording.quoted(text(what))
-              + ", but must be a whole number, up to "
-              + Integer.MAX_VALUE
-              + ".");
+          String.format(
+              "%s is %s, but must be a whole number, up to %s.",
+              what, Wording.quoted(text(what)), Integer.MAX_VALUE));
     }
   }
 

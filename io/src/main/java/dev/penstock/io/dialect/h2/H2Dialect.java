@@ -173,16 +173,9 @@ public final class H2Dialect implements Dialect {
   @Override
   public String update(
       TableName table, String assignments, TableName staging, String staged, String match) {
-    return "MERGE INTO "
-        + quote(table)
-        + " USING "
-        + quote(staging)
-        + " AS s ON "
-        + staged
-        + " AND "
-        + match
-        + " WHEN MATCHED THEN UPDATE SET "
-        + assignments;
+    return String.format(
+        "MERGE INTO %s USING %s AS s ON %s AND %s WHEN MATCHED THEN UPDATE SET %s",
+        quote(table), quote(staging), staged, match, assignments);
   }
 
   @Override

@@ -81,27 +81,22 @@ final class CopyStaging implements Staging {
     session.execute("TRUNCATE TABLE " + table);
     for (int i = 0; i < paths.size(); i += FILES_PER_COPY) {
       session.execute(
-          "COPY INTO "
-              + table
-              + " FROM "
-              + paths.subList(i, Math.min(paths.size(), i + FILES_PER_COPY)).stream()
+          String.format(
+              "COPY INTO %s FROM %s WITH (FILE_TYPE = 'PARQUET', CREDENTIAL = (%s))",
+              table,
+              paths.subList(i, Math.min(paths.size(), i + FILES_PER_COPY)).stream()
                   .map(path -> literal(address(path)))
-                  .collect(joining(", "))
-              + " WITH (FILE_TYPE = 'PARQUET', CREDENTIAL = ("
-              + credential(session.isOffline())
-              + "))");
+                  .collect(joining(", ")),
+              credential(session.isOffline())));
     }
     long rows = chosen.values().stream().mapToLong(Written::rows).sum();
     long copied = session.number("SELECT COUNT_BIG(*) FROM " + table);
     if (copied != rows) {
       throw new PenstockException(
-          "COPY INTO loaded "
-              + Wording.count(copied, "row")
-              + " for table "
-              + output.table
-              + ", but the files in temp_dir hold "
-              + rows
-              + ". Check that nothing else uses that folder, and run again.");
+          String.format(
+              "COPY INTO loaded %s for table %s, but the files in temp_dir hold %s. Check that"
+                  + " nothing else uses that folder, and run again.",
+              Wording.count(copied, "row"), output.table, rows));
     }
     return new Staged(
         "1 = 1", rows, chosen.values().stream().map(Written::rounded).toList(), List.of());
@@ -132,10 +127,9 @@ final class CopyStaging implements Staging {
         };
     return identity.isEmpty()
         ? "IDENTITY = 'Managed Identity'"
-        : "IDENTITY = "
-            + literal(identity)
-            + ", SECRET = "
-            + literal(masked ? Secrets.MASK : account.secret());
+        : String.format(
+            "IDENTITY = %s, SECRET = %s",
+            literal(identity), literal(masked ? Secrets.MASK : account.secret()));
   }
 
   private static String literal(String text) {
