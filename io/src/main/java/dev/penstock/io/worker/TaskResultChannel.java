@@ -25,13 +25,21 @@ import org.jspecify.annotations.Nullable;
  */
 public record TaskResultChannel<T extends Serializable>(String address, Class<T> type)
     implements Serializable {
+  // The driver holds each post in memory several times over.
+  private static final int MOST_BYTES = 256 << 20;
   // Beam drops what one metric holds beyond a megabyte.
   private static final int PIECE = 500_000;
 
   /** Posts from inside a DoFn or a source. */
   public void post(T record) {
-    String text =
-        Base64.getEncoder().encodeToString(SerializableUtils.serializeToByteArray(record));
+    byte[] bytes = SerializableUtils.serializeToByteArray(record);
+    if (bytes.length > MOST_BYTES) {
+      throw new PenstockException(
+          "one task has more than "
+              + (MOST_BYTES >> 20)
+              + " MB of rejects or rows to send to the driver. Lower max_rejects or --limit.");
+    }
+    String text = Base64.getEncoder().encodeToString(bytes);
     String id = UUID.randomUUID().toString();
     for (int at = 0; at < text.length(); at += PIECE) {
       Metrics.stringSet(address, id + "/" + at / PIECE + "/" + ((text.length() - 1) / PIECE + 1))

@@ -1,0 +1,57 @@
+package dev.penstock.io.worker;
+
+import static java.util.stream.Collectors.joining;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+
+import dev.penstock.PenstockException;
+import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.load.Loader;
+import dev.penstock.io.load.Runner;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.scan.Reject;
+import dev.penstock.io.scan.ScanRules;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.beam.sdk.options.PipelineOptionsFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class TaskResultChannelTest {
+  @Test
+  void theMostRejectsThatAReaderAllowsAllArriveFromOneTask(@TempDir Path folder)
+      throws IOException {
+    String bad =
+        IntStream.range(0, Limits.REJECTS)
+            .mapToObj(i -> "no number " + i + "\n")
+            .collect(joining());
+    Path file = Files.writeString(folder.resolve("in.csv"), "id\n1\n" + bad);
+    ReadCsv reader =
+        ReadCsv.from(file.toString()).withSchema("id INT").withMaxRejects(Limits.REJECTS);
+
+    List<Reject> rejects =
+        new Loader(
+                "job",
+                PipelineOptionsFactory.create(),
+                pipeline -> pipeline.apply(reader),
+                Runner.PLAIN)
+            .run(new ScanRules())
+            .rejects();
+
+    assertEquals(bad, rejects.stream().map(reject -> reject.raw() + "\n").collect(joining()));
+  }
+
+  @Test
+  void aPostBeyondTheBoundFailsItsTaskWithTheLimit() {
+    TaskResultChannel<byte[]> channel = new TaskResultChannel<>("test", byte[].class);
+
+    assertThat(
+        assertThrows(PenstockException.class, () -> channel.post(new byte[256 << 20])).getMessage(),
+        containsString("more than 256 MB"));
+  }
+}
