@@ -58,12 +58,9 @@ final class CommandRunner implements Runner, AutoCloseable {
       options = PipelineOptionsFactory.fromArgs(flags.toArray(String[]::new)).create();
       ZoneId unused = ZoneId.of(options.as(PenstockOptions.class).getTimeZone());
     } catch (IllegalArgumentException | DateTimeException e) {
-      throw new InvalidJobException(
-          String.valueOf(e.getMessage())
-                  .replaceFirst(
-                      "Class interface \\S+ missing a property named '(\\w+)'",
-                      "there is no option --$1")
-              + " --help lists the flags.");
+      String unknown = "Class interface \\S+ missing a property named '(\\w+)'";
+      String said = String.valueOf(e.getMessage()).replaceFirst(unknown, "there is no option --$1");
+      throw new InvalidJobException(said + " --help lists the flags.");
     }
     if (options.as(PenstockOptions.class).getShardBytes() < 1) {
       throw new InvalidJobException("--shardBytes must be 1 or more.");

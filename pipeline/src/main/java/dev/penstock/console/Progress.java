@@ -5,7 +5,7 @@ import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.scan.ScanRules;
-import dev.penstock.io.worker.ProgressMeter;
+import dev.penstock.io.worker.ProgressMeter.Counter;
 import dev.penstock.report.Report;
 import java.time.Duration;
 import java.util.concurrent.Executors;
@@ -45,15 +45,11 @@ public final class Progress {
       return;
     }
 
-    String line =
-        line(
-            run.phase(),
-            run.progress(ProgressMeter.Counter.BYTES_READ),
-            run.bytesToRead(),
-            run.progress(ProgressMeter.Counter.ROWS_READ),
-            run.progress(ProgressMeter.Counter.ROWS_STAGED),
-            run.inPhase(),
-            console.canRedraw());
+    long bytes = run.progress(Counter.BYTES_READ);
+    long rows = run.progress(Counter.ROWS_READ);
+    long staged = run.progress(Counter.ROWS_STAGED);
+    boolean bar = console.canRedraw();
+    String line = line(run.phase(), bytes, run.bytesToRead(), rows, staged, run.inPhase(), bar);
     if (console.canRedraw()) {
       console.redraw(
           line.substring(0, Math.min(line.length(), Math.max(20, console.columns() - 1))));

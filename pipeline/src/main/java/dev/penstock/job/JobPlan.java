@@ -104,12 +104,10 @@ final class JobPlan {
       return node(step.inputs().get(0));
     }
     Map<String, PlanNode> inputs = step.inputs().stream().collect(toMap(name -> name, this::node));
+    var none = Create.empty(new RowBatchCoder(new StructType(), 0, false));
     PlanNode first =
         inputs.isEmpty()
-            ? PlanNode.of(
-                pipeline.apply(
-                    step.name() + " input",
-                    Create.empty(new RowBatchCoder(new StructType(), 0, false))))
+            ? PlanNode.of(pipeline.apply(step.name() + " input", none))
             : node(step.inputs().get(0));
     return ((RowTransform) step.transform())
         .addTo(new Query(step.name(), first, inputs, parameters));

@@ -13,7 +13,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 /** The pipeline as a drawing: a row for each depth, with each step below those that it reads. */
 final class Graph {
@@ -66,14 +65,10 @@ final class Graph {
     }
     int width = ACROSS * nextFree - 10;
     int height = spots.values().stream().mapToInt(Spot::y).max().orElse(0) + HEIGHT + 2;
-    return Html.tag(
-        "div class=\"scroll\" tabindex=\"0\"",
-        Html.tag(
-            format(
-                "svg role=\"img\" aria-label=\"The steps of the pipeline\" width=\"%d\""
-                    + " height=\"%d\" viewBox=\"-1 -1 %d %d\"",
-                width, height, width, height),
-            Stream.concat(edges.stream(), boxes.stream())));
+    String size = format("width=\"%d\" height=\"%d\" viewBox=\"-1 -1 %1$d %2$d\"", width, height);
+    String svg = "svg role=\"img\" aria-label=\"The steps of the pipeline\" " + size;
+    edges.addAll(boxes);
+    return Html.tag("div class=\"scroll\" tabindex=\"0\"", Html.tag(svg, edges.stream()));
   }
 
   @com.google.errorprone.annotations.FormatMethod

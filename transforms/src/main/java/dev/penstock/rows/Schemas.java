@@ -32,21 +32,9 @@ import org.apache.spark.unsafe.types.UTF8String;
 /** Reads schemas written in Spark's DDL, and answers questions about their types. */
 @Internal
 public final class Schemas {
-  private static final List<String> TYPE_NAMES =
-      List.of(
-          "STRING",
-          "INT",
-          "BIGINT",
-          "SMALLINT",
-          "TINYINT",
-          "FLOAT",
-          "DOUBLE",
-          "DECIMAL",
-          "BOOLEAN",
-          "DATE",
-          "TIMESTAMP",
-          "TIMESTAMP_NTZ",
-          "BINARY");
+  private static final String TYPE_NAMES =
+      "STRING INT BIGINT SMALLINT TINYINT FLOAT DOUBLE DECIMAL BOOLEAN DATE TIMESTAMP TIMESTAMP_NTZ"
+          + " BINARY";
 
   private Schemas() {}
 
@@ -60,7 +48,8 @@ public final class Schemas {
         String name =
             requireNonNull(parse.getMessageParameters().get("typeName")).replace("\"", "");
         throw new InvalidJobException(
-            "the schema has no type " + Wording.unknown(name, TYPE_NAMES), name);
+            "the schema has no type " + Wording.unknown(name, List.of(TYPE_NAMES.split(" "))),
+            name);
       }
       String cause = String.valueOf(e.getMessage()).strip().lines().findFirst().orElse("");
       throw new InvalidJobException(

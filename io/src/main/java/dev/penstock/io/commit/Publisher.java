@@ -232,12 +232,8 @@ final class Publisher implements CommitProtocol.Steps {
   public void record(Session session) throws SQLException {
     ledger.recordRun(session, run, Ledger.PUBLISHING, "");
     for (StagedRows rows : staged.values()) {
-      ledger.recordTable(
-          session,
-          run,
-          rows.output(),
-          rows.staged().rows(),
-          rowsBefore.getOrDefault(rows.output(), -1L));
+      long before = rowsBefore.getOrDefault(rows.output(), -1L);
+      ledger.recordTable(session, run, rows.output(), rows.staged().rows(), before);
     }
     ledger.recordRejects(session, run);
   }

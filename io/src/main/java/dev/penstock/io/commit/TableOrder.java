@@ -42,11 +42,8 @@ final class TableOrder {
   private static boolean refers(
       OutputTable child, OutputTable parent, List<Dialect.Reference> references) {
     return references.stream()
-        .anyMatch(
-            each ->
-                !each.parent().equals(each.child())
-                    && child.bases.includes(each.child())
-                    && parent.bases.includes(each.parent()));
+        .filter(each -> !each.parent().equals(each.child()))
+        .anyMatch(it -> child.bases.includes(it.child()) && parent.bases.includes(it.parent()));
   }
 
   private static String cascade(OutputTable overwritten, Dialect.Reference reference) {

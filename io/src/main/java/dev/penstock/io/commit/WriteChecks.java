@@ -69,12 +69,8 @@ final class WriteChecks {
       if (each.exists) {
         missing.addAll(dialect.missingPermissions(session, schema, each.table, wanted));
       } else if (Catalog.hasSchema(session, dialect, schema)) {
-        missing.addAll(
-            dialect.missingPermissions(
-                session,
-                schema,
-                null,
-                Stream.concat(Stream.of("ALTER"), wanted.stream()).toList()));
+        List<String> more = Stream.concat(Stream.of("ALTER"), wanted.stream()).toList();
+        missing.addAll(dialect.missingPermissions(session, schema, null, more));
       }
     }
     String place = " in " + catalog.database().url() + ". Grant it.";

@@ -13,6 +13,7 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 
 /** Chooses the dialect of a database. */
 public final class Dialects {
@@ -50,15 +51,11 @@ public final class Dialects {
               + " on. Use a dedicated SQL pool, Azure SQL or SQL Server.");
     }
     boolean staged = writes.stream().anyMatch(write -> write.tempDir() != null);
-    boolean synapse =
-        writes.stream()
-            .filter(write -> !write.dialect.isEmpty())
-            .findFirst()
-            .map(write -> write.dialect.equals("SYNAPSE"))
-            .orElse(
-                edition == SYNAPSE_DEDICATED
-                    || (session.isOffline()
-                        && (staged || database.url().jdbc().contains(".azuresynapse."))));
+    boolean likely =
+        session.isOffline() && (staged || database.url().jdbc().contains(".azuresynapse."));
+    Optional<String> given =
+        writes.stream().map(write -> write.dialect).filter(it -> !it.isEmpty()).findFirst();
+    boolean synapse = given.map("SYNAPSE"::equals).orElse(edition == SYNAPSE_DEDICATED || likely);
     return !pools.isEmpty() && !pools.get(0).isEmpty()
         ? new DataPoolDialect(pools.get(0))
         : synapse ? new SynapseDialect() : new SqlServerDialect();

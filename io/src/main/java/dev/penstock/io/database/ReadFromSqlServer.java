@@ -120,12 +120,9 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
           "only the database knows the columns of this step, so the job cannot be checked offline."
               + " Check it without --offline.");
     }
+    Cancellation stop = load.map(it -> it.run.cancellation()).orElseGet(Cancellation::new);
     Database database =
-        new Database(
-            DatabaseUrl.parse(url),
-            Retries.of(pipeline.getOptions()),
-            load.map(attempt -> attempt.run.cancellation()).orElseGet(Cancellation::new),
-            null);
+        new Database(DatabaseUrl.parse(url), Retries.of(pipeline.getOptions()), stop, null);
     load.ifPresent(attempt -> attempt.databasesRead.add(database.url()));
     long shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
     Plan plan;
@@ -167,12 +164,11 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
   private Plan plan(Database database, Session session, SqlText text, long shardBytes)
       throws SQLException {
     Catalog catalog = Dialects.readCatalog(database, session, List.of());
-    String from =
-        " FROM "
-            + (table != null
-                ? catalog.dialect().quote(table.in(catalog.defaultSchema()))
-                : "(" + text.sql() + "\n)")
-            + " AS q";
+    String source =
+        table != null
+            ? catalog.dialect().quote(table.in(catalog.defaultSchema()))
+            : "(" + text.sql() + "\n)";
+    String from = " FROM " + source + " AS q";
     List<StructType> schemas = new ArrayList<>();
     session.run(
         "SELECT *" + from + " WHERE 1 = 0",

@@ -38,12 +38,8 @@ public record BaseTables(Set<TableName> tables, boolean whole, boolean hidden) {
       boolean isNear =
           dialect.synonym(session, near).isPresent() || !dialect.describe(session, near).isEmpty();
       TableName source = isNear ? near : written.in("dbo");
-      BaseTables below =
-          of(
-              session,
-              dialect,
-              dialect.synonym(session, source).map(Dialect.Synonym::table).orElse(source),
-              depth + 1);
+      Optional<TableName> meant = dialect.synonym(session, source).map(Dialect.Synonym::table);
+      BaseTables below = of(session, dialect, meant.orElse(source), depth + 1);
       tables.addAll(below.tables());
       whole &= below.whole();
       hidden |= below.hidden();

@@ -73,12 +73,8 @@ public final class RowObserver implements BatchOperator {
             .apply(
                 name + " probe",
                 Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0, null)).withCoder(coder));
-    PlanNode probed =
-        PlanNode.of(
-            PCollectionList.of(rows)
-                .and(empty)
-                .apply(name + " probed", Flatten.pCollections())
-                .setCoder(coder));
+    var both = PCollectionList.of(rows).and(empty).apply(name + " probed", Flatten.pCollections());
+    PlanNode probed = PlanNode.of(both.setCoder(coder));
     RowObserver observer = new RowObserver(probed, kept);
     probed.expand();
     return observer;

@@ -111,12 +111,9 @@ public final class SplitSource extends BoundedSource<RowBatch> {
           if (run != null) {
             run.meter().add(ProgressMeter.Counter.ROWS_READ, batch.rowCount());
           }
-          current =
-              batch.take(
-                  (long) firstPack * ORIGINS_PER_PACK
-                      + Math.min(ORIGINS_PER_PACK - 1, bytesOut / shardBytes),
-                  sequence++,
-                  split.file().url());
+          long shard = Math.min(ORIGINS_PER_PACK - 1, bytesOut / shardBytes);
+          long origin = (long) firstPack * ORIGINS_PER_PACK + shard;
+          current = batch.take(origin, sequence++, split.file().url());
           bytesOut += current.byteCount();
           return true;
         }

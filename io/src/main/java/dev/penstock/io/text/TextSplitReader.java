@@ -9,6 +9,7 @@ import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileSplit;
+import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.scan.SplitResult.Outcome;
@@ -25,6 +26,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one split of a text file into batches. */
@@ -50,18 +52,18 @@ final class TextSplitReader implements FileSplit.Reader {
     config = split.config();
     this.split = split;
     StoredFile file = split.file();
-    ParseOptions parsing = new ParseOptions(config.options(), config.zone());
+    ReadOptions options = config.options();
+    ParseOptions parsing = new ParseOptions(options, config.zone());
     FileProfile profile;
     if (split.from() == 0) {
       FileText text = new FileText(config.store(), file, start);
       profile =
           split.profile() != null
               ? split.profile()
-              : FileProfile.of(
-                  file, text, WORKER_SAMPLE_BYTES, config.format(), config.options(), parsing);
+              : FileProfile.of(file, text, WORKER_SAMPLE_BYTES, config.format(), options, parsing);
       buffer = text.open(Charset.forName(profile.charset()), split.to());
       buffer.skipTo(profile.findings().start());
-      Map<String, String> guesses = profile.guesses(config.options());
+      Map<String, String> guesses = profile.guesses(options);
       if (!guesses.isEmpty()) {
         notes.add(
             "guessed "
@@ -73,30 +75,19 @@ final class TextSplitReader implements FileSplit.Reader {
     } else {
       profile = requireNonNull(split.profile());
       long offset = split.exact() ? split.from() : split.from() - 1;
-      buffer =
-          new InputBuffer(
-              new FileStream(config.store(), file, offset, split.to()),
-              file.name(),
-              offset,
-              (int) Math.min(1 << 20, split.bytes() + 4096));
+      InputStream bytes = new FileStream(config.store(), file, offset, split.to());
+      int capacity = (int) Math.min(1 << 20, split.bytes() + 4096);
+      buffer = new InputBuffer(bytes, file.name(), offset, capacity);
     }
     TextFormat.Findings findings = profile.findings();
     settled = split.profile() != null && findings.complete();
     linesBefore = split.from() == 0 ? findings.linesBefore() : 0;
-    records =
-        findings
-            .layout()
-            .open(
-                buffer,
-                new TextFormat.Target(
-                    file.name(),
-                    config.schema(),
-                    config.options().schema().isEmpty(),
-                    settled,
-                    config.options(),
-                    parsing,
-                    name -> format(findings, parsing, name),
-                    notes::add));
+    boolean inferred = options.schema().isEmpty();
+    Function<String, ValueFormat> formats = name -> format(findings, parsing, name);
+    var target =
+        new TextFormat.Target(
+            file.name(), config.schema(), inferred, settled, options, parsing, formats, notes::add);
+    records = findings.layout().open(buffer, target);
     if (!split.exact()) {
       buffer.skipLine();
       records.align();

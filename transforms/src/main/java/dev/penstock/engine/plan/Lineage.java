@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.runners.TransformHierarchy;
 import org.apache.beam.sdk.values.PCollection;
@@ -111,14 +112,9 @@ public final class Lineage<S extends Scan> {
   }
 
   private Set<S> visit(PValue rows) {
-    return once(
-        rows,
-        () ->
-            producers.containsKey(rows)
-                ? visit(producers.get(rows))
-                : inputs.getOrDefault(rows, List.of()).stream()
-                    .map(this::visit)
-                    .reduce(Set.of(), this::union));
+    Stream<Set<S>> behind = inputs.getOrDefault(rows, List.of()).stream().map(this::visit);
+    PlanNode step = producers.get(rows);
+    return once(rows, () -> step != null ? visit(step) : behind.reduce(Set.of(), this::union));
   }
 
   private Set<S> visit(PlanNode step) {

@@ -1,6 +1,7 @@
 package dev.penstock.engine.plan;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.engine.operators.BatchOperator;
 import dev.penstock.engine.operators.FusedRows;
@@ -11,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import org.apache.beam.sdk.Pipeline;
@@ -56,6 +58,16 @@ public abstract class PlanNode {
   /** The reader, if the step is one. */
   public Optional<Scan> scan() {
     return Optional.empty();
+  }
+
+  /** A column of a reader. */
+  public record Field(Scan scan, String name) {}
+
+  /** The readers' columns that these of the step depend on, by value or through a condition. */
+  public Set<Field> fieldsFor(List<Integer> columns) {
+    return scan().stream()
+        .flatMap(scan -> columns.stream().map(i -> new Field(scan, schema.apply(i).name())))
+        .collect(toSet());
   }
 
   /** Asks for all of the step's columns, in a collection of their own. */

@@ -7,9 +7,10 @@ import dev.penstock.engine.operators.BatchOperator;
 import dev.penstock.engine.operators.FusedRows;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeReference;
@@ -51,31 +52,47 @@ final class QueryNode extends PlanNode {
 
   @Override
   public void optimize() {
-    List<Attribute> columns = stored().stream().map(i -> analyzed.output().apply(i)).toList();
+    optimized = optimizedFor(stored());
+    demand(optimized, optimized.outputSet(), false, PlanNode::want);
+  }
+
+  @Override
+  public Set<Field> fieldsFor(List<Integer> columns) {
+    Set<Field> fields = new HashSet<>();
+    LogicalPlan plan = optimizedFor(columns);
+    demand(
+        plan,
+        plan.outputSet(),
+        false,
+        (input, used, shared) -> fields.addAll(input.fieldsFor(used)));
+    return fields;
+  }
+
+  private LogicalPlan optimizedFor(List<Integer> positions) {
+    List<Attribute> columns = positions.stream().map(i -> analyzed.output().apply(i)).toList();
     LogicalPlan pruned =
         columns.size() == schema().size() ? analyzed : new Project(Seqs.of(columns), analyzed);
-    optimized = evaluation.compile(() -> catalyst.optimize(pruned, pipeline));
-    demand(optimized, optimized.outputSet(), false);
+    return evaluation.compile(() -> catalyst.optimize(pruned, pipeline));
+  }
+
+  private interface Use {
+    void of(PlanNode input, List<Integer> columns, boolean shared);
   }
 
   /** The optimiser has put a projection wherever fewer columns will do, save below a filter. */
-  private static void demand(LogicalPlan plan, AttributeSet used, boolean inSubquery) {
+  private static void demand(LogicalPlan plan, AttributeSet used, boolean nested, Use use) {
     if (plan instanceof DataSourceV2Relation leaf) {
-      IntStream columns = IntStream.range(0, Input.of(leaf).schema().size());
-      Input.of(leaf)
-          .want(
-              columns.filter(i -> used.contains(leaf.output().apply(i))).boxed().toList(),
-              inSubquery);
+      PlanNode input = Input.of(leaf);
+      List<Integer> all = Schemas.positions(input.schema());
+      use.of(
+          input, all.stream().filter(i -> used.contains(leaf.output().apply(i))).toList(), nested);
     }
     for (LogicalPlan child : Seqs.<LogicalPlan>list(plan.children())) {
-      AttributeSet above = plan instanceof Filter ? used : child.outputSet();
-      demand(
-          child,
-          plan instanceof Project ? plan.references() : above.$plus$plus(plan.references()),
-          inSubquery);
+      AttributeSet above =
+          plan instanceof Filter ? used.$plus$plus(plan.references()) : child.outputSet();
+      demand(child, plan instanceof Project ? plan.references() : above, nested, use);
     }
-    Seqs.<LogicalPlan>list(plan.subqueries())
-        .forEach(subquery -> demand(subquery, subquery.outputSet(), true));
+    Seqs.<LogicalPlan>list(plan.subqueries()).forEach(it -> demand(it, it.outputSet(), true, use));
   }
 
   /** Leaves each input with the columns that it stores, and its hidden one. */

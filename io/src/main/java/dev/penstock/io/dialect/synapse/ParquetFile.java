@@ -36,12 +36,10 @@ final class ParquetFile implements OutputFile {
   private final ParquetWriter<Group> writer;
 
   ParquetFile(List<SqlType> types) throws IOException {
+    IntStream columns = IntStream.range(0, types.size());
     schema =
         new MessageType(
-            "shard",
-            IntStream.range(0, types.size())
-                .mapToObj(i -> field(types.get(i), "c" + (i + 1)))
-                .toList());
+            "shard", columns.mapToObj(i -> field(types.get(i), "c" + (i + 1))).toList());
     writer =
         ExampleParquetWriter.builder(this)
             .withConf(new Configuration(false))
