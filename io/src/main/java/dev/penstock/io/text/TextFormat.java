@@ -53,7 +53,7 @@ public interface TextFormat extends Format, Serializable {
    * @param linesBefore the lines above it
    * @param complete whether the sample was the whole file
    * @param columns a struct of what each column holds
-   * @param spellings by column name in lower case
+   * @param formats by column name in lower case
    * @param guesses the options that were not given, with the values that stand in for them
    */
   record Findings(
@@ -71,7 +71,7 @@ public interface TextFormat extends Format, Serializable {
    * What the records are to become.
    *
    * @param settled whether all of the file has been surveyed, so that no guess can be bettered
-   * @param spellings of a column, by its name
+   * @param formats of a column, by its name
    */
   record Target(
       String file,
