@@ -291,6 +291,7 @@
               <includeTestSourceDirectory>true</includeTestSourceDirectory>
               <sourceDirectories>
                 <directory>src/main/java</directory>
+                <directory>src/testFixtures/java</directory>
                 <directory>examples/library/src</directory>
               </sourceDirectories>
               <consoleOutput>true</consoleOutput>

@@ -85,6 +85,21 @@
 
   <build>
     <plugins>
+      <!-- The stand-ins and emulators serve the tests of both io and pipeline. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${maven.multiModuleProjectDirectory}/io/src/testFixtures/java</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The launcher reads this class path. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

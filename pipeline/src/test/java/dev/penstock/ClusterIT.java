@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import dev.penstock.cli.Cli;
 import dev.penstock.services.Azurite;
+import dev.penstock.services.Processes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,7 +72,7 @@ class ClusterIT {
         spark(
             "master", "master.Master", "--host", "127.0.0.1", "--port", "0", "--webui-port", "0"));
     master =
-        Cli.awaitText(
+        Processes.awaitText(
             DAEMONS.get(0), folder.resolve("master"), "Starting Spark master at (spark://\\S+)\\s");
     for (String worker : List.of("worker1", "worker2")) {
       DAEMONS.add(

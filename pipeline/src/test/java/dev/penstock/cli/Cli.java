@@ -3,10 +3,10 @@ package dev.penstock.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.console.Console;
+import dev.penstock.services.Processes;
 import dev.penstock.services.Tls;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -14,21 +14,17 @@ import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Runs the command as a user would, in this process or in one of its own. */
 public record Cli(Map<String, String> environment) {
-  public static final Path ROOT = Path.of(System.getProperty("penstock.root", ".."));
+  public static final Path ROOT = Processes.ROOT;
 
   /** Quick to start, and quick to retry. */
   public static final List<String> QUICK =
@@ -137,56 +133,16 @@ public record Cli(Map<String, String> environment) {
     return run("query", sql, "--format", "csv").ok().out().lines().skip(1).collect(joining(" / "));
   }
 
-  /** Starts a class of the tests or the product in a new JVM, with all of its output in a file. */
   public Process start(Path log, List<String> jvmOptions, Class<?> main, List<String> arguments)
       throws IOException {
-    List<String> command =
-        new ArrayList<>(
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "@" + ROOT.resolve("config/jvm.options"),
-                "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
-                "-cp",
-                System.getProperty("java.class.path")));
-    command.addAll(jvmOptions);
-    command.add(main.getName());
-    command.addAll(arguments);
-    return start(log, log.getParent(), command);
+    return new Processes(environment).start(log, jvmOptions, main, arguments);
   }
 
   public Process start(Path log, Path directory, List<String> command) throws IOException {
-    ProcessBuilder builder =
-        new ProcessBuilder(command)
-            .directory(directory.toFile())
-            .redirectErrorStream(true)
-            .redirectOutput(log.toFile());
-    builder.environment().keySet().removeIf(name -> name.matches("(PENSTOCK|AZURE)_.*"));
-    builder.environment().putAll(environment);
-    return builder.start();
+    return new Processes(environment).start(log, directory, command);
   }
 
   public static Outcome await(Process process, Path log) throws IOException, InterruptedException {
-    if (!process.waitFor(5, TimeUnit.MINUTES)) {
-      process.destroyForcibly();
-      fail("It did not end:\n" + Files.readString(log));
-    }
-    return new Outcome(process.exitValue(), "", Files.readString(log));
-  }
-
-  /** Waits until a process has written some text, and gives the pattern's first group. */
-  public static String awaitText(Process process, Path log, String pattern)
-      throws IOException, InterruptedException {
-    for (int i = 0; i < 3000; i++) {
-      boolean alive = process.isAlive();
-      Matcher found = Pattern.compile(pattern).matcher(new String(Files.readAllBytes(log), UTF_8));
-      if (found.find()) {
-        return found.group(found.groupCount());
-      } else if (!alive) {
-        break;
-      }
-      Thread.sleep(50);
-    }
-    return fail("It never wrote " + pattern + ":\n" + Files.readString(log));
+    return new Outcome(Processes.await(process, log), "", Files.readString(log));
   }
 }

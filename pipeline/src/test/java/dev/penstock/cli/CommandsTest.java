@@ -12,6 +12,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.penstock.console.Progress;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.services.Processes;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -211,7 +212,7 @@ class CommandsTest {
         cli()
             .with("PENSTOCK_TERMINALS", "2")
             .start(log, List.of(), Main.class, List.of("run", job));
-    Cli.awaitText(run, log, "Staging");
+    Processes.awaitText(run, log, "Staging");
     run.destroy();
     assertThat(
         Cli.await(run, log).failure(1), stringContainsInOrder("stopped", "Nothing was published."));
@@ -240,7 +241,7 @@ class CommandsTest {
                 List.of(),
                 Main.class,
                 Stream.concat(Stream.of("run", job), Cli.QUICK.stream()).toList());
-    Cli.awaitText(run, log, "Publishing, [1-9][\\d.]* s");
+    Processes.awaitText(run, log, "Publishing, [1-9][\\d.]* s");
     run.destroy();
     assertThat(
         Cli.await(run, log).failure(1), stringContainsInOrder("stopped", "Nothing was published."));

@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.azure.storage.blob.BlobContainerClient;
 import dev.penstock.services.Azurite;
+import dev.penstock.services.Processes;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -80,9 +81,9 @@ class SecretsStayHiddenTest {
                       out + "/r.html"));
       String ui =
           "http://127.0.0.1:"
-              + Cli.awaitText(run, log, "'SparkUI' on port (\\d+)\\D")
+              + Processes.awaitText(run, log, "'SparkUI' on port (\\d+)\\D")
               + "/environment/";
-      Cli.awaitText(run, log, "Evaluating");
+      Processes.awaitText(run, log, "Evaluating");
       StringBuilder all =
           new StringBuilder(
               HttpClient.newHttpClient()

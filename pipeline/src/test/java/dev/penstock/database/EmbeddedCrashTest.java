@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.is;
 import dev.penstock.cli.Cli;
 import dev.penstock.cli.Main;
 import dev.penstock.io.embedded.JournaledPath;
+import dev.penstock.services.Processes;
 import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -65,7 +66,7 @@ class EmbeddedCrashTest {
                   Main.class,
                   Stream.concat(Stream.of("run", job), Cli.QUICK.stream()).toList());
       try {
-        Cli.awaitText(run, signal, "now");
+        Processes.awaitText(run, signal, "now");
         Thread.sleep(delay);
       } finally {
         run.destroyForcibly().waitFor();

@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import dev.penstock.cli.Cli;
 import dev.penstock.cli.Main;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.services.Processes;
 import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -154,7 +155,7 @@ class NewFilesTest {
                           "20ms",
                           life == 0 ? "--runner=SparkRunner" : "--runner=DirectRunner")));
       try {
-        Cli.awaitText(watch, log, "Published");
+        Processes.awaitText(watch, log, "Published");
         for (int i = 3 + random.nextInt(8); i > 0; i--) {
           arrive(files, (files++ + ",,,,,\n").repeat(50));
           Thread.sleep(random.nextInt(400));

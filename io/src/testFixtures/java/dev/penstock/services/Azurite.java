@@ -3,13 +3,13 @@ package dev.penstock.services;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import com.azure.core.util.BinaryData;
 import com.azure.storage.blob.BlobContainerClient;
 import com.azure.storage.blob.BlobServiceClientBuilder;
 import com.azure.storage.blob.sas.BlobContainerSasPermission;
 import com.azure.storage.blob.sas.BlobServiceSasSignatureValues;
-import dev.penstock.cli.Cli;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -29,6 +29,10 @@ public record Azurite(String root) {
   public static final String SECOND = "laketwo";
   private static final String PACKAGE = "azurite@3.37.0";
   private static final Map<Boolean, Azurite> STARTED = new HashMap<>();
+
+  static {
+    Tls.trust();
+  }
 
   public static Azurite plain() {
     return get(false);
@@ -52,9 +56,10 @@ public record Azurite(String root) {
   }
 
   private static Azurite start(boolean secure) throws IOException, InterruptedException {
-    Path home = Files.createDirectories(Path.of("target", PACKAGE).toAbsolutePath());
-    Cli shell =
-        new Cli(
+    Path home =
+        Files.createDirectories(Processes.ROOT.resolve("target/" + PACKAGE).toAbsolutePath());
+    Processes shell =
+        new Processes(
             Map.of(
                 "AZURITE_ACCOUNTS", FIRST + ":" + key(FIRST) + ";" + SECOND + ":" + key(SECOND)));
     Path log = home.resolve(UUID.randomUUID() + ".log");
@@ -73,7 +78,7 @@ public record Azurite(String root) {
                 "--no-fund",
                 "--prefer-offline",
                 PACKAGE);
-        Cli.await(shell.start(log, home, install), log).ok();
+        assertEquals(0, Processes.await(shell.start(log, home, install), log), "see " + log);
         Files.createFile(home.resolve("installed"));
       }
     }
@@ -96,7 +101,7 @@ public record Azurite(String root) {
             : List.of());
     Process process = shell.start(log, home, command);
     Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
-    return new Azurite(Cli.awaitText(process, log, "listens on (https?://127.0.0.1:\\d+)"));
+    return new Azurite(Processes.awaitText(process, log, "listens on (https?://127.0.0.1:\\d+)"));
   }
 
   public static String key(String account) {
