@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.penstock.console.Console;
 import dev.penstock.services.Processes;
 import dev.penstock.services.Tls;
@@ -144,5 +145,10 @@ public record Cli(Map<String, String> environment) {
 
   public static Outcome await(Process process, Path log) throws IOException, InterruptedException {
     return new Outcome(Processes.await(process, log), "", Files.readString(log));
+  }
+
+  /** A step that gives the rows of a query. */
+  public static String rows(String query) {
+    return "{type: Sql, config: {query: " + new ObjectMapper().valueToTree(query) + "}}";
   }
 }

@@ -5,8 +5,10 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.hasItems;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
@@ -24,7 +26,6 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -32,7 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What is particular to Synapse and to data pools, against their stand-ins. */
+/** The commands and the example jobs on each kind of database, against the stand-ins. */
 class DialectsTest {
   private static final String STAGING = Azurite.SECOND;
 
@@ -96,7 +97,7 @@ class DialectsTest {
   private String copying(BlobContainerClient staging, String credential) {
     return Cli.job(
         folder,
-        Server.rows("SELECT 1 AS id"),
+        Cli.rows("SELECT 1 AS id"),
         "{type: WriteToSqlServer, config: {table: t, table_options: 'DISTRIBUTION = HASH(id),"
             + " HEAP', temp_dir: 'azfs://"
             + STAGING
@@ -175,7 +176,7 @@ class DialectsTest {
                 throw Wire.dropped();
               }
             })) {
-      cli.quick(run).failure(3);
+      assertThat(cli.quick(run).failure(3), not(containsString("Nothing was published")));
     }
     String stop = cli.quick(run).failure(1);
     assertThat(stop, containsString("had 0 rows, the run was to append 12, and it has 12 now"));
@@ -188,6 +189,7 @@ class DialectsTest {
   @CsvSource({
     "synapse, 'dialect: synapse'",
     "bigdata, 'data_pool: SqlDataPool'",
+    "sqlserver, 'mode: overwrite'",
     "embedded, 'mode: merge, keys: id'"
   })
   void checkOfflineShowsEveryChangeThatARunThenMakesAndContactsNothing(String kind, String keys) {
@@ -195,7 +197,7 @@ class DialectsTest {
     String job =
         Cli.job(
             folder,
-            Server.rows("SELECT 1 AS id, 'a' AS v"),
+            Cli.rows("SELECT 1 AS id, 'a' AS v"),
             "{type: WriteToSqlServer, config: {table: t, " + keys + "}}");
     UnaryOperator<String> anyRun = sql -> sql.replaceAll("\\d{8}_\\d{6}_\\w{12}", "RUN");
     List<String> sent = new CopyOnWriteArrayList<>();
@@ -205,15 +207,15 @@ class DialectsTest {
           cli.run("check", job, "--offline").ok().out().lines().map(anyRun).toList();
       assertThat(sent, is(empty()));
       cli.quick("run", job).ok();
-      assertThat(
-          shown,
-          hasItems(
-              sent.stream()
-                  .filter(
-                      sql ->
-                          sql.matches(
-                              "(CREATE (EXTERNAL )?TABLE|INSERT|UPDATE|MERGE|DELETE|DROP|IF).*"))
-                  .toArray(String[]::new)));
+      List<String> changes =
+          sent.stream()
+              .filter(
+                  sql ->
+                      sql.matches(
+                          "(CREATE (EXTERNAL )?TABLE|INSERT|UPDATE|MERGE|DELETE|DROP|IF).*"))
+              .toList();
+      assertThat(changes, hasItem(matchesPattern("INSERT INTO \\S+\\Wt\\W .*")));
+      assertThat(shown, hasItems(changes.toArray(String[]::new)));
     }
   }
 
@@ -272,18 +274,57 @@ class DialectsTest {
   }
 
   @Test
-  void aLiveRunsStagingIsNeverCleared() {
-    Cli cli = Cli.in(folder);
-    AtomicBoolean overtaken = new AtomicBoolean();
-    try (Wire.Tapping tapping =
-        Wire.listen(
-            (call, sql, done) -> {
-              if (sql.startsWith("SELECT penstock_attempt") && !overtaken.getAndSet(true)) {
-                cli.quick("run", Cli.example("clickstream.yaml")).ok();
-              }
-            })) {
-      cli.quick("run", Cli.example("radio.yaml")).ok();
-    }
-    assertThat(cli.query("SELECT COUNT(*) FROM SampleTable"), is("8"));
+  void aRunTellsWhatItReplacedAndRejectedAndTheHistoryKeepsIt() throws IOException {
+    Cli cli = Cli.on(StandIn.url("sqlserver"));
+    String file = Cli.write(folder.resolve("in.csv"), "id,v\n1,a\nx'y,b\n3,c\n");
+    String job =
+        Cli.job(
+            folder,
+            "{type: ReadFromCsv, config: {path: in.csv, schema: 'id INT, v STRING', max_rejects:"
+                + " 1}}",
+            "{type: WriteToSqlServer, config: {table: t, mode: overwrite, post_actions: 'DELETE"
+                + " FROM t WHERE v = :gone'}}\n"
+                + "template: {parameters: [{name: gone, default: a}]}");
+    cli.quick("run", job).ok();
+
+    String out = cli.quick("run", job, "-p", "gone=c", "--report", folder + "/r.json").ok().out();
+
+    assertThat(out, containsString("2 rows  overwrite, replaced 1 row"));
+    assertThat(Files.readString(folder.resolve("r.json")), containsString("\"rows_replaced\" : 1"));
+    assertThat(cli.query("SELECT * FROM t"), is("1,a"));
+    assertThat(
+        cli.run("history", out.replaceFirst("(?s).*Published run (\\S+).*", "$1"))
+            .ok()
+            .out()
+            .replace(" ", ""),
+        stringContainsInOrder("|published|", "|1|3|1|", file + "|19|2|1|"));
+  }
+
+  @Test
+  void checkFindsEveryProblemOfTheStepsAndTheTables() {
+    Cli cli = Cli.on(StandIn.url("sqlserver"));
+    String write = "{type: WriteToSqlServer, config: {table: t}}";
+    String good = Cli.job(folder, Cli.rows("SELECT 1 AS id"), write);
+    assertThat(
+        cli.run("check", good).ok().out(), containsString("t (append, to be created): id int"));
+    cli.quick("run", good).ok();
+    String job =
+        Cli.job(
+            folder,
+            Cli.rows("SELECT X'00' AS id, 2 AS vv"),
+            write,
+            "{type: Filter, config: {keep: idd > 0}}",
+            "{type: ReadFromCsv, config: {path: nowhere}}",
+            "{type: Sql, input: [], config: {query: SELECT 1 / 0}}");
+
+    assertThat(
+        cli.run("check", job).failure(2),
+        stringContainsInOrder(
+            "no field \"idd\"",
+            "matches no file",
+            "Division by zero",
+            "cannot take BINARY",
+            "has no column \"vv\"",
+            "5 problems"));
   }
 }

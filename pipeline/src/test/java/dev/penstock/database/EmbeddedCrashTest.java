@@ -37,7 +37,7 @@ class EmbeddedCrashTest {
   private String job(int version, String keys) {
     return Cli.job(
         folder,
-        Server.rows(
+        Cli.rows(
             "SELECT id, "
                 + version
                 + " AS version, repeat(id, 30) AS text FROM range("

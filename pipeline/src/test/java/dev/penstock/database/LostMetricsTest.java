@@ -59,7 +59,7 @@ class LostMetricsTest {
     String job =
         Cli.job(
             folder,
-            Server.rows("SELECT id FROM range(1000)"),
+            Cli.rows("SELECT id FROM range(1000)"),
             "{type: WriteToSqlServer, config: {table: t, mode: overwrite}}");
     Path log = folder.resolve("log");
     Process run =

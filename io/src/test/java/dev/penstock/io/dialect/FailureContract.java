@@ -1,0 +1,380 @@
+package dev.penstock.io.dialect;
+
+import static dev.penstock.io.dialect.TestDatabase.load;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.contains;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.greaterThan;
+import static org.hamcrest.Matchers.hasItem;
+import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.startsWith;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.database.ReadFromSqlServer;
+import dev.penstock.io.dialect.TestDatabase.Kind;
+import dev.penstock.io.dialect.TestDatabase.Outcome;
+import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.services.Processes;
+import dev.penstock.services.Wire;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.beam.sdk.Pipeline;
+import org.apache.beam.sdk.PipelineResult;
+import org.apache.beam.sdk.io.jdbc.JdbcIO;
+import org.apache.beam.sdk.options.PipelineOptionsFactory;
+import org.apache.beam.sdk.transforms.Create;
+import org.apache.beam.sdk.values.PCollection;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Breaks a two-table run at every call that reaches the database. Whatever happens, the tables must
+ * be wholly old or wholly new, and a second run must leave every row there exactly once.
+ */
+abstract class FailureContract extends Contract {
+  private static final String OLD = "1,0 1,0";
+  private static final String NEW = "7,21 6,21";
+  private static final boolean THOROUGH = Boolean.getBoolean("penstock.thorough");
+
+  private final String appended = table;
+  private final String replaced = other;
+
+  /** Loads the file's six rows, and gives the exit status. */
+  private interface Subject {
+    int load();
+  }
+
+  @BeforeEach
+  void makeTheTables() {
+    csv("in.csv", "id\n1\n2\n3\n4\n5\n6\n");
+    load("SELECT 0 AS id", database.table(appended), database.table(replaced)).ok();
+  }
+
+  /** One that is left open would keep other processes out of the embedded database. */
+  @AfterEach
+  void noConnectionIsLeftOpen() throws SQLException {
+    assertThat(Wire.closeLeaks(), is(empty()));
+  }
+
+  private static Outcome job(TestDatabase database, String file, String appended, String replaced) {
+    return TestDatabase.run(
+        pipeline -> {
+          pipeline
+              .apply(ReadCsv.from(file).withOnlyNewFiles(true))
+              .apply(database.table(appended).withBatchSize(4));
+          pipeline.apply(ReadCsv.from(file)).apply(database.overwriting(replaced));
+        });
+  }
+
+  private Outcome job() {
+    return job(database, folder + "/in.csv", appended, replaced);
+  }
+
+  private int penstock() {
+    return job().status();
+  }
+
+  private void reset() {
+    database.execute(
+        "DELETE FROM penstock_files WHERE table_name = '" + appended + "'",
+        "UPDATE penstock_runs SET status = 'failed' WHERE status = 'publishing'",
+        "TRUNCATE TABLE " + appended,
+        "TRUNCATE TABLE " + replaced,
+        "INSERT INTO " + appended + " SELECT 0",
+        "INSERT INTO " + replaced + " SELECT 0");
+  }
+
+  private String state() {
+    return database
+        .query(
+            "SELECT n, s FROM (SELECT 1 AS k, COUNT(*) AS n, SUM(id) AS s FROM "
+                + appended
+                + " UNION ALL SELECT 2, COUNT(*), SUM(id) FROM "
+                + replaced
+                + ") AS b ORDER BY k")
+        .replace(" / ", " ");
+  }
+
+  private List<String> staging() {
+    return database.tables("penstock_stage%");
+  }
+
+  /** What went wrong with a fault at each point: once, or from there on. */
+  private List<String> violations(Subject subject, boolean lasting, int every) {
+    List<String> violations = new ArrayList<>();
+    for (int point = 0; violations.isEmpty(); point += every) {
+      reset();
+      int at = point;
+      AtomicInteger heard = new AtomicInteger();
+      AtomicReference<String> place = new AtomicReference<>();
+      Wire.Listener breaking =
+          (call, sql, done) -> {
+            int number = heard.getAndIncrement();
+            if (number == at || (lasting && number > at)) {
+              place.compareAndSet(null, (done ? "after " : "before ") + call + " " + sql);
+              throw Wire.dropped();
+            }
+          };
+      int status;
+      try (Wire.Tapping tapping = Wire.listen(breaking)) {
+        status = subject.load();
+      }
+      if (place.get() == null) {
+        assertThat("the run has calls to break", point, greaterThan(10));
+        break;
+      }
+      judge(subject, status, lasting)
+          .ifPresent(wrong -> violations.add(wrong + ", with a fault " + place.get()));
+    }
+    return violations;
+  }
+
+  private Optional<String> judge(Subject subject, int status, boolean lasting) {
+    String state = state();
+    if (database.isPool()
+        && !database
+            .query("SELECT run_id FROM penstock_runs WHERE status = 'publishing'")
+            .isEmpty()) {
+      // With no transactions, the promise is that the next run stops and says what is known.
+      boolean stops = job().failure(1).contains("was cut off") && state().equals(state);
+      return stops && status > 1
+          ? Optional.empty()
+          : Optional.of("a publish that was cut off gave status " + status);
+    } else if (!(status == 0 ? List.of(NEW) : status == 1 ? List.of(OLD) : List.of(OLD, NEW))
+            .contains(state)
+        || (!lasting && status != 0)) {
+      return Optional.of("status " + status + " with tables " + state);
+    }
+    return !lasting || (subject.load() == 0 && state().equals(NEW))
+        ? Optional.empty()
+        : Optional.of("a second run left " + state());
+  }
+
+  @Test
+  void aDroppedConnectionAtAnyCallIsOutlived() {
+    boolean everyCall =
+        THOROUGH || database.isEmbedded() || (database.isStandIn() && database.hasConstraints());
+
+    assertThat(violations(this::penstock, false, everyCall ? 1 : 7), is(empty()));
+    assertThat(staging(), is(empty()));
+  }
+
+  @Test
+  void anOutageFromAnyCallOnLeavesAllOrNothing() {
+    assertThat(violations(this::penstock, true, THOROUGH ? 1 : 9), is(empty()));
+
+    // Synapse cannot tell a dead run from a live one, so there its staging waits for a week.
+    assertTrue(database.kind() == Kind.SYNAPSE || staging().isEmpty(), staging().toString());
+    staging().forEach(left -> database.execute("DROP TABLE " + left));
+  }
+
+  /**
+   * The suite must be able to fail. With no fault the plain write is right, so a fault is the
+   * cause.
+   */
+  @Test
+  void aPlainJdbcIoWriteFailsTheSameSuite() throws SQLException {
+    assumeTrue(database.isReal());
+    Wire.install();
+    String url =
+        DatabaseUrl.parse(database.url()).jdbc() + (database.isEmbedded() ? ";SCHEMA=dbo" : "");
+    Subject plain =
+        () -> {
+          Pipeline pipeline =
+              Pipeline.create(PipelineOptionsFactory.fromArgs("--targetParallelism=1").create());
+          PCollection<Integer> ids = pipeline.apply(Create.of(1, 2, 3, 4, 5, 6));
+          for (String name : List.of(appended, replaced)) {
+            String emptying =
+                name.equals(appended) ? "" : "DELETE FROM " + name + " WHERE id = 0; ";
+            ids.apply(
+                name,
+                JdbcIO.<Integer>write()
+                    .withDataSourceConfiguration(
+                        JdbcIO.DataSourceConfiguration.create(Wire.class.getName(), url))
+                    .withStatement(emptying + "INSERT INTO " + name + " VALUES (?)")
+                    .withPreparedStatementSetter((id, statement) -> statement.setInt(1, id)));
+          }
+          try {
+            return pipeline.run().waitUntilFinish() == PipelineResult.State.DONE ? 0 : 1;
+          } catch (Pipeline.PipelineExecutionException e) {
+            return 1;
+          }
+        };
+
+    assertThat(plain.load() + " " + state(), is("0 " + NEW));
+    assertThat(violations(plain, true, 1), contains(startsWith("status 1 with tables")));
+    Wire.closeLeaks();
+  }
+
+  @Test
+  void aLostAnswerToTheCommitIsStatus3OnlyIfTheRunsRowCannotBeRead() {
+    assumeFalse(database.isPool());
+    AtomicBoolean finishing = new AtomicBoolean();
+    AtomicBoolean gone = new AtomicBoolean();
+    Wire.Listener vanishing =
+        (call, sql, done) -> {
+          finishing.compareAndSet(false, sql.contains("finished_at = ?"));
+          if (gone.get()
+              || (finishing.get() && call.equals("commit") && done && !gone.getAndSet(true))) {
+            throw Wire.dropped();
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(vanishing)) {
+      assertThat(job().failure(3), containsString("penstock history shows which"));
+    }
+
+    assertThat(state(), is(NEW));
+    assertThat(penstock() + " " + state(), is("0 " + NEW));
+    staging().forEach(left -> database.execute("DROP TABLE " + left));
+  }
+
+  @Test
+  void aBulkStreamThatTheServerLostItsPlaceInIsSentAgainInOtherPackets() {
+    assumeFalse(database.copiesFiles() || database.isEmbedded());
+    List<Integer> refusalsBeforeResizing = new CopyOnWriteArrayList<>();
+    AtomicInteger batches = new AtomicInteger();
+    Wire.Listener refusing =
+        (call, sql, done) -> {
+          if (sql.contains("packetSize")) {
+            refusalsBeforeResizing.add(Math.min(1, batches.get()));
+          } else if (sql.contains("penstock_closing) VALUES")
+              && done
+              && batches.getAndIncrement() == 0) {
+            throw new SQLException(
+                "The Bulk Load Request (BulkLoadBCP) protocol stream is incorrect.",
+                "S0001",
+                33557097);
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(refusing)) {
+      assertThat(penstock() + " " + state(), is("0 " + NEW));
+    }
+    assertThat(refusalsBeforeResizing, hasItem(1));
+  }
+
+  @Test
+  void aReadOfATableThatBreaksOffStartsAgain() {
+    AtomicInteger reads = new AtomicInteger();
+    Wire.Listener breaking =
+        (call, sql, done) -> {
+          if (sql.endsWith(" AS q")
+              && sql.startsWith("SELECT *")
+              && done
+              && reads.getAndIncrement() == 0) {
+            throw Wire.dropped();
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(breaking)) {
+      load(ReadFromSqlServer.table(replaced).withUrl(database.url()), database.table(appended))
+          .ok();
+    }
+    assertThat(reads.get() + " " + state(), is("2 2,0 1,0"));
+  }
+
+  @Test
+  void aPermanentFaultIsNotRetried() {
+    AtomicInteger tries = new AtomicInteger();
+    Wire.Listener refusing =
+        (call, sql, done) -> {
+          if (sql.matches("(?s)INSERT INTO \\S+penstock_stage.*c1.*|COPY INTO.*") && !done) {
+            throw new SQLException(
+                "The INSERT permission was denied, try " + tries.incrementAndGet(), "S0005", 229);
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(refusing)) {
+      assertThat(
+          load("SELECT 1 AS id", database.table(appended)).failure(1),
+          containsString("Grant the login"));
+    }
+    assertThat(tries.get() + " " + state(), is("1 " + OLD));
+  }
+
+  @Test
+  void stagedRowsThatWentMissingStopThePublish() {
+    AtomicBoolean tampered = new AtomicBoolean();
+    Pattern count =
+        Pattern.compile(
+            "SELECT (?:penstock_attempt, |COUNT_BIG).* FROM \\S+(penstock_stage\\w+).*");
+    Wire.Listener meddler =
+        (call, sql, done) -> {
+          Matcher found = count.matcher(sql);
+          if (found.matches() && !tampered.getAndSet(true)) {
+            database.execute("DELETE FROM " + found.group(1) + " WHERE c1 = 3");
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(meddler)) {
+      assertThat(
+          job().failure(1),
+          containsString(
+              database.copiesFiles() ? "COPY INTO loaded 5 rows" : "missing from staging"));
+    }
+    assertThat(state(), is(OLD));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "executeBatch .*penstock_closing.*",
+        "execute DELETE FROM \\S+t\\d{9,}.*",
+        "execute .*finished_at = .*",
+        "execute DROP TABLE.*"
+      })
+  void aKilledProcessLeavesAllOrNothingAndALaterRunClearsUp(String point)
+      throws IOException, InterruptedException {
+    assumeTrue(database.isReal());
+    Path log = folder.resolve("log");
+    List<String> arguments = List.of(point, database.url(), folder + "/in.csv", appended, replaced);
+
+    int status =
+        Processes.await(
+            new Processes(Map.of()).start(log, List.of(), Killed.class, arguments), log);
+
+    assertEquals(137, status, Files.readString(log));
+    assertThat(state(), is(point.contains("DROP") ? NEW : OLD));
+    assertThat(penstock() + " " + state(), is("0 " + NEW));
+    assertThat(staging(), is(empty()));
+  }
+
+  /** The job, in a process that dies at once after a given call. */
+  static final class Killed {
+    public static void main(String[] arguments) {
+      Wire.listen(
+          (call, sql, done) -> {
+            if (done && (call + " " + sql).matches(arguments[0])) {
+              Runtime.getRuntime().halt(137);
+            }
+          });
+      job(
+              new TestDatabase(Kind.SQL_SERVER, arguments[1], write -> write),
+              arguments[2],
+              arguments[3],
+              arguments[4])
+          .ok();
+    }
+  }
+}

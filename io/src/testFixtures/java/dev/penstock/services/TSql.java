@@ -1,0 +1,126 @@
+package dev.penstock.services;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.table.SqlType;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Turns the T-SQL that the stand-ins know into H2's SQL. */
+final class TSql {
+  static final String NAME = "(?:\"(?:[^\"]|\"\")+\"|\\w+)";
+  static final String TABLE = "(" + NAME + "(?:\\." + NAME + ")?)";
+  static final String FOREIGN_KEYS =
+      "SELECT c.TABLE_SCHEMA, c.TABLE_NAME, p.TABLE_SCHEMA, p.TABLE_NAME, CASEWHEN(r.DELETE_RULE IN"
+          + " ('RESTRICT', 'NO ACTION'), 0, 1) FROM INFORMATION_SCHEMA.REFERENTIAL_CONSTRAINTS r"
+          + " JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS c ON c.CONSTRAINT_NAME = r.CONSTRAINT_NAME"
+          + " JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS p ON p.CONSTRAINT_NAME ="
+          + " r.UNIQUE_CONSTRAINT_NAME";
+  private static final Pattern PART =
+      Pattern.compile("(?:\"[^\"]*\"|'[^']*'|\\((?:[^()\"]|\"[^\"]*\"|\\([^()]*\\))*\\)|[^,])+");
+  private static final Pattern COLUMN =
+      Pattern.compile(
+          "("
+              + NAME
+              + ") (?:AS (\\(.*\\)) PERSISTED|(\\w+(?:\\([\\w,]+\\))?)(?: COLLATE \\w+)?(.*))");
+
+  private TSql() {}
+
+  /** With H2's quotes in place of brackets. */
+  static String normal(String sql) {
+    return Pattern.compile("\\bN?('[^']*')|('[^']*'|\"[^\"]*\")|\\[((?:[^]]|]])+)]")
+        .matcher(sql)
+        .replaceAll(
+            token ->
+                Matcher.quoteReplacement(
+                    token.group(3) != null
+                        ? '"' + token.group(3).replace("]]", "]").replace("\"", "\"\"") + '"'
+                        : requireNonNullElse(token.group(1), token.group(2))));
+  }
+
+  static String owner(String table) {
+    return (table.contains(".") ? table : "dbo." + table)
+        .replace("\"", "")
+        .toLowerCase(Locale.ROOT);
+  }
+
+  static void refuseIf(boolean refused, String reason) throws SQLException {
+    if (refused) {
+      throw new SQLException(reason, "S0001", 103010);
+    }
+  }
+
+  /**
+   * Statements that create a table, and enter its columns in the catalog as SQL Server has them.
+   */
+  static String create(String table, String body, String options) throws SQLException {
+    List<String> parts = new ArrayList<>();
+    List<String> entries = new ArrayList<>();
+    String key = body.replaceFirst("(?s).*?(, PRIMARY KEY \\(.*|$)", "$1");
+    for (String part : PART.matcher(body).results().map(found -> found.group().strip()).toList()) {
+      Matcher column = COLUMN.matcher(part);
+      if (part.startsWith("PRIMARY KEY")) {
+        parts.add(part);
+        continue;
+      }
+      refuseIf(!column.matches(), "Incorrect syntax near " + part);
+      boolean computed = column.group(2) != null;
+      SqlType type = SqlType.parse(computed ? "int" : column.group(3));
+      String rest = computed ? " AS " + column.group(2) : column.group(4);
+      refuseIf(
+          key.contains(column.group(1))
+              && (type.size() == SqlType.MAX || !rest.contains("NOT NULL")),
+          "Column "
+              + column.group(1)
+              + " cannot be a key column: it is too large, or allows NULL.");
+      parts.add(column.group(1) + " " + new H2Dialect().spell(type) + rest);
+      String name = column.group(1).replaceAll("^\"|\"$", "").replace("\"\"", "\"");
+      int bytes = type.size() > 0 && type.name().startsWith("n") ? 2 * type.size() : type.size();
+      entries.add(
+          "(%s, %d, %s, '%s', %d, %d, %d, %b, %d, %b, %b, '%s')"
+              .formatted(
+                  literal(owner(table)),
+                  entries.size(),
+                  literal(name),
+                  type.name(),
+                  bytes,
+                  type.size(),
+                  type.scale(),
+                  !rest.matches(".*(NOT NULL|PRIMARY KEY).*"),
+                  rest.contains("DEFAULT") ? 1 : 0,
+                  rest.contains("IDENTITY"),
+                  computed,
+                  options));
+    }
+    return "CREATE TABLE %s (%s); INSERT INTO sys.columns VALUES %s"
+        .formatted(table, String.join(", ", parts), String.join(", ", entries));
+  }
+
+  static String drop(String table) {
+    return "DROP TABLE IF EXISTS "
+        + table
+        + "; DELETE FROM sys.columns WHERE owner = "
+        + literal(owner(table));
+  }
+
+  /** A query, or a statement that changes rows. */
+  static String plain(String sql) {
+    String cast =
+        Pattern.compile("(CAST\\(s\\.c\\d+ AS )(\\w+(?:\\(\\w+\\))?)")
+            .matcher(sql)
+            .replaceAll(found -> "$1" + new H2Dialect().spell(SqlType.parse(found.group(2))));
+    return cast.replace("COUNT_BIG(", "COUNT(")
+        .replaceFirst(
+            "(?s)^UPDATE " + TABLE + " SET (.*) FROM " + TABLE + " AS s WHERE (.*)",
+            "MERGE INTO $1 USING $3 AS s ON $4 WHEN MATCHED THEN UPDATE SET $2");
+  }
+
+  private static String literal(String text) {
+    return "'" + text.replace("'", "''") + "'";
+  }
+}
