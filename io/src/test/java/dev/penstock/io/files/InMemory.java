@@ -30,20 +30,20 @@ import java.util.stream.IntStream;
 import org.apache.spark.sql.types.StructType;
 
 /** Reads files that are only bytes, range by range as a run would, but with no runner. */
-final class InMemory implements Store {
+public final class InMemory implements Store {
   private final transient Map<String, byte[]> files = new LinkedHashMap<>();
   private long rangeBytes = 1 << 30;
   private List<Integer> stored;
 
   /** The schema as DDL without spaces, and each row as a list of texts. */
-  record Table(
+  public record Table(
       String schema,
       List<List<String>> rows,
       List<Reject> rejects,
       List<String> notes,
       int passes) {
     /** Rows part by " / ", and values by "|". */
-    String text() {
+    public String text() {
       return rows.stream()
           .map(
               row ->
@@ -52,35 +52,35 @@ final class InMemory implements Store {
     }
   }
 
-  static InMemory of(String... texts) {
+  public static InMemory of(String... texts) {
     InMemory store = new InMemory();
     Arrays.stream(texts).forEach(text -> store.with(text.getBytes(UTF_8)));
     return store;
   }
 
-  InMemory with(byte[] bytes) {
+  public InMemory with(byte[] bytes) {
     files.put("f" + (files.size() + 1), bytes);
     return this;
   }
 
-  InMemory cutEvery(long bytes) {
+  public InMemory cutEvery(long bytes) {
     rangeBytes = bytes;
     return this;
   }
 
-  Table csv() {
+  public Table csv() {
     return csv(reader -> reader);
   }
 
-  Table csv(UnaryOperator<ReadCsv> options) {
+  public Table csv(UnaryOperator<ReadCsv> options) {
     return read(options.apply(ReadCsv.from("/")));
   }
 
-  Table json() {
+  public Table json() {
     return json(reader -> reader);
   }
 
-  Table json(UnaryOperator<ReadJson> options) {
+  public Table json(UnaryOperator<ReadJson> options) {
     return read(options.apply(ReadJson.from("/")));
   }
 

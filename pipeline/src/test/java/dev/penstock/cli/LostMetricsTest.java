@@ -1,4 +1,4 @@
-package dev.penstock.database;
+package dev.penstock.cli;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
@@ -7,8 +7,6 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
-import dev.penstock.cli.Cli;
-import dev.penstock.cli.Main;
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.Loader;

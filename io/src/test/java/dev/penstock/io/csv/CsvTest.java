@@ -1,4 +1,4 @@
-package dev.penstock.io.files;
+package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
@@ -11,6 +11,7 @@ import static org.hamcrest.Matchers.startsWith;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.files.InMemory;
 import dev.penstock.io.files.InMemory.Table;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.penstock.database;
+package dev.penstock.cli;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
@@ -6,7 +6,6 @@ import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.greaterThan;
 import static org.hamcrest.Matchers.is;
 
-import dev.penstock.cli.Cli;
 import dev.penstock.services.Wire;
 import java.nio.file.Path;
 import java.sql.SQLException;

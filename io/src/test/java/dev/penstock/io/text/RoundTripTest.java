@@ -1,4 +1,4 @@
-package dev.penstock.io.files;
+package dev.penstock.io.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.penstock.io.files.InMemory;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.math.BigDecimal;

@@ -1,4 +1,4 @@
-package dev.penstock.storage;
+package dev.penstock.watch;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;

@@ -1,4 +1,4 @@
-package dev.penstock.storage;
+package dev.penstock.watch;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;

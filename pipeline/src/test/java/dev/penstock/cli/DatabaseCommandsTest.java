@@ -1,4 +1,4 @@
-package dev.penstock.database;
+package dev.penstock.cli;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
@@ -13,7 +13,6 @@ import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import com.azure.storage.blob.BlobContainerClient;
-import dev.penstock.cli.Cli;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Entra;
@@ -34,7 +33,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The commands and the example jobs on each kind of database, against the stand-ins. */
-class DialectsTest {
+class DatabaseCommandsTest {
   private static final String STAGING = Azurite.SECOND;
 
   @TempDir Path folder;

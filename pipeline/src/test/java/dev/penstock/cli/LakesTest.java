@@ -1,4 +1,4 @@
-package dev.penstock.storage;
+package dev.penstock.cli;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;
@@ -13,8 +13,6 @@ import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import com.azure.storage.blob.BlobContainerClient;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import dev.penstock.cli.Cli;
-import dev.penstock.cli.Main;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Entra;
 import dev.penstock.services.Tls;

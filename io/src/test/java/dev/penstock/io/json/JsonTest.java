@@ -1,4 +1,4 @@
-package dev.penstock.io.files;
+package dev.penstock.io.json;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.is;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.files.InMemory;
 import dev.penstock.io.files.InMemory.Table;
 import dev.penstock.io.scan.Reject;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package dev.penstock.storage;
+package dev.penstock.watch;
 
 import dev.penstock.cli.Cli;
 import java.io.IOException;

@@ -1,4 +1,4 @@
-package dev.penstock.database;
+package dev.penstock.cli;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
@@ -6,8 +6,6 @@ import static org.hamcrest.Matchers.anyOf;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.is;
 
-import dev.penstock.cli.Cli;
-import dev.penstock.cli.Main;
 import dev.penstock.io.embedded.JournaledPath;
 import dev.penstock.services.Processes;
 import dev.penstock.services.Wire;
