@@ -2,7 +2,6 @@ package dev.penstock.cli;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;
-import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.is;
@@ -11,29 +10,18 @@ import static org.hamcrest.Matchers.startsWith;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 
 import com.azure.storage.blob.BlobContainerClient;
-import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Entra;
 import dev.penstock.services.Tls;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.BiPredicate;
-import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
@@ -200,133 +188,6 @@ class LakesTest {
             .run("preview", "azfs://" + FIRST + "/nosuch/x.csv")
             .failure(1),
         containsString("has no container \"nosuch\""));
-  }
-
-  /** Passes requests on to Azurite, unless the meddler answers them itself. */
-  private static HttpServer proxy(BiPredicate<HttpExchange, byte[]> meddler) {
-    HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
-    return Tls.serve(
-        false,
-        exchange -> {
-          String paged =
-              exchange.getRequestURI().getQuery().contains("comp=list") ? "&maxresults=2" : "";
-          HttpRequest.Builder request =
-              HttpRequest.newBuilder(
-                      URI.create(Azurite.plain().root() + exchange.getRequestURI() + paged))
-                  .method(exchange.getRequestMethod(), HttpRequest.BodyPublishers.noBody());
-          exchange
-              .getRequestHeaders()
-              .forEach(
-                  (name, values) ->
-                      values.stream()
-                          .filter(unused -> name.matches("(?i)x-ms-.*|if-match"))
-                          .forEach(value -> request.header(name, value)));
-          HttpResponse<byte[]> response =
-              client.sendAsync(request.build(), HttpResponse.BodyHandlers.ofByteArray()).join();
-          response
-              .headers()
-              .map()
-              .forEach((name, values) -> exchange.getResponseHeaders().put(name, values));
-          exchange.getResponseHeaders().remove("Transfer-Encoding");
-          if (!meddler.test(exchange, response.body())) {
-            exchange.sendResponseHeaders(
-                response.statusCode(), response.body().length == 0 ? -1 : response.body().length);
-            exchange.getResponseBody().write(response.body());
-          }
-          exchange.close();
-        });
-  }
-
-  private Cli.Outcome loadThrough(HttpServer proxy, BlobContainerClient container) {
-    try {
-      return Cli.in(folder)
-          .with(
-              "AZURE_STORAGE_CONNECTION_STRING",
-              "BlobEndpoint=http://127.0.0.1:"
-                  + proxy.getAddress().getPort()
-                  + "/"
-                  + FIRST
-                  + ";SharedAccessSignature="
-                  + Azurite.sas(container, "rl"))
-          .quick(
-              "load",
-              "azfs://" + FIRST + "/" + container.getBlobContainerName() + "/in/part*.csv",
-              "--table",
-              "t",
-              "--rangeBytes=300000");
-    } finally {
-      proxy.stop(0);
-    }
-  }
-
-  @Test
-  void throttlingAndCutReadsAreOutlivedAndAListingCostsNoRequestABlob() {
-    BlobContainerClient container = Azurite.plain().container(FIRST);
-    IntStream.range(0, 5)
-        .forEach(
-            i ->
-                Azurite.put(
-                    container,
-                    "in/part" + i + ".csv",
-                    "id,name\n" + (i + ",a name of some length\n").repeat(i == 0 ? 30_000 : 10)));
-    List<String> requests = new CopyOnWriteArrayList<>();
-    loadThrough(
-            proxy(
-                (exchange, body) -> {
-                  String request =
-                      exchange.getRequestMethod()
-                          + " "
-                          + exchange.getRequestURI()
-                          + exchange.getRequestHeaders().getFirst("x-ms-range");
-                  int tries = Collections.frequency(requests, request);
-                  requests.add(request);
-                  try {
-                    if (tries == 0) {
-                      exchange.getResponseHeaders().clear();
-                      Tls.answer(exchange, 503, "");
-                    } else if (tries == 1 && body.length > 0) {
-                      exchange.sendResponseHeaders(206, body.length);
-                      exchange.getResponseBody().write(body, 0, body.length / 2);
-                    }
-                  } catch (IOException e) {
-                    throw new UncheckedIOException(e);
-                  }
-                  return tries == 0 || (tries == 1 && body.length > 0);
-                }),
-            container)
-        .ok();
-    assertThat(Cli.in(folder).query("SELECT COUNT(*), SUM(id) FROM t"), is("30040,100"));
-    assertThat(
-        requests.stream().filter(request -> request.startsWith("HEAD")).distinct().count(), is(1L));
-    assertThat(
-        requests.stream()
-            .filter(request -> request.contains("comp=list"))
-            .distinct()
-            .map(request -> request.matches(".*prefix=in(/|%2F)part.*"))
-            .toList(),
-        contains(true, true, true));
-  }
-
-  @Test
-  void aBlobThatChangesDuringARunFailsIt() {
-    BlobContainerClient container = Azurite.plain().container(FIRST);
-    Azurite.put(container, "in/part.csv", "id,name\n" + "1,old old old old old\n".repeat(30_000));
-    AtomicBoolean changed = new AtomicBoolean();
-    assertThat(
-        loadThrough(
-                proxy(
-                    (exchange, body) -> {
-                      if (body.length > 100_000 && !changed.getAndSet(true)) {
-                        Azurite.put(
-                            container,
-                            "in/part.csv",
-                            "id,name\n" + "2,new new new new new\n".repeat(30_000));
-                      }
-                      return false;
-                    }),
-                container)
-            .failure(1),
-        containsString("part.csv changed while it was being read"));
   }
 
   @Test

@@ -1,0 +1,42 @@
+package dev.penstock.engine.plan;
+
+import java.util.List;
+import java.util.Map;
+
+/** The values that the generated tables hold, by column. */
+final class EdgeValues {
+  static final Map<String, List<String>> VALUES =
+      Map.of(
+          "k",
+          List.of("0", "1", "1", "1", "1", "2", "3", "-1", "2147483647"),
+          "n",
+          List.of("0L", "5L", "-7L", "12L", "4000000000L"),
+          "d",
+          List.of("0D", "double('-0.0')", "1.5D", "-2.25D", "double('NaN')", "double('Infinity')"),
+          "m",
+          List.of("0.00", "1.10", "-3.33", "99999999.99"),
+          "s",
+          List.of("''", "'a'", "'A'", "'a '", "'bé'", "'12'"),
+          "t",
+          List.of(
+              "TIMESTAMP'2024-03-31 00:30:00Z'",
+              "TIMESTAMP'1969-12-31 23:59:59.999999Z'",
+              "TIMESTAMP'2024-10-27 01:30:00Z'"),
+          "a",
+          List.of("array()", "array(1, NULL)", "array(2, 2, 3)"),
+          "r",
+          List.of(
+              "struct('x', NULL, NULL)",
+              "struct('x', 1.5, 0D)",
+              "struct(NULL, NULL, double('-0.0'))",
+              "struct(NULL, NULL, 0D)",
+              "struct('', 12345678901234567.25, double('NaN'))"),
+          "l",
+          List.of(
+              "array()",
+              "array(NULL)",
+              "array(struct(NULL, 'x'))",
+              "array(struct(1, NULL), struct(NULL, NULL))"));
+
+  private EdgeValues() {}
+}
