@@ -1,6 +1,7 @@
 package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.contains;
@@ -11,6 +12,7 @@ import static org.hamcrest.Matchers.startsWith;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.files.FormatContract;
 import dev.penstock.io.files.InMemory;
 import dev.penstock.io.files.InMemory.Table;
 import java.io.ByteArrayOutputStream;
@@ -25,7 +27,25 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** In the tables here, ¶ is a line feed and ¬ a carriage return. */
-class CsvTest {
+class CsvTest extends FormatContract<ReadCsv> {
+  @Override
+  protected ReadCsv reader() {
+    return ReadCsv.from("/");
+  }
+
+  @Override
+  protected byte[] file(List<List<String>> records) {
+    return records.stream()
+        .map(record -> String.join(",", record) + "\n")
+        .collect(joining("", "id,name,price\n", ""))
+        .getBytes(UTF_8);
+  }
+
+  @Override
+  protected int firstLine() {
+    return 2;
+  }
+
   private static InMemory file(String text) {
     return InMemory.of(text.replace('¶', '\n').replace('¬', '\r'));
   }

@@ -84,7 +84,7 @@ public final class InMemory implements Store {
     return read(options.apply(ReadJson.from("/")));
   }
 
-  Table read(ReadFiles<?> reader) {
+  public Table read(ReadFiles<?> reader) {
     ReadFiles.Request request = reader.request();
     FileTable table =
         request

@@ -1,5 +1,6 @@
 package dev.penstock.io.json;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
@@ -9,9 +10,11 @@ import static org.hamcrest.Matchers.is;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.files.FormatContract;
 import dev.penstock.io.files.InMemory;
 import dev.penstock.io.files.InMemory.Table;
 import dev.penstock.io.scan.Reject;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -19,7 +22,27 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class JsonTest {
+class JsonTest extends FormatContract<ReadJson> {
+  @Override
+  protected ReadJson reader() {
+    return ReadJson.from("/");
+  }
+
+  @Override
+  protected byte[] file(List<List<String>> records) {
+    return records.stream()
+        .map(
+            record ->
+                "{\"id\": %s, \"name\": \"%s\", \"price\": \"%s\"}\n".formatted(record.toArray()))
+        .collect(joining())
+        .getBytes(UTF_8);
+  }
+
+  @Override
+  protected int firstLine() {
+    return 1;
+  }
+
   private static InMemory file(String text) {
     return InMemory.of(text.replace('¶', '\n').replace('\'', '"'));
   }
