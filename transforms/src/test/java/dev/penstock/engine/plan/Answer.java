@@ -5,11 +5,27 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.BiPredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** What a query gave: its schema and rows, or its error and none. */
 record Answer(String heading, List<List<Object>> rows) {
   private static final double RELATIVE_ERROR = 1e-10;
+  private static final String UNFORESEEN = "unforeseen: ";
+  private static final Pattern CAUSES =
+      Pattern.compile(
+          "(?i)division by zero|overflow|cannot be represented|cannot be cast|more than one row");
+
+  /**
+   * Only the failures that data can cause are comparable, by their kind. Which row fails is open.
+   */
+  static Answer failure(String message) {
+    Matcher cause = CAUSES.matcher(message.replaceAll("\\[[A-Z_.]+]", ""));
+    return new Answer(
+        cause.find() ? "failed: " + cause.group().toLowerCase(Locale.ROOT) : UNFORESEEN + message,
+        List.of());
+  }
 
   /** A double stays a number, and every other value is compared as text. */
   static Object cell(Object value) {
@@ -29,6 +45,7 @@ record Answer(String heading, List<List<Object>> rows) {
    */
   boolean agreesWith(Answer other) {
     return heading.equals(other.heading)
+        && !heading.startsWith(UNFORESEEN)
         && pairwise(rows, other.rows, (a, b) -> pairwise(a, b, Answer::close));
   }
 

@@ -2,6 +2,8 @@ package dev.penstock.engine.plan;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.util.List;
 import java.util.stream.Stream;
@@ -30,5 +32,16 @@ class AnswerTest {
     assertThat(column("a").agreesWith(column("a", "a")), is(false));
     assertThat(column("a", "b").agreesWith(column("b", "a")), is(false));
     assertThat(column().agreesWith(new Answer("failed", List.of())), is(false));
+  }
+
+  @Test
+  void aFailureAgreesOnlyWithOneOfItsKind() {
+    Answer byZero = Answer.failure("[DIVIDE_BY_ZERO] Division by zero. Use try_divide");
+    Answer crash = Answer.failure("NullPointerException");
+
+    assertTrue(byZero.agreesWith(Answer.failure("step \"a\": Division by zero.")));
+    assertFalse(byZero.agreesWith(Answer.failure("integer overflow")));
+    assertFalse(byZero.agreesWith(crash));
+    assertFalse(crash.agreesWith(crash));
   }
 }

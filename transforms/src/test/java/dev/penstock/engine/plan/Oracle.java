@@ -7,9 +7,13 @@ import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.RowWriter;
+import dev.penstock.rows.Schemas;
+import dev.penstock.transforms.Select;
 import dev.penstock.transforms.Sql;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,12 +23,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import org.apache.beam.runners.spark.SparkContextOptions;
+import org.apache.beam.runners.spark.SparkRunner;
+import org.apache.beam.runners.spark.metrics.MetricsAccumulator;
+import org.apache.beam.runners.spark.translation.SparkContextFactory;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.apache.beam.sdk.transforms.Create;
+import org.apache.beam.sdk.transforms.MapElements;
+import org.apache.beam.sdk.transforms.PTransform;
+import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.TypeDescriptors;
 import org.apache.commons.lang3.exception.ExceptionUtils;
+import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
@@ -61,24 +73,41 @@ final class Oracle {
   private final int rowsPerBatch;
   private final long shardBytes;
 
-  private record Table(StructType schema, List<RowBatch> batches) {}
+  private boolean direct;
+  private boolean pruning;
+
+  /** Like a reader, it gives only the columns that it is asked for. */
+  private record Table(StructType schema, List<RowBatch> batches) implements Scan {
+    @Override
+    public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns) {
+      long bytes = batches.stream().mapToLong(RowBatch::byteCount).sum();
+      return Create.of(batches.stream().map(batch -> asRead(batch, schema, columns)).toList())
+          .withCoder(new RowBatchCoder(Schemas.select(schema, columns), bytes, false));
+    }
+  }
 
   Oracle(int rowsPerBatch, long shardBytes) {
     this.rowsPerBatch = rowsPerBatch;
     this.shardBytes = shardBytes;
   }
 
+  /** It shuffles the order of batches, but takes much longer than the SparkRunner. */
+  Oracle onDirectRunner() {
+    direct = true;
+    return this;
+  }
+
+  /** Compares only the last column of each query, so that the plan drops the others. */
+  Oracle pruning() {
+    pruning = true;
+    return this;
+  }
+
   Oracle table(String name, Dataset<Row> rows) {
     Dataset<Row> local = SPARK.createDataFrame(rows.collectAsList(), rows.schema().asNullable());
     // From an RDD, so that Spark runs its operators rather than fold the query into constants.
     SPARK.createDataFrame(local.rdd(), local.schema()).cache().createOrReplaceTempView(name);
-    tables.put(
-        name,
-        new Table(
-            local.schema(),
-            batches(local, rowsPerBatch).stream()
-                .map(batch -> asRead(batch, local.schema()))
-                .toList()));
+    tables.put(name, new Table(local.schema(), batches(local, rowsPerBatch)));
     return this;
   }
 
@@ -97,8 +126,8 @@ final class Oracle {
   }
 
   /** The same rows from the writer that every reader uses, rather than from Spark's. */
-  private static RowBatch asRead(RowBatch batch, StructType schema) {
-    RowWriter writer = new RowWriter(schema);
+  private static RowBatch asRead(RowBatch batch, StructType schema, List<Integer> columns) {
+    RowWriter writer = new RowWriter(schema, columns);
     BatchBuilder rows = new BatchBuilder();
     for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
       writer.addTo(rows, cursor.values());
@@ -106,7 +135,7 @@ final class Oracle {
     return rows.takeInPlaceOf(batch);
   }
 
-  /** A query that fails on Spark must fail here too. */
+  /** A query that fails on Spark must fail here too, and in the same way. */
   List<String> differences(List<String> queries, boolean ansi, String zone) {
     SPARK.conf().set("spark.sql.ansi.enabled", ansi);
     SPARK.conf().set("spark.sql.session.timeZone", zone);
@@ -114,13 +143,13 @@ final class Oracle {
     SPARK.sparkContext().setLocalProperty(Expressions.SUBEXPRESSION_ELIMINATION, "false");
     List<String> differences = new ArrayList<>();
     for (String query : queries) {
-      boolean ordered = query.matches("(?is).*ORDER\\s+BY[^()]*");
-      Answer expected = spark(query, ordered);
-      Answer actual = outcome(() -> penstock(query, ansi, zone, ordered));
-      if (expected.heading().startsWith("invalid")
-          || !(expected.agreesWith(actual)
-              || (expected.heading().startsWith("failed")
-                  && actual.heading().matches("(?s)(failed|invalid).*")))) {
+      boolean ordered = !pruning && query.matches("(?is).*ORDER\\s+BY[^()]*");
+      String[] columns = pruning ? SPARK.sql(query).columns() : null;
+      String column = pruning ? "`" + columns[columns.length - 1] + "`" : null;
+      Answer expected =
+          spark(pruning ? "SELECT " + column + " FROM (" + query + ")" : query, ordered);
+      Answer actual = outcome(() -> penstock(query, column, options(ansi, zone), ordered));
+      if (!expected.agreesWith(actual)) {
         differences.add(
             query
                 + "\nSpark:    "
@@ -155,47 +184,62 @@ final class Oracle {
     try {
       return work.get();
     } catch (Exception e) {
-      return new Answer(
-          (e instanceof org.apache.spark.sql.AnalysisException ? "invalid: " : "failed: ")
-              + ExceptionUtils.getRootCauseMessage(e),
-          List.of());
+      return Answer.failure(ExceptionUtils.getRootCauseMessage(e));
     }
   }
 
-  private Answer penstock(String query, boolean ansi, String zone, boolean ordered) {
+  /** With a column, the query is one step of a plan, and a second step keeps only that column. */
+  private Answer penstock(String query, String column, PenstockOptions options, boolean ordered) {
+    Pipeline pipeline = Pipeline.create(options);
+    Map<String, PlanNode> views = new LinkedHashMap<>();
+    tables.forEach(
+        (name, table) -> {
+          if (Pattern.compile("\\b" + name + "\\b").matcher(query).find()) {
+            views.put(name, PlanNode.of(pipeline, name, table));
+          }
+        });
+    PlanNode none =
+        PlanNode.of(pipeline.apply(Create.empty(new RowBatchCoder(new StructType(), 0, false))));
+    Deque<PlanNode> steps = new ArrayDeque<>(views.values());
+    steps.add(Sql.query(query).addTo(new Query("query", none, views, Map.of())));
+    if (column != null) {
+      steps.add(
+          Select.fields(column).addTo(new Query("keep", steps.getLast(), Map.of(), Map.of())));
+    }
+    steps.getLast().keep();
+    steps.descendingIterator().forEachRemaining(PlanNode::optimize);
+    steps.forEach(PlanNode::lower);
+    String key = UUID.randomUUID().toString();
+    RESULTS.put(key, new ConcurrentLinkedQueue<>());
+    steps
+        .getLast()
+        .output()
+        .apply(
+            MapElements.into(TypeDescriptors.booleans()).via(batch -> RESULTS.get(key).add(batch)));
+    pipeline.run().waitUntilFinish();
+    return answer(
+        steps.getLast().schema(),
+        RESULTS.remove(key).stream().sorted(RowBatch.BY_POSITION).toList(),
+        ordered);
+  }
+
+  private PenstockOptions options(boolean ansi, String zone) {
     PenstockOptions options =
         PipelineOptionsFactory.fromArgs("--enforceImmutability=false", "--targetParallelism=2")
             .as(PenstockOptions.class);
     options.setShardBytes(shardBytes);
     options.setAnsi(ansi);
     options.setTimeZone(zone);
-    Pipeline pipeline = Pipeline.create(options);
-    Sql sql = Sql.query(query);
-    for (Map.Entry<String, Table> each : tables.entrySet()) {
-      Table table = each.getValue();
-      if (Pattern.compile("\\b" + each.getKey() + "\\b").matcher(query).find()) {
-        long bytes = table.batches().stream().mapToLong(RowBatch::byteCount).sum();
-        sql =
-            sql.withInput(
-                each.getKey(),
-                pipeline.apply(
-                    each.getKey(),
-                    Create.of(table.batches())
-                        .withCoder(new RowBatchCoder(table.schema(), bytes, false))));
-      }
+    if (!direct) {
+      SparkContextOptions spark = options.as(SparkContextOptions.class);
+      spark.setRunner(SparkRunner.class);
+      spark.setUsesProvidedSparkContext(true);
+      spark.setEnableSparkMetricSinks(false);
+      spark.setPreferGroupByKeyToHandleHugeValues(true);
+      MetricsAccumulator.clear();
+      SparkContextFactory.setProvidedSparkContext(new JavaSparkContext(SPARK.sparkContext()));
     }
-    PCollection<RowBatch> result =
-        pipeline.apply(Create.empty(new RowBatchCoder(new StructType(), 0, false))).apply(sql);
-    String key = UUID.randomUUID().toString();
-    RESULTS.put(key, new ConcurrentLinkedQueue<>());
-    result.apply(
-        org.apache.beam.sdk.transforms.MapElements.into(TypeDescriptors.booleans())
-            .via(batch -> RESULTS.get(key).add(batch)));
-    pipeline.run().waitUntilFinish();
-    return answer(
-        RowBatchCoder.of(result).schema(),
-        RESULTS.remove(key).stream().sorted(RowBatch.BY_POSITION).toList(),
-        ordered);
+    return options;
   }
 
   private static Answer answer(StructType schema, List<RowBatch> batches, boolean ordered) {

@@ -38,9 +38,21 @@ class SparkSqlTest {
   }
 
   @Test
+  void generatedQueriesGiveSparksAnswersWhenALaterStepKeepsOneColumn() {
+    QueryGenerator generator = new QueryGenerator(1 + Long.getLong("penstock.seed", 7));
+    List<String> queries =
+        Stream.generate(generator::next)
+            .limit(Integer.getInteger("penstock.queries", 40) / 4)
+            .toList();
+
+    assertThat(edges().pruning().differences(queries, false, "UTC"), is(empty()));
+  }
+
+  @Test
   void theRarerFormsGiveSparksAnswers() {
     assertThat(
         edges()
+            .onDirectRunner()
             .differences(
                 """
                 SELECT * FROM (SELECT k, s, n FROM big) PIVOT (sum(n) FOR s IN ('a' AS lower, 'bé' AS b))
