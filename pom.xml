@@ -31,7 +31,7 @@
     <spark.version>3.5.10</spark.version>
     <!-- Folder of public reference data. The tests that need it are skipped without it. -->
     <penstock.data/>
-    <!-- A SQL Server for the database suites. They use the embedded database without it. -->
+    <!-- A SQL Server to run the dialect suite on as well. -->
     <penstock.test.url/>
     <penstock.forks>2</penstock.forks>
   </properties>
@@ -127,6 +127,30 @@
           </exclusion>
         </exclusions>
       </dependency>
+      <dependency>
+        <groupId>org.apache.beam</groupId>
+        <artifactId>beam-runners-spark-3</artifactId>
+        <version>${beam.version}</version>
+        <!-- These serve Google Cloud and Beam's portable runner. -->
+        <exclusions>
+          <exclusion>
+            <groupId>org.apache.beam</groupId>
+            <artifactId>beam-sdks-java-extensions-google-cloud-platform-core</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.apache.beam</groupId>
+            <artifactId>beam-runners-java-job-service</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.apache.beam</groupId>
+            <artifactId>beam-sdks-java-expansion-service</artifactId>
+          </exclusion>
+          <exclusion>
+            <groupId>org.apache.beam</groupId>
+            <artifactId>beam-sdks-java-harness</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -207,8 +231,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <!-- Tests run much code a few times, for which the optimising compiler only costs. -->
-            <argLine>"@${maven.multiModuleProjectDirectory}/config/jvm.options" -Xmx3g -XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseParallelGC -XX:MetaspaceSize=256m</argLine>
+            <argLine>"@${maven.multiModuleProjectDirectory}/config/jvm.options" "@${maven.multiModuleProjectDirectory}/config/test-jvm.options" -Xmx3g</argLine>
+            <!-- So that -Dtest can name the tests of one module. -->
+            <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <forkCount>${penstock.forks}</forkCount>
             <systemPropertyVariables>
               <penstock.root>${maven.multiModuleProjectDirectory}</penstock.root>

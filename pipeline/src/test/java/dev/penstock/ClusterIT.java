@@ -118,7 +118,7 @@ class ClusterIT {
                 Stream.of(
                     Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                     "@" + Cli.ROOT.resolve("config/jvm.options"),
-                    "-XX:TieredStopAtLevel=1",
+                    Processes.QUICK_START,
                     "-cp",
                     HOME.resolve("jars") + "/*",
                     "org.apache.spark.deploy." + main),
@@ -127,7 +127,7 @@ class ClusterIT {
   }
 
   private static Process submit(String log, String mode, String... arguments) throws IOException {
-    String quick = "-XX:TieredStopAtLevel=1";
+    String quick = Processes.QUICK_START;
     return spark(
         log,
         "SparkSubmit",

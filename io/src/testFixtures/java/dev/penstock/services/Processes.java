@@ -17,6 +17,9 @@ import java.util.regex.Pattern;
 public record Processes(Map<String, String> environment) {
   public static final Path ROOT = Path.of(System.getProperty("penstock.root", ".."));
 
+  /** The flags of a JVM that tests start. */
+  public static final String QUICK_START = "@" + ROOT.resolve("config/test-jvm.options");
+
   /** Starts a class of the tests or the product in a new JVM, with all of its output in a file. */
   public Process start(Path log, List<String> jvmOptions, Class<?> main, List<String> arguments)
       throws IOException {
@@ -25,8 +28,7 @@ public record Processes(Map<String, String> environment) {
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "@" + ROOT.resolve("config/jvm.options"),
-                "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
+                QUICK_START,
                 "-cp",
                 System.getProperty("java.class.path")));
     command.addAll(jvmOptions);

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.junit.jupiter.api.Test;
@@ -49,9 +50,11 @@ class TaskResultChannelTest {
   @Test
   void aPostBeyondTheBoundFailsItsTaskWithTheLimit() {
     TaskResultChannel<byte[]> channel = new TaskResultChannel<>("test", byte[].class);
+    byte[] noise = new byte[256 << 20];
+    new SplittableRandom(1).nextBytes(noise);
 
     assertThat(
-        assertThrows(PenstockException.class, () -> channel.post(new byte[256 << 20])).getMessage(),
+        assertThrows(PenstockException.class, () -> channel.post(noise)).getMessage(),
         containsString("more than 256 MB"));
   }
 }

@@ -59,6 +59,7 @@ final class Catalyst {
           "spark_partition_id", "Rows have no fixed partition here.",
           "monotonically_increasing_id", "Use uuid(), or an identity column in the table.");
 
+  // By pipeline, since its transforms are planned apart and a plain one has no run to ask.
   private static final Map<Pipeline, Instant> STARTS =
       Collections.synchronizedMap(new WeakHashMap<>());
 
