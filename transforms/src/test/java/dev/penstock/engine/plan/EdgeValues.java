@@ -1,11 +1,15 @@
 package dev.penstock.engine.plan;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.stream.IntStream;
 
-/** The values that the generated tables hold, by column. */
+/** Draws tables of one shape from the values at the edges of each type. */
 final class EdgeValues {
-  static final Map<String, List<String>> VALUES =
+  private static final Map<String, List<String>> VALUES =
       Map.of(
           "k",
           List.of("0", "1", "1", "1", "1", "2", "3", "-1", "2147483647"),
@@ -38,5 +42,34 @@ final class EdgeValues {
               "array(struct(NULL, 'x'))",
               "array(struct(1, NULL), struct(NULL, NULL))"));
 
-  private EdgeValues() {}
+  private static final List<String> TYPES =
+      List.of(
+          "k INT",
+          "n BIGINT",
+          "d DOUBLE",
+          "m DECIMAL(10,2)",
+          "s STRING",
+          "t TIMESTAMP",
+          "a ARRAY<INT>",
+          "r STRUCT<s: STRING, w: DECIMAL(20,2), d: DOUBLE>",
+          "l ARRAY<STRUCT<w: DECIMAL(38,0), s: STRING>>");
+
+  private final Random random;
+
+  EdgeValues(long seed) {
+    random = new Random(seed);
+  }
+
+  String table(int rows) {
+    return IntStream.range(0, rows)
+        .mapToObj(
+            id -> TYPES.stream().map(this::value).collect(joining(", ", "(" + id + ", ", ")")))
+        .collect(joining(", ", "SELECT * FROM VALUES ", " AS v(id, k, n, d, m, s, t, a, r, l)"));
+  }
+
+  private String value(String column) {
+    List<String> choices = VALUES.get(column.substring(0, 1));
+    String value = random.nextInt(5) == 0 ? "NULL" : choices.get(random.nextInt(choices.size()));
+    return "CAST(" + value + " AS " + column.substring(2) + ")";
+  }
 }

@@ -1,11 +1,6 @@
 package dev.penstock.engine.plan;
 
-import static dev.penstock.engine.plan.EdgeValues.VALUES;
-import static java.util.stream.Collectors.joining;
-
-import java.util.List;
 import java.util.Random;
-import java.util.stream.IntStream;
 
 /**
  * Draws queries over three tables of one shape, whose results do not depend on how rows are shared
@@ -13,41 +8,10 @@ import java.util.stream.IntStream;
  */
 final class QueryGenerator {
 
-  private static final List<String> TYPES =
-      List.of(
-          "k INT",
-          "n BIGINT",
-          "d DOUBLE",
-          "m DECIMAL(10,2)",
-          "s STRING",
-          "t TIMESTAMP",
-          "a ARRAY<INT>",
-          "r STRUCT<s: STRING, w: DECIMAL(20,2), d: DOUBLE>",
-          "l ARRAY<STRUCT<w: DECIMAL(38,0), s: STRING>>");
-
   private final Random random;
 
   QueryGenerator(long seed) {
     random = new Random(seed);
-  }
-
-  String table(int rows) {
-    return IntStream.range(0, rows)
-        .mapToObj(
-            id ->
-                TYPES.stream()
-                    .map(
-                        column ->
-                            "CAST("
-                                + (random.nextInt(5) == 0
-                                    ? "NULL"
-                                    : pick(
-                                        VALUES.get(column.substring(0, 1)).toArray(String[]::new)))
-                                + " AS "
-                                + column.substring(2)
-                                + ")")
-                    .collect(joining(", ", "(" + id + ", ", ")")))
-        .collect(joining(", ", "SELECT * FROM VALUES ", " AS v(id, k, n, d, m, s, t, a, r, l)"));
   }
 
   private String pick(String... choices) {

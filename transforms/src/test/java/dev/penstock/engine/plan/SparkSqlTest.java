@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 /** Native Spark is the oracle. The tables are cut into many small batches and shards. */
 class SparkSqlTest {
   private static Oracle edges() {
-    QueryGenerator values = new QueryGenerator(1);
+    EdgeValues values = new EdgeValues(1);
     Oracle oracle = new Oracle(5, 150);
     List.of("big:70", "mid:20", "few:2")
         .forEach(
