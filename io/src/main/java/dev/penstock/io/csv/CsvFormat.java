@@ -29,7 +29,7 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Surveys a CSV file: its syntax, its header, and then its values. */
+/** Profiles a CSV file: its syntax, its header, and then its values. */
 record CsvFormat() implements TextFormat {
   private static final Pattern SEP = Pattern.compile("(?is)\"?sep=([^\\r\\n\"])\"?\\1*[\\r\\n].*");
 
@@ -58,9 +58,9 @@ record CsvFormat() implements TextFormat {
     long offset = top.offset();
     Supplier<InputBuffer> text =
         () -> {
-          InputBuffer window = sample.text().get();
-          window.skipTo(offset);
-          return window;
+          InputBuffer buffer = sample.text().get();
+          buffer.skipTo(offset);
+          return buffer;
         };
     Optional<String> sep = declared.matches() ? Optional.of(declared.group(1)) : Optional.empty();
     Syntax syntax =

@@ -10,7 +10,7 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the fields of one record at a time, where they lie in the window. */
+/** Finds the fields of one record at a time, where they lie in the buffer. */
 final class CsvScanner {
   private static final int MORE = -1;
   private static final int BROKEN = -2;
@@ -95,7 +95,7 @@ final class CsvScanner {
     return breaks > 1;
   }
 
-  /** The line ends up to the window's position. */
+  /** The line ends up to the buffer's position. */
   long linesPassed() {
     return lines + breaks;
   }

@@ -285,11 +285,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   public final String opening(Retries retries) {
     FileIndex index = list(ZoneOffset.UTC, retries).requireData();
     FileText text = new FileText(index.location.store(), index.files.get(0));
-    InputBuffer window =
+    InputBuffer buffer =
         text.open(
             text.charset(request.options().text("encoding").map(Charset::forName), 4096), 4096);
-    window.skipByteOrderMark();
-    return window.peek(256, UTF_8);
+    buffer.skipByteOrderMark();
+    return buffer.peek(256, UTF_8);
   }
 
   @Override

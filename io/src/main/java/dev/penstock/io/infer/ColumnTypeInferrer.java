@@ -11,7 +11,7 @@ import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
-/** What the values of one column of text show of its type and its spelling. */
+/** What the values of one column of text show of its type and its format. */
 public final class ColumnTypeInferrer {
   private static final int ALWAYS_JUDGED = 100;
 
@@ -35,7 +35,7 @@ public final class ColumnTypeInferrer {
   private String firstAmbiguous = "";
   private String firstRounded = "";
 
-  /** With a declared type, only the spelling is of interest. */
+  /** With a declared type, only the format is of interest. */
   public ColumnTypeInferrer(ParseOptions parsing, @Nullable DataType declared) {
     this.parsing = parsing;
     this.declared = declared;

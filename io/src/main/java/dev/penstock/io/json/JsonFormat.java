@@ -20,7 +20,7 @@ import org.apache.beam.sdk.transforms.Sample;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Surveys a JSON file: whether each record has a line of its own, and what its keys hold. */
+/** Profiles a JSON file: whether each record has a line of its own, and what its keys hold. */
 record JsonFormat() implements TextFormat {
   private record JsonLayout(boolean isSplittable) implements Layout {
     @Override

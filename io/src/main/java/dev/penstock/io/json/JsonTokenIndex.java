@@ -59,7 +59,7 @@ final class JsonTokenIndex {
   private int limit;
   private int size;
 
-  /** Indexes the value at the window's position. Gives the index after it, or MORE. */
+  /** Indexes the value at the buffer's position. Gives the index after it, or MORE. */
   int parse(InputBuffer text) throws BadRecordException {
     bytes = text.bytes;
     limit = text.limit;
@@ -70,7 +70,7 @@ final class JsonTokenIndex {
       value(0);
       return at >= limit && !text.ended() ? MORE : at;
     } catch (BadRecordException e) {
-      // What looks like a fault may be a word or an escape that the window cuts in two.
+      // What looks like a fault may be a word or an escape that the buffer cuts in two.
       if (!text.ended() && !e.isFatal() && at + 12 >= limit) {
         return MORE;
       }

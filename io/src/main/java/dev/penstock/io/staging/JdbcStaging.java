@@ -56,7 +56,7 @@ public final class JdbcStaging implements Staging {
       Column.list("penstock_attempt bigint, penstock_closing nvarchar(100)");
   private static final List<Column> CHOSEN =
       List.of(Column.of("penstock_attempt", SqlType.parse("bigint"), false, 0));
-  // In a closing row, it says that there is an account of rounded values.
+  // In a closing row, it says that there is a count of rounded values.
   private static final String ROUNDED = "~";
   private static final int DEFAULT_ROWS = 20_000;
   private static final int DEFAULT_VALUES = 400_000;

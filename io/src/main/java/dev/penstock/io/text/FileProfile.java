@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 /**
  * What is known of one file.
  *
- * @param seekable whether a range can begin in the middle of it
+ * @param seekable whether a split can begin in the middle of it
  */
 record FileProfile(String charset, boolean seekable, TextFormat.Findings findings)
     implements Serializable {
@@ -28,9 +28,9 @@ record FileProfile(String charset, boolean seekable, TextFormat.Findings finding
     Charset charset = text.charset(options.text("encoding").map(Charset::forName), bytes);
     Supplier<InputBuffer> opener =
         () -> {
-          InputBuffer window = text.open(charset, bytes);
-          window.skipByteOrderMark();
-          return window;
+          InputBuffer buffer = text.open(charset, bytes);
+          buffer.skipByteOrderMark();
+          return buffer;
         };
     return new FileProfile(
         charset.name(),

@@ -46,7 +46,7 @@ public final class FileText {
     return new FileStream(store, file, 0, HEAD_BYTES);
   }
 
-  /** Whether offsets in the text are offsets in the file, so that a range can begin anywhere. */
+  /** Whether offsets in the text are offsets in the file, so that a split can begin anywhere. */
   boolean isSeekable(Charset charset) {
     return !gzip && charset.equals(UTF_8);
   }

@@ -70,7 +70,7 @@ public interface TextFormat extends Format, Serializable {
   /**
    * What the records are to become.
    *
-   * @param settled whether all of the file has been surveyed, so that no guess can be bettered
+   * @param settled whether all of the file has been profiled, so that no guess can be bettered
    * @param formats of a column, by its name
    */
   record Target(
@@ -89,16 +89,16 @@ public interface TextFormat extends Format, Serializable {
 
   /** How one file is written. */
   interface Layout extends Serializable {
-    /** Whether a range can hope to find where its first record begins. */
+    /** Whether a split can hope to find where its first record begins. */
     boolean isSplittable();
 
-    /** Whether records are known to span lines, so that a range may well guess wrong. */
+    /** Whether records are known to span lines, so that a split may well guess wrong. */
     boolean spansLines();
 
     Records open(InputBuffer text, Target target);
   }
 
-  /** The records of a file, from the window's position on. */
+  /** The records of a file, from the buffer's position on. */
   interface Records {
     /** Moves from the start of a line to where a record most likely begins. */
     void align();
@@ -107,7 +107,7 @@ public interface TextFormat extends Format, Serializable {
     boolean next(long end);
 
     /**
-     * The line ends that were passed before the current record, or before the window's position.
+     * The line ends that were passed before the current record, or before the buffer's position.
      */
     long lines();
 

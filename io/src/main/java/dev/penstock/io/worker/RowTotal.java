@@ -27,8 +27,8 @@ import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * The number of rows that a write was given. It is counted apart from the shards' own accounts, and
- * crosses their shuffle as data, in a shard that is always there. So a lost account leaves a sum
+ * The number of rows that a write was given. It is counted apart from the shards' own results, and
+ * crosses their shuffle as data, in a shard that is always there. So a lost result leaves a sum
  * that is not the total, or no total at all.
  */
 public record RowTotal(TaskResultChannel<Long> channel) implements Serializable {
