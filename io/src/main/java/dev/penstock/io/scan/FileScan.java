@@ -126,7 +126,7 @@ public final class FileScan implements Scan {
     List<SplitResult> results = new ArrayList<>();
     long rows = 0;
     for (FileSplit split : splits) {
-      SplitResult result = SplitResult.of(0, 0, 0);
+      SplitResult result = SplitResult.of(0, 0, 0, List.of());
       if (rows < mostRows) {
         FileSplit.Reader reader = split.open(columns).get();
         BatchBuilder batch = new BatchBuilder();

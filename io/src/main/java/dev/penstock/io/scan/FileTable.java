@@ -20,7 +20,7 @@ public interface FileTable {
   /** It is asked before the splits, and again whenever the pipeline is built anew. */
   StructType schema(Request request);
 
-  /** At least one, in the order of the file's records. */
+  /** They cover all of the file's records, in order. The audit checks only that they join up. */
   List<FileSplit> splits(StoredFile file, long splitBytes);
 
   /** The options that nobody gave, with the values that stand in for them in all files. */

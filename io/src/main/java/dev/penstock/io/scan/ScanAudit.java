@@ -63,9 +63,14 @@ final class ScanAudit {
     long accepted = 0;
     long end = splits.get(0).begin();
     for (SplitResult split : splits) {
-      if (split.begin() != end) {
-        table.stopGuessing(file);
+      if (split.begin() != end && table.stopGuessing(file)) {
         return Optional.empty();
+      } else if (split.begin() != end) {
+        throw new PenstockException(
+            String.format(
+                "%s: one split ends at %s, and the next begins at %s. Read it whole, with a"
+                    + " --rangeBytes above its size.",
+                file.name(), end, split.begin()));
       } else if (split.outcome() == SplitResult.Outcome.SURPRISED) {
         surprising.add(file);
         return Optional.empty();

@@ -28,12 +28,14 @@ public record SplitResult(
     COMPLETE,
     /** It met something that contradicts a guess. */
     SURPRISED,
+    /** It gave up, at a fatal fault or beyond max_rejects. */
     FAILED
   }
 
-  /** A split that had no bad record. */
-  public static SplitResult of(long begin, long end, long accepted) {
+  /** A split that was read to its end, in a format whose records count as lines. */
+  public static SplitResult of(long begin, long end, long accepted, List<Reject> rejects) {
+    long lines = accepted + rejects.size();
     return new SplitResult(
-        Outcome.COMPLETE, begin, end, accepted, accepted, List.of(), null, List.of(), List.of());
+        Outcome.COMPLETE, begin, end, lines, accepted, rejects, null, List.of(), List.of());
   }
 }

@@ -136,7 +136,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
                       firstPack + pack, List.copyOf(results.subList(first, end))));
           first = end;
         }
-      } else if (result.outcome() != SplitResult.Outcome.COMPLETE) {
+      } else if (result.outcome() != SplitResult.Outcome.COMPLETE || !result.rejects().isEmpty()) {
         Reject reject = requireNonNullElseGet(result.failure(), () -> result.rejects().get(0));
         throw new PenstockException(
             reject.describe() + " (The line is counted from byte " + result.begin() + ".)");

@@ -29,8 +29,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** In the tables here, ¶ is a line feed and ¬ a carriage return. */
 class CsvTest extends FormatContract<ReadCsv> {
   @Override
-  protected ReadCsv reader() {
-    return ReadCsv.from("/");
+  protected ReadCsv reader(String path) {
+    return ReadCsv.from(path);
   }
 
   @Override

@@ -2,15 +2,21 @@ package dev.penstock.io.files;
 
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.startsWith;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
 import dev.penstock.PenstockException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.apache.beam.sdk.Pipeline;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -22,9 +28,13 @@ import org.junit.jupiter.params.provider.ValueSource;
 public abstract class FormatContract<T extends ReadFiles<T>> {
   private static final String SCHEMA = "id INT, name STRING, price DECIMAL(9,2)";
 
-  protected abstract T reader();
+  protected abstract T reader(String path);
 
-  /** A file of records with the fields id, name and price. Each value stands as it is given. */
+  private T reader() {
+    return reader("/");
+  }
+
+  /** A file of records with the fields id, name and price. The price "dear" is a bad value. */
   protected abstract byte[] file(List<List<String>> records);
 
   /** The line, or the row, of the first record in such a file. */
@@ -85,9 +95,25 @@ public abstract class FormatContract<T extends ReadFiles<T>> {
   void filesWithNoGivenSchemaShareOneAndKeepTheirOrder() {
     InMemory files =
         new InMemory()
-            .with(file(List.of(List.of("1", "a", "x"))))
-            .with(file(List.of(List.of("2", "b", "y"))));
+            .with(file(List.of(List.of("1", "a", "1.25"))))
+            .with(file(List.of(List.of("2", "b", "2.75"))));
 
-    assertThat(files.read(reader()).text(), is("1|a|x / 2|b|y"));
+    assertThat(files.read(reader()).text(), is("1|a|1.25 / 2|b|2.75"));
+  }
+
+  @Test
+  void outsideALoadABadRecordFailsThePipeline(@TempDir Path folder) throws IOException {
+    Path path =
+        Files.write(
+            folder.resolve("in"),
+            file(List.of(List.of("1", "a", "1.25"), List.of("2", "b", "dear"))));
+    Pipeline pipeline = Pipeline.create();
+    pipeline.apply(reader(path.toString()).withSchema(SCHEMA));
+
+    Exception failure = assertThrows(Exception.class, () -> pipeline.run().waitUntilFinish());
+
+    assertThat(
+        PenstockException.within(failure).orElseThrow().getMessage(),
+        containsString("line " + (firstLine() + 1) + ", column price"));
   }
 }

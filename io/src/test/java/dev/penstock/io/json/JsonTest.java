@@ -24,8 +24,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class JsonTest extends FormatContract<ReadJson> {
   @Override
-  protected ReadJson reader() {
-    return ReadJson.from("/");
+  protected ReadJson reader(String path) {
+    return ReadJson.from(path);
   }
 
   @Override
