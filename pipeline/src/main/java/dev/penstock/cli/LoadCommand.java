@@ -4,9 +4,11 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.table.TableResult;
+import dev.penstock.io.table.WriteMode;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -98,7 +100,7 @@ final class LoadCommand extends PublishingCommand {
   static final class Modes implements Iterable<String> {
     @Override
     public Iterator<String> iterator() {
-      return List.of("append", "overwrite", "merge").iterator();
+      return Arrays.stream(WriteMode.values()).map(WriteMode::toString).iterator();
     }
   }
 }

@@ -226,13 +226,13 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
           String.format(
               "the rows have %s, and a table can take %s. Select fewer.",
               Wording.count(fields.size(), "field"), MOST_COLUMNS));
-    } else if (spec.keys.isEmpty() == (spec.mode == WriteMode.MERGE)) {
+    } else if (spec.keys.isEmpty() == spec.mode.matchesKeys) {
       throw new InvalidJobException(
           spec.keys.isEmpty()
               ? "mode merge needs keys: the fields by which rows are matched."
               : "keys are only for mode merge. Set that mode, or leave them out.",
           spec.keys.isEmpty() ? "mode" : "keys");
-    } else if (spec.mode == WriteMode.MERGE && !spec.dataPool.isEmpty()) {
+    } else if (spec.mode.matchesKeys && !spec.dataPool.isEmpty()) {
       throw new InvalidJobException(
           "rows in a data pool cannot be updated, so mode merge cannot work there. Use append or"
               + " overwrite.",

@@ -4,7 +4,6 @@ import dev.penstock.engine.plan.Lineage;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.table.TableName;
-import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
@@ -20,16 +19,16 @@ public record TableWrite(
     RowTotal total,
     LoadAttempt attempt) {
   public boolean overwrites() {
-    return spec.mode == WriteMode.OVERWRITE;
+    return spec.mode.emptiesTable;
   }
 
   public boolean merges() {
-    return spec.mode == WriteMode.MERGE;
+    return spec.mode.matchesKeys;
   }
 
   /** Whether writing the same rows again changes nothing. */
   public boolean repeatable() {
-    return spec.mode != WriteMode.APPEND;
+    return overwrites() || merges();
   }
 
   public TableName table() {

@@ -7,9 +7,9 @@ import java.util.stream.Stream;
 
 /** What happens to the rows that a table has, and the statements and permissions that it takes. */
 public enum WriteMode {
-  APPEND("INSERT"),
-  OVERWRITE("INSERT DELETE"),
-  MERGE("INSERT SELECT UPDATE") {
+  APPEND(false, false, "INSERT"),
+  OVERWRITE(true, false, "INSERT DELETE"),
+  MERGE(false, true, "INSERT SELECT UPDATE") {
     @Override
     public List<String> moves(Statements sql) {
       return Stream.concat(sql.updateMatched().stream(), Stream.of(sql.insertMissing())).toList();
@@ -26,9 +26,13 @@ public enum WriteMode {
     Optional<String> updateMatched();
   }
 
+  public final boolean emptiesTable;
+  public final boolean matchesKeys;
   private final String permissions;
 
-  WriteMode(String permissions) {
+  WriteMode(boolean emptiesTable, boolean matchesKeys, String permissions) {
+    this.emptiesTable = emptiesTable;
+    this.matchesKeys = matchesKeys;
     this.permissions = permissions;
   }
 
