@@ -2,6 +2,7 @@ package dev.penstock.io.dialect;
 
 import java.nio.file.Path;
 import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Tag;
 
 /** The suite that the test of each dialect inherits. */
 public abstract class DialectSuite {
@@ -40,6 +41,7 @@ public abstract class DialectSuite {
   }
 
   @Nested
+  @Tag("failures")
   class Failures extends FailureContract {
     @Override
     TestDatabase newDatabase(Path folder) {
