@@ -1,51 +1,54 @@
 package dev.penstock.io.dialect;
 
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.empty;
+import static org.hamcrest.Matchers.is;
+
+import dev.penstock.services.Wire;
 import java.nio.file.Path;
-import org.junit.jupiter.api.Nested;
-import org.junit.jupiter.api.Tag;
+import java.sql.SQLException;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
 
 /** The suite that the test of each dialect inherits. */
-public abstract class DialectSuite {
+public abstract class DialectSuite
+    implements WriteContract, TypeContract, PublishContract, ViewContract, FailureContract {
+  private final String table = TestDatabase.fresh();
+  private final String other = TestDatabase.fresh();
+  @TempDir private Path folder;
+  private TestDatabase database;
+
   protected abstract TestDatabase newDatabase(Path folder);
 
-  @Nested
-  class Writes extends WriteContract {
-    @Override
-    TestDatabase newDatabase(Path folder) {
-      return DialectSuite.this.newDatabase(folder);
-    }
+  @BeforeEach
+  void openTheDatabase() {
+    database = newDatabase(folder);
   }
 
-  @Nested
-  class Types extends TypeContract {
-    @Override
-    TestDatabase newDatabase(Path folder) {
-      return DialectSuite.this.newDatabase(folder);
-    }
+  /** One that is left open would keep other processes out of the embedded database. */
+  @AfterEach
+  void noConnectionIsLeftOpen() throws SQLException {
+    assertThat(Wire.closeLeaks(), is(empty()));
   }
 
-  @Nested
-  class Publishes extends PublishContract {
-    @Override
-    TestDatabase newDatabase(Path folder) {
-      return DialectSuite.this.newDatabase(folder);
-    }
+  @Override
+  public TestDatabase database() {
+    return database;
   }
 
-  @Nested
-  class Views extends ViewContract {
-    @Override
-    TestDatabase newDatabase(Path folder) {
-      return DialectSuite.this.newDatabase(folder);
-    }
+  @Override
+  public String table() {
+    return table;
   }
 
-  @Nested
-  @Tag("failures")
-  class Failures extends FailureContract {
-    @Override
-    TestDatabase newDatabase(Path folder) {
-      return DialectSuite.this.newDatabase(folder);
-    }
+  @Override
+  public String other() {
+    return other;
+  }
+
+  @Override
+  public Path folder() {
+    return folder;
   }
 }

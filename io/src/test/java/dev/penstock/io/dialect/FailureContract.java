@@ -41,8 +41,7 @@ import org.apache.beam.sdk.io.jdbc.JdbcIO;
 import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.apache.beam.sdk.transforms.Create;
 import org.apache.beam.sdk.values.PCollection;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -51,43 +50,41 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Breaks a two-table run at every call that reaches the database. Whatever happens, the tables must
  * be wholly old or wholly new, and a second run must leave every row there exactly once.
  */
-abstract class FailureContract extends Contract {
-  private static final String OLD = "1,0 1,0";
-  private static final String NEW = "7,21 6,21";
-  private static final boolean THOROUGH = Boolean.getBoolean("penstock.thorough");
+interface FailureContract extends Contract {
+  String OLD = "1,0 1,0";
+  String NEW = "7,21 6,21";
+  boolean THOROUGH = Boolean.getBoolean("penstock.thorough");
 
-  private final String appended = table;
-  private final String replaced = other;
+  private String appended() {
+    return table();
+  }
+
+  private String replaced() {
+    return other();
+  }
 
   /** Loads the file's six rows, and gives the exit status. */
-  private interface Subject {
+  interface Subject {
     int load();
   }
 
-  @BeforeEach
-  void makeTheTables() {
+  private void makeTheTables() {
     csv("in.csv", "id\n1\n2\n3\n4\n5\n6\n");
-    load("SELECT 0 AS id", database.table(appended), database.table(replaced)).ok();
+    load("SELECT 0 AS id", database().table(appended()), database().table(replaced())).ok();
   }
 
-  /** One that is left open would keep other processes out of the embedded database. */
-  @AfterEach
-  void noConnectionIsLeftOpen() throws SQLException {
-    assertThat(Wire.closeLeaks(), is(empty()));
-  }
-
-  private static Outcome job(TestDatabase database, String file, String appended, String replaced) {
+  private static Outcome job(TestDatabase into, String file, String first, String second) {
     return TestDatabase.run(
         pipeline -> {
           pipeline
               .apply(ReadCsv.from(file).withOnlyNewFiles(true))
-              .apply(database.table(appended).withBatchSize(4));
-          pipeline.apply(ReadCsv.from(file)).apply(database.overwriting(replaced));
+              .apply(into.table(first).withBatchSize(4));
+          pipeline.apply(ReadCsv.from(file)).apply(into.overwriting(second));
         });
   }
 
   private Outcome job() {
-    return job(database, folder + "/in.csv", appended, replaced);
+    return job(database(), folder() + "/in.csv", appended(), replaced());
   }
 
   private int penstock() {
@@ -95,28 +92,29 @@ abstract class FailureContract extends Contract {
   }
 
   private void reset() {
-    database.execute(
-        "DELETE FROM penstock_files WHERE table_name = '" + appended + "'",
-        "UPDATE penstock_runs SET status = 'failed' WHERE status = 'publishing'",
-        "TRUNCATE TABLE " + appended,
-        "TRUNCATE TABLE " + replaced,
-        "INSERT INTO " + appended + " SELECT 0",
-        "INSERT INTO " + replaced + " SELECT 0");
+    database()
+        .execute(
+            "DELETE FROM penstock_files WHERE table_name = '" + appended() + "'",
+            "UPDATE penstock_runs SET status = 'failed' WHERE status = 'publishing'",
+            "TRUNCATE TABLE " + appended(),
+            "TRUNCATE TABLE " + replaced(),
+            "INSERT INTO " + appended() + " SELECT 0",
+            "INSERT INTO " + replaced() + " SELECT 0");
   }
 
   private String state() {
-    return database
+    return database()
         .query(
             "SELECT n, s FROM (SELECT 1 AS k, COUNT(*) AS n, SUM(id) AS s FROM "
-                + appended
+                + appended()
                 + " UNION ALL SELECT 2, COUNT(*), SUM(id) FROM "
-                + replaced
+                + replaced()
                 + ") AS b ORDER BY k")
         .replace(" / ", " ");
   }
 
   private List<String> staging() {
-    return database.tables("penstock_stage%");
+    return database().tables("penstock_stage%");
   }
 
   /** What went wrong with a fault at each point: once, or from there on. */
@@ -151,8 +149,8 @@ abstract class FailureContract extends Contract {
 
   private Optional<String> judge(Subject subject, int status, boolean lasting) {
     String state = state();
-    if (database.isPool()
-        && !database
+    if (database().isPool()
+        && !database()
             .query("SELECT run_id FROM penstock_runs WHERE status = 'publishing'")
             .isEmpty()) {
       // With no transactions, the promise is that the next run stops and says what is known.
@@ -171,21 +169,27 @@ abstract class FailureContract extends Contract {
   }
 
   @Test
-  void aDroppedConnectionAtAnyCallIsOutlived() {
+  @Tag("slow")
+  default void aDroppedConnectionAtAnyCallIsOutlived() {
+    makeTheTables();
     boolean everyCall =
-        THOROUGH || database.isEmbedded() || (database.isStandIn() && database.hasConstraints());
+        THOROUGH
+            || database().isEmbedded()
+            || (database().isStandIn() && database().hasConstraints());
 
     assertThat(violations(this::penstock, false, everyCall ? 1 : 7), is(empty()));
     assertThat(staging(), is(empty()));
   }
 
   @Test
-  void anOutageFromAnyCallOnLeavesAllOrNothing() {
+  @Tag("slow")
+  default void anOutageFromAnyCallOnLeavesAllOrNothing() {
+    makeTheTables();
     assertThat(violations(this::penstock, true, THOROUGH ? 1 : 9), is(empty()));
 
     // Synapse cannot tell a dead run from a live one, so there its staging waits for a week.
-    assertTrue(database.kind() == Kind.SYNAPSE || staging().isEmpty(), staging().toString());
-    staging().forEach(left -> database.execute("DROP TABLE " + left));
+    assertTrue(database().kind() == Kind.SYNAPSE || staging().isEmpty(), staging().toString());
+    staging().forEach(left -> database().execute("DROP TABLE " + left));
   }
 
   /**
@@ -193,19 +197,20 @@ abstract class FailureContract extends Contract {
    * cause.
    */
   @Test
-  void aPlainJdbcIoWriteFailsTheSameSuite() throws SQLException {
-    assumeTrue(database.isReal());
+  default void aPlainJdbcIoWriteFailsTheSameSuite() throws SQLException {
+    makeTheTables();
+    assumeTrue(database().isReal());
     Wire.install();
     String url =
-        DatabaseUrl.parse(database.url()).jdbc() + (database.isEmbedded() ? ";SCHEMA=dbo" : "");
+        DatabaseUrl.parse(database().url()).jdbc() + (database().isEmbedded() ? ";SCHEMA=dbo" : "");
     Subject plain =
         () -> {
           Pipeline pipeline =
               Pipeline.create(PipelineOptionsFactory.fromArgs("--targetParallelism=1").create());
           PCollection<Integer> ids = pipeline.apply(Create.of(1, 2, 3, 4, 5, 6));
-          for (String name : List.of(appended, replaced)) {
+          for (String name : List.of(appended(), replaced())) {
             String emptying =
-                name.equals(appended) ? "" : "DELETE FROM " + name + " WHERE id = 0; ";
+                name.equals(appended()) ? "" : "DELETE FROM " + name + " WHERE id = 0; ";
             ids.apply(
                 name,
                 JdbcIO.<Integer>write()
@@ -227,8 +232,9 @@ abstract class FailureContract extends Contract {
   }
 
   @Test
-  void aLostAnswerToTheCommitIsStatus3OnlyIfTheRunsRowCannotBeRead() {
-    assumeFalse(database.isPool());
+  default void aLostAnswerToTheCommitIsStatus3OnlyIfTheRunsRowCannotBeRead() {
+    makeTheTables();
+    assumeFalse(database().isPool());
     AtomicBoolean finishing = new AtomicBoolean();
     AtomicBoolean gone = new AtomicBoolean();
     Wire.Listener vanishing =
@@ -246,12 +252,13 @@ abstract class FailureContract extends Contract {
 
     assertThat(state(), is(NEW));
     assertThat(penstock() + " " + state(), is("0 " + NEW));
-    staging().forEach(left -> database.execute("DROP TABLE " + left));
+    staging().forEach(left -> database().execute("DROP TABLE " + left));
   }
 
   @Test
-  void aBulkStreamThatTheServerLostItsPlaceInIsSentAgainInOtherPackets() {
-    assumeFalse(database.copiesFiles() || database.isEmbedded());
+  default void aBulkStreamThatTheServerLostItsPlaceInIsSentAgainInOtherPackets() {
+    makeTheTables();
+    assumeFalse(database().copiesFiles() || database().isEmbedded());
     List<Integer> refusalsBeforeResizing = new CopyOnWriteArrayList<>();
     AtomicInteger batches = new AtomicInteger();
     Wire.Listener refusing =
@@ -275,7 +282,8 @@ abstract class FailureContract extends Contract {
   }
 
   @Test
-  void aReadOfATableThatBreaksOffStartsAgain() {
+  default void aReadOfATableThatBreaksOffStartsAgain() {
+    makeTheTables();
     AtomicInteger reads = new AtomicInteger();
     Wire.Listener breaking =
         (call, sql, done) -> {
@@ -288,14 +296,17 @@ abstract class FailureContract extends Contract {
         };
 
     try (Wire.Tapping tapping = Wire.listen(breaking)) {
-      load(ReadFromSqlServer.table(replaced).withUrl(database.url()), database.table(appended))
+      load(
+              ReadFromSqlServer.table(replaced()).withUrl(database().url()),
+              database().table(appended()))
           .ok();
     }
     assertThat(reads.get() + " " + state(), is("2 2,0 1,0"));
   }
 
   @Test
-  void aPermanentFaultIsNotRetried() {
+  default void aPermanentFaultIsNotRetried() {
+    makeTheTables();
     AtomicInteger tries = new AtomicInteger();
     Wire.Listener refusing =
         (call, sql, done) -> {
@@ -307,14 +318,15 @@ abstract class FailureContract extends Contract {
 
     try (Wire.Tapping tapping = Wire.listen(refusing)) {
       assertThat(
-          load("SELECT 1 AS id", database.table(appended)).failure(1),
+          load("SELECT 1 AS id", database().table(appended())).failure(1),
           containsString("Grant the login"));
     }
     assertThat(tries.get() + " " + state(), is("1 " + OLD));
   }
 
   @Test
-  void stagedRowsThatWentMissingStopThePublish() {
+  default void stagedRowsThatWentMissingStopThePublish() {
+    makeTheTables();
     AtomicBoolean tampered = new AtomicBoolean();
     Pattern count =
         Pattern.compile(
@@ -323,7 +335,7 @@ abstract class FailureContract extends Contract {
         (call, sql, done) -> {
           Matcher found = count.matcher(sql);
           if (found.matches() && !tampered.getAndSet(true)) {
-            database.execute("DELETE FROM " + found.group(1) + " WHERE c1 = 3");
+            database().execute("DELETE FROM " + found.group(1) + " WHERE c1 = 3");
           }
         };
 
@@ -331,7 +343,7 @@ abstract class FailureContract extends Contract {
       assertThat(
           job().failure(1),
           containsString(
-              database.copiesFiles() ? "COPY INTO loaded 5 rows" : "missing from staging"));
+              database().copiesFiles() ? "COPY INTO loaded 5 rows" : "missing from staging"));
     }
     assertThat(state(), is(OLD));
   }
@@ -344,11 +356,14 @@ abstract class FailureContract extends Contract {
         "execute .*finished_at = .*",
         "execute DROP TABLE.*"
       })
-  void aKilledProcessLeavesAllOrNothingAndALaterRunClearsUp(String point)
+  @Tag("slow")
+  default void aKilledProcessLeavesAllOrNothingAndALaterRunClearsUp(String point)
       throws IOException, InterruptedException {
-    assumeTrue(database.isReal());
-    Path log = folder.resolve("log");
-    List<String> arguments = List.of(point, database.url(), folder + "/in.csv", appended, replaced);
+    makeTheTables();
+    assumeTrue(database().isReal());
+    Path log = folder().resolve("log");
+    List<String> arguments =
+        List.of(point, database().url(), folder() + "/in.csv", appended(), replaced());
 
     int status =
         Processes.await(
@@ -361,7 +376,7 @@ abstract class FailureContract extends Contract {
   }
 
   /** The job, in a process that dies at once after a given call. */
-  static final class Killed {
+  final class Killed {
     public static void main(String[] arguments) {
       Wire.listen(
           (call, sql, done) -> {

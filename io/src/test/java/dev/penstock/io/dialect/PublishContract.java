@@ -21,17 +21,15 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What stops a publish that would lose rows. */
-abstract class PublishContract extends Contract {
-  @BeforeEach
-  void makeTheTable() {
-    load("SELECT id FROM range(7, 9)", database.table(table)).ok();
+interface PublishContract extends Contract {
+  private void makeTheTable() {
+    load("SELECT id FROM range(7, 9)", database().table(table())).ok();
   }
 
   /** Runs a statement on the run's staging table, named by #, once the staged rows are checked. */
@@ -45,7 +43,7 @@ abstract class PublishContract extends Contract {
               .results()
               .forEach(found -> staging.set(found.group(1)));
           if (!done && sql.startsWith("SELECT status FROM") && !tampered.getAndSet(true)) {
-            database.execute(tampering.replace("#", staging.get()));
+            database().execute(tampering.replace("#", staging.get()));
           }
         };
     try (Wire.Tapping tapping = Wire.listen(meddler)) {
@@ -60,46 +58,54 @@ abstract class PublishContract extends Contract {
     "DELETE FROM # WHERE c1 = 3, MERGE",
     "DELETE FROM #_ok, OVERWRITE"
   })
-  void rowsThatVanishAfterTheirCheckStopThePublish(String tampering, Mode mode) {
-    assumeFalse(database.isPool() && mode == Mode.MERGE);
-    assumeFalse(database.copiesFiles() && tampering.contains("_ok"));
+  default void rowsThatVanishAfterTheirCheckStopThePublish(String tampering, Mode mode) {
+    makeTheTable();
+    assumeFalse(database().isPool() && mode == Mode.MERGE);
+    assumeFalse(database().copiesFiles() && tampering.contains("_ok"));
     WriteToSqlServer write =
-        mode == Mode.MERGE ? database.merging(table, "id") : database.table(table).withMode(mode);
+        mode == Mode.MERGE
+            ? database().merging(table(), "id")
+            : database().table(table()).withMode(mode);
 
     assertThat(
         loadAfter(tampering, write).failure(1),
-        containsString("5 rows had been staged for table " + table));
-    assertThat(content(table), is("7 / 8"));
+        containsString("5 rows had been staged for table " + table()));
+    assertThat(content(table()), is("7 / 8"));
   }
 
   @Test
-  void aTriggersOwnRowsDoNotMakeUpForMissingOnes() {
-    assumeTrue(database.isReal() && !database.isEmbedded());
-    database.execute("CREATE TABLE " + other + " (id int)");
-    database.execute(
-        "CREATE TRIGGER g"
-            + table
-            + " ON "
-            + table
-            + " AFTER INSERT AS INSERT INTO "
-            + other
-            + " VALUES (1)");
+  default void aTriggersOwnRowsDoNotMakeUpForMissingOnes() {
+    makeTheTable();
+    assumeTrue(database().isReal() && !database().isEmbedded());
+    database().execute("CREATE TABLE " + other() + " (id int)");
+    database()
+        .execute(
+            "CREATE TRIGGER g"
+                + table()
+                + " ON "
+                + table()
+                + " AFTER INSERT AS INSERT INTO "
+                + other()
+                + " VALUES (1)");
 
-    loadAfter("DELETE FROM # WHERE c1 = 3", database.table(table)).failure(1);
+    loadAfter("DELETE FROM # WHERE c1 = 3", database().table(table())).failure(1);
     RunRecord quiet =
-        load("SELECT 1 AS id", database.overwriting(table).withPreActions("SET NOCOUNT ON")).ok();
+        load("SELECT 1 AS id", database().overwriting(table()).withPreActions("SET NOCOUNT ON"))
+            .ok();
     assertThat(quiet.tables().get(0).replaced(), is(2L));
   }
 
   @Test
-  void anOverwriteSaysHowManyRowsItReplaced() {
+  default void anOverwriteSaysHowManyRowsItReplaced() {
+    makeTheTable();
     assertThat(
-        load("SELECT 1 AS id", database.overwriting(table)).ok().tables().get(0).effect(),
+        load("SELECT 1 AS id", database().overwriting(table())).ok().tables().get(0).effect(),
         is("overwrite, replaced 2 rows"));
   }
 
   @Test
-  void anOverwriteFromAReaderThatRejectedEveryRecordFails() {
+  default void anOverwriteFromAReaderThatRejectedEveryRecordFails() {
+    makeTheTable();
     ReadCsv reader =
         csv("in.csv", "id\nx\ny\n").withHeader(true).withSchema("id INT").withMaxRejects(9);
 
@@ -110,27 +116,28 @@ abstract class PublishContract extends Contract {
                       pipeline
                           .apply(reader)
                           .apply(Sql.query(query))
-                          .apply(database.overwriting(table)))
+                          .apply(database().overwriting(table())))
               .failure(1),
           stringContainsInOrder(
-              "table " + table + " was not overwritten", "all 2 records", "in.csv, line 2"));
+              "table " + table() + " was not overwritten", "all 2 records", "in.csv, line 2"));
     }
-    load(reader, database.table(table)).ok();
-    assertThat(content(table), is("7 / 8"));
+    load(reader, database().table(table())).ok();
+    assertThat(content(table()), is("7 / 8"));
   }
 
   @Test
-  void minRowsStopsTheWholeRun() {
-    WriteToSqlServer guarded = database.overwriting(table).withMinRows(3);
+  default void minRowsStopsTheWholeRun() {
+    makeTheTable();
+    WriteToSqlServer guarded = database().overwriting(table()).withMinRows(3);
 
     assertThat(
-        load("SELECT id FROM range(2)", database.table(other), guarded).failure(1),
-        containsString("table " + table + " was to get 2 rows, but its min_rows is 3"));
-    assertThat(database.tables(other), is(empty()));
-    assertThat(content(table), is("7 / 8"));
+        load("SELECT id FROM range(2)", database().table(other()), guarded).failure(1),
+        containsString("table " + table() + " was to get 2 rows, but its min_rows is 3"));
+    assertThat(database().tables(other()), is(empty()));
+    assertThat(content(table()), is("7 / 8"));
 
     load("SELECT id FROM range(3)", guarded).ok();
-    assertThat(content(table), is("0 / 1 / 2"));
+    assertThat(content(table()), is("0 / 1 / 2"));
   }
 
   @ParameterizedTest
@@ -139,41 +146,43 @@ abstract class PublishContract extends Contract {
         "sendStringParametersAsUnicode=false",
         "useBulkCopyForBatchInsert=true;SENDSTRINGPARAMETERSASUNICODE=false"
       })
-  void noSettingOfTheDriverChangesWhatTheLedgerStores(String settings) {
-    assumeFalse(database.isEmbedded());
+  default void noSettingOfTheDriverChangesWhatTheLedgerStores(String settings) {
+    makeTheTable();
+    assumeFalse(database().isEmbedded());
     ReadCsv reader =
         csv("Łódź 東京.csv", "id\n1\nЖ\n")
             .withHeader(true)
             .withSchema("id INT")
             .withMaxRejects(1)
             .withOnlyNewFiles(true);
-    WriteToSqlServer write = database.table(table).withUrl(database.url() + ";" + settings);
+    WriteToSqlServer write = database().table(table()).withUrl(database().url() + ";" + settings);
 
     String run = load(reader, write).ok().id();
     load(reader, write).ok();
 
-    assertThat(content(table), is("1 / 7 / 8"));
-    assertThat(database.history(run), stringContainsInOrder("Łódź 東京.csv", "Ж"));
+    assertThat(content(table()), is("1 / 7 / 8"));
+    assertThat(database().history(run), stringContainsInOrder("Łódź 東京.csv", "Ж"));
   }
 
   /** The second run sees the first one's staging, and looks twice at whether that run is alive. */
   @Test
-  void aLiveRunsStagingIsNeverCleared() {
+  default void aLiveRunsStagingIsNeverCleared() {
+    makeTheTable();
     AtomicReference<List<String>> afterSecondRun = new AtomicReference<>();
     Wire.Listener overtaking =
         (call, sql, done) -> {
           if (sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
               && afterSecondRun.compareAndSet(null, List.of())) {
-            load("SELECT 1 AS id", database.table(other)).ok();
-            afterSecondRun.set(database.tables("penstock_stage%"));
+            load("SELECT 1 AS id", database().table(other())).ok();
+            afterSecondRun.set(database().tables("penstock_stage%"));
           }
         };
 
     try (Wire.Tapping tapping = Wire.listen(overtaking)) {
-      load("SELECT 9 AS id", database.table(table)).ok();
+      load("SELECT 9 AS id", database().table(table())).ok();
     }
 
     assertThat(afterSecondRun.get(), is(not(empty())));
-    assertThat(content(table), is("7 / 8 / 9"));
+    assertThat(content(table()), is("7 / 8 / 9"));
   }
 }

@@ -21,14 +21,14 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What each type holds and refuses. */
-abstract class TypeContract extends Contract {
+interface TypeContract extends Contract {
   private String readBack(String name, String order) {
-    return read(ReadFromSqlServer.table(name).withUrl(database.url()), Sort.by(order), 8 << 20);
+    return read(ReadFromSqlServer.table(name).withUrl(database().url()), Sort.by(order), 8 << 20);
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"Pacific/Chatham", "America/Los_Angeles"})
-  void everyTypesEdgeValuesComeBackWhateverTheJvmsZone(String zone) {
+  default void everyTypesEdgeValuesComeBackWhateverTheJvmsZone(String zone) {
     TimeZone before = TimeZone.getDefault();
     TimeZone.setDefault(TimeZone.getTimeZone(zone));
     try {
@@ -44,10 +44,10 @@ abstract class TypeContract extends Contract {
           """
               .replace("😀", "\\U0001F600")
               .replace("''李''", "\\'李\\'");
-      load(edges, database.table(table)).ok();
+      load(edges, database().table(table())).ok();
 
       assertThat(
-          List.of(readBack(table, "id").split(" / ")),
+          List.of(readBack(table(), "id").split(" / ")),
           contains(
               "id,a,b,c,d,e,f,g,h,i,j,k,l,m,n,o",
               "1,false,-128,-32768,-2147483648,-9223372036854775808,-3.4028235E38,-1.7976931348623157E308,-9999999999999999999999999999.9999999999,,AA==,0001-01-01,0001-01-01"
@@ -62,8 +62,8 @@ abstract class TypeContract extends Contract {
   }
 
   @Test
-  void columnTypesAreSqlServersOnEveryDatabaseAndRoundingIsReported() {
-    WriteToSqlServer write = database.table(table);
+  default void columnTypesAreSqlServersOnEveryDatabaseAndRoundingIsReported() {
+    WriteToSqlServer write = database().table(table());
     for (String column :
         "a tinyint;b decimal(5,2);c money;d varchar(2);e datetime;f time(1);g uniqueidentifier;h int;i datetime2(0)"
             .split(";")) {
@@ -80,8 +80,8 @@ abstract class TypeContract extends Contract {
             .ok();
 
     assertThat(
-        database
-            .query("SELECT a, b, c, d, e, f, g, h, i, j FROM " + table)
+        database()
+            .query("SELECT a, b, c, d, e, f, g, h, i, j FROM " + table())
             .toLowerCase(Locale.ROOT),
         is(
             "255,1.01,922337203685477.5807,é€,1753-01-01"
@@ -113,32 +113,33 @@ abstract class TypeContract extends Contract {
           datetime     | TIMESTAMP_NTZ'2024-01-01 23:59:59.999'   | "2024-01-01 23:59:59.999" would be rounded into the next day
           varbinary(1) | X'0102'                                  | "AQI=" has 2 bytes
           """)
-  void aValueThatDoesNotFitAnExistingColumnFailsTheRun(String type, String value, String message) {
-    load("SELECT NULL AS v", database.table(table).withColumnType("v", type)).ok();
+  default void aValueThatDoesNotFitAnExistingColumnFailsTheRun(
+      String type, String value, String message) {
+    load("SELECT NULL AS v", database().table(table()).withColumnType("v", type)).ok();
 
     assertThat(
-        load("SELECT " + value + " AS V", database.overwriting(table)).failure(1),
-        containsString("table " + table + ", column v (" + type + "): " + message));
-    assertThat(database.query("SELECT COUNT(*) FROM " + table), is("1"));
+        load("SELECT " + value + " AS V", database().overwriting(table())).failure(1),
+        containsString("table " + table() + ", column v (" + type + "): " + message));
+    assertThat(database().query("SELECT COUNT(*) FROM " + table()), is("1"));
   }
 
   @Test
-  void longTextIsKeptOrRefusedButNeverCut() {
-    Outcome run = load("SELECT repeat('ж', 70000) AS v", database.table(table));
+  default void longTextIsKeptOrRefusedButNeverCut() {
+    Outcome run = load("SELECT repeat('ж', 70000) AS v", database().table(table()));
 
-    if (database.hasConstraints()) {
+    if (database().hasConstraints()) {
       run.ok();
-      assertThat(database.query("SELECT v FROM " + table), is("ж".repeat(70_000)));
+      assertThat(database().query("SELECT v FROM " + table()), is("ж".repeat(70_000)));
     } else {
       assertThat(run.failure(1), containsString("has a length of 70000, and the limit is 4000"));
     }
   }
 
   @Test
-  void namesStayNames() {
-    String name = "s" + table + ".[" + table + " a]]b'; DROP--]";
+  default void namesStayNames() {
+    String name = "s" + table() + ".[" + table() + " a]]b'; DROP--]";
     for (int i = 0; i < 2; i++) {
-      load("SELECT 1 AS `select`, 2 AS `a b]c`, 3 AS `名前`, 4 AS `x\"y'?`", database.table(name))
+      load("SELECT 1 AS `select`, 2 AS `a b]c`, 3 AS `名前`, 4 AS `x\"y'?`", database().table(name))
           .ok();
     }
 

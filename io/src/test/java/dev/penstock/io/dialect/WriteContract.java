@@ -45,33 +45,33 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a write promises, as far as a database's guarantee goes. */
-abstract class WriteContract extends Contract {
+interface WriteContract extends Contract {
   private static Outcome write(String values, WriteToSqlServer write) {
     return load("SELECT * FROM VALUES " + values + " AS t(id, v)", write);
   }
 
   @Test
-  void appendAddsAndOverwriteReplaces() {
-    write("(1, 'a')", database.table(table)).ok();
-    write("(2, 'b')", database.table(table).withMode(Mode.APPEND)).ok();
-    assertThat(content(table), is("1,a / 2,b"));
+  default void appendAddsAndOverwriteReplaces() {
+    write("(1, 'a')", database().table(table())).ok();
+    write("(2, 'b')", database().table(table()).withMode(Mode.APPEND)).ok();
+    assertThat(content(table()), is("1,a / 2,b"));
 
-    write("(3, 'c')", database.overwriting(table)).ok();
-    assertThat(content(table), is("3,c"));
+    write("(3, 'c')", database().overwriting(table())).ok();
+    assertThat(content(table()), is("3,c"));
 
-    load("SELECT 1 AS id WHERE false", database.overwriting(table)).ok();
-    assertThat(content(table), is(""));
+    load("SELECT 1 AS id WHERE false", database().overwriting(table())).ok();
+    assertThat(content(table()), is(""));
   }
 
   @Test
-  void mergeUpdatesAndInsertsAndRefusesKeysThatMatchTwiceOrNever() {
-    Outcome first = write("(1, 'a'), (2, 'b')", database.merging(table, "ID"));
-    if (database.isPool()) {
+  default void mergeUpdatesAndInsertsAndRefusesKeysThatMatchTwiceOrNever() {
+    Outcome first = write("(1, 'a'), (2, 'b')", database().merging(table(), "ID"));
+    if (database().isPool()) {
       assertThat(first.failure(2), containsString("cannot be updated"));
       return;
     }
     first.ok();
-    WriteToSqlServer merge = database.merging(table, "id");
+    WriteToSqlServer merge = database().merging(table(), "id");
     write("(2, 'B'), (3, 'c')", merge).ok();
 
     assertThat(
@@ -79,16 +79,16 @@ abstract class WriteContract extends Contract {
         containsString("more than one row has the key id = \"4\""));
     assertThat(
         write("(5, 'x'), (NULL, 'y')", merge).failure(1), containsString("has the key id = NULL"));
-    assertThat(content(table), is("1,a / 2,B / 3,c"));
+    assertThat(content(table()), is("1,a / 2,B / 3,c"));
   }
 
   @Test
-  void mergeKeysCompareAsTheDatabaseDoes() {
-    assumeFalse(database.isPool());
+  default void mergeKeysCompareAsTheDatabaseDoes() {
+    assumeFalse(database().isPool());
     boolean ignoresCase =
-        database.query("SELECT CASE WHEN N'a' = N'A' THEN 1 ELSE 0 END").equals("1");
+        database().query("SELECT CASE WHEN N'a' = N'A' THEN 1 ELSE 0 END").equals("1");
 
-    Outcome run = write("('a', 1), ('A', 2)", database.merging(table, "id"));
+    Outcome run = write("('a', 1), ('A', 2)", database().merging(table(), "id"));
 
     if (ignoresCase) {
       assertThat(run.failure(1), containsString("more than one row has the key"));
@@ -98,49 +98,51 @@ abstract class WriteContract extends Contract {
   }
 
   @Test
-  void aVarcharKeyMatchesAsItsColumnDoes() {
-    assumeFalse(database.isPool());
-    WriteToSqlServer merge = database.merging(table, "id").withColumnType("id", "varchar(12)");
+  default void aVarcharKeyMatchesAsItsColumnDoes() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer merge = database().merging(table(), "id").withColumnType("id", "varchar(12)");
     write("('é', 1), ('x', 2)", merge).ok();
     write("('é', 3)", merge).ok();
 
-    assertThat(database.query("SELECT id, v FROM " + table + " ORDER BY v"), is("x,2 / é,3"));
+    assertThat(database().query("SELECT id, v FROM " + table() + " ORDER BY v"), is("x,2 / é,3"));
   }
 
   @Test
-  void aFailureAtTheLastStatementLeavesEveryTableAsItWas() {
-    assumeFalse(database.isPool());
-    write("(1, 'old')", database.table(table)).ok();
+  default void aFailureAtTheLastStatementLeavesEveryTableAsItWas() {
+    assumeFalse(database().isPool());
+    write("(1, 'old')", database().table(table())).ok();
 
     Outcome run =
         load(
             "SELECT 2 AS id, 'new' AS v",
-            database.overwriting(table).withPreActions("UPDATE " + table + " SET v = 'touched'"),
-            database.table(other).withPostActions("DELETE FROM no_such_table"));
+            database()
+                .overwriting(table())
+                .withPreActions("UPDATE " + table() + " SET v = 'touched'"),
+            database().table(other()).withPostActions("DELETE FROM no_such_table"));
 
     assertThat(run.failure(1), containsString("post_actions"));
-    assertThat(content(table), is("1,old"));
-    assertThat(database.tables(other), is(empty()));
-    assertThat(database.tables("penstock_stage%"), is(empty()));
+    assertThat(content(table()), is("1,old"));
+    assertThat(database().tables(other()), is(empty()));
+    assertThat(database().tables("penstock_stage%"), is(empty()));
   }
 
   @Test
-  void actionsRunAroundTheLoadWithParametersAsValues() {
-    assumeFalse(database.isPool());
-    WriteToSqlServer append = database.table(table);
+  default void actionsRunAroundTheLoadWithParametersAsValues() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer append = database().table(table());
     write("(1, 'x\\'; --'), (2, 'kept')", append).ok();
 
     write(
             "(3, 'new')",
             append
-                .withPreActions("DELETE FROM " + table + " WHERE v = :gone")
-                .withPostActions("UPDATE " + table + " SET id = id * 10")
+                .withPreActions("DELETE FROM " + table() + " WHERE v = :gone")
+                .withPostActions("UPDATE " + table() + " SET id = id * 10")
                 .withParameters(Map.of("gone", "x'; --")))
         .ok();
 
-    assertThat(content(table), is("20,kept / 30,new"));
+    assertThat(content(table()), is("20,kept / 30,new"));
     assertThat(
-        write("(4, 'd')", append.withPreActions("DELETE FROM " + table + "; COMMIT")).failure(2),
+        write("(4, 'd')", append.withPreActions("DELETE FROM " + table() + "; COMMIT")).failure(2),
         containsString("COMMIT would break"));
     assertThat(
         write("(4, 'd')", append.withPreActions("SET ROWCOUNT 1")).failure(2),
@@ -148,71 +150,82 @@ abstract class WriteContract extends Contract {
   }
 
   @Test
-  void anExistingTableBehavesAsUnderAPlainInsert() {
-    assumeTrue(database.hasConstraints());
-    database.execute(
-        "CREATE TABLE "
-            + table
-            + " (n int IDENTITY(1,1) PRIMARY KEY, ID int NOT NULL UNIQUE, v nvarchar(9) DEFAULT"
-            + " 'unset' CHECK (v <> 'bad'), w nvarchar(9) DEFAULT 'default', twice "
-            + (database.isEmbedded() ? "int AS (ID * 2))" : "AS (ID * 2) PERSISTED)"));
-    write("(7, CAST(NULL AS STRING))", database.overwriting(table)).ok();
-    assertThat(content(table), is("1,7,NULL,default,14"));
+  default void anExistingTableBehavesAsUnderAPlainInsert() {
+    assumeTrue(database().hasConstraints());
+    database()
+        .execute(
+            "CREATE TABLE "
+                + table()
+                + " (n int IDENTITY(1,1) PRIMARY KEY, ID int NOT NULL UNIQUE, v nvarchar(9) DEFAULT"
+                + " 'unset' CHECK (v <> 'bad'), w nvarchar(9) DEFAULT 'default', twice "
+                + (database().isEmbedded() ? "int AS (ID * 2))" : "AS (ID * 2) PERSISTED)"));
+    write("(7, CAST(NULL AS STRING))", database().overwriting(table())).ok();
+    assertThat(content(table()), is("1,7,NULL,default,14"));
 
-    write("(8, 'bad')", database.overwriting(table)).failure(1);
-    write("(9, 'a'), (9, 'b')", database.overwriting(table)).failure(1);
+    write("(8, 'bad')", database().overwriting(table())).failure(1);
+    write("(9, 'a'), (9, 'b')", database().overwriting(table())).failure(1);
     assertThat(
-        write("(CAST(NULL AS INT), 'a')", database.table(table)).failure(1),
+        write("(CAST(NULL AS INT), 'a')", database().table(table())).failure(1),
         containsStringIgnoringCase("column id (int): NULL is not allowed"));
     assertThat(
-        load("SELECT 1 AS n, 2 AS twice, 3 AS vv", database.table(table)).failure(1),
+        load("SELECT 1 AS n, 2 AS twice, 3 AS vv", database().table(table())).failure(1),
         allOf(
             containsString("is an identity column"),
             containsString("is filled by the database"),
             containsString("has no column \"vv\""),
             containsString("does not allow NULL and has no default")));
-    assertThat(content(table), is("1,7,NULL,default,14"));
+    assertThat(content(table()), is("1,7,NULL,default,14"));
   }
 
   @Test
-  void triggersFire() {
-    assumeTrue(database.isReal());
-    database.execute(
-        "CREATE TABLE " + table + " (id int, v nvarchar(9))",
-        "CREATE TABLE " + other + " (id int)");
+  default void triggersFire() {
+    assumeTrue(database().isReal());
+    database()
+        .execute(
+            "CREATE TABLE " + table() + " (id int, v nvarchar(9))",
+            "CREATE TABLE " + other() + " (id int)");
     String trigger =
-        database.isEmbedded()
+        database().isEmbedded()
             ? "AFTER INSERT ON %s FOR EACH ROW AS $$org.h2.api.Trigger make() { return (c, o, n) ->"
                 + " c.createStatement().execute(\"INSERT INTO %s VALUES (\" + n[0] + \")\"); }$$"
             : "ON %s AFTER INSERT AS INSERT INTO %s SELECT id FROM inserted";
-    database.execute("CREATE TRIGGER g" + table + " " + trigger.formatted(table, other));
+    database().execute("CREATE TRIGGER g" + table() + " " + trigger.formatted(table(), other()));
 
-    write("(1, 'a'), (2, 'b')", database.table(table)).ok();
+    write("(1, 'a'), (2, 'b')", database().table(table())).ok();
 
-    assertThat(content(other), is("1 / 2"));
+    assertThat(content(other()), is("1 / 2"));
   }
 
   @Test
-  void tablesChangeInTheOrderOfTheirForeignKeys() {
-    assumeTrue(database.hasConstraints());
-    database.execute(
-        "CREATE TABLE " + table + " (id int PRIMARY KEY)",
-        "CREATE TABLE " + other + " (id int REFERENCES " + table + " (id))");
+  default void tablesChangeInTheOrderOfTheirForeignKeys() {
+    assumeTrue(database().hasConstraints());
+    database()
+        .execute(
+            "CREATE TABLE " + table() + " (id int PRIMARY KEY)",
+            "CREATE TABLE " + other() + " (id int REFERENCES " + table() + " (id))");
     for (int id = 1; id <= 2; id++) {
-      load("SELECT " + id + " AS id", database.overwriting(other), database.overwriting(table))
+      load(
+              "SELECT " + id + " AS id",
+              database().overwriting(other()),
+              database().overwriting(table()))
           .ok();
     }
-    assertThat(content(table) + content(other), is("22"));
+    assertThat(content(table()) + content(other()), is("22"));
 
-    database.execute(
-        "CREATE TABLE c" + other + " (id int REFERENCES " + table + " (id) ON DELETE CASCADE)");
+    database()
+        .execute(
+            "CREATE TABLE c"
+                + other()
+                + " (id int REFERENCES "
+                + table()
+                + " (id) ON DELETE CASCADE)");
     assertThat(
-        load("SELECT 3 AS id", database.overwriting(table)).failure(1),
+        load("SELECT 3 AS id", database().overwriting(table())).failure(1),
         containsString("whose foreign key cascades"));
   }
 
   @Test
-  void twoRunsOnOneTablePublishInTurn() {
+  default void twoRunsOnOneTablePublishInTurn() {
     List<CompletableFuture<Outcome>> runs = new ArrayList<>();
     for (String query : List.of("SELECT 1 AS id", "SELECT 2 AS id", "SELECT 3 AS id")) {
       runs.add(
@@ -220,19 +233,20 @@ abstract class WriteContract extends Contract {
               () ->
                   load(
                       query + " FROM range(300)",
-                      database.overwriting(table),
-                      database.overwriting(other)),
+                      database().overwriting(table()),
+                      database().overwriting(other())),
               work -> new Thread(work).start()));
     }
     runs.forEach(run -> run.join().ok());
 
-    String winner = database.query("SELECT id, COUNT(*) FROM " + table + " GROUP BY id");
+    String winner = database().query("SELECT id, COUNT(*) FROM " + table() + " GROUP BY id");
     assertThat(winner, matchesPattern("[123],300"));
-    assertThat(database.query("SELECT id, COUNT(*) FROM " + other + " GROUP BY id"), is(winner));
+    assertThat(
+        database().query("SELECT id, COUNT(*) FROM " + other() + " GROUP BY id"), is(winner));
   }
 
   @Test
-  void twoRunsRacingForOneFileLoadItOnce() {
+  default void twoRunsRacingForOneFileLoadItOnce() {
     ReadCsv reader = csv("a.csv", "id\n1\n").withOnlyNewFiles(true);
     AtomicBoolean raced = new AtomicBoolean();
     Wire.Listener overtaking =
@@ -240,20 +254,20 @@ abstract class WriteContract extends Contract {
           if (!done
               && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
               && !raced.getAndSet(true)) {
-            load(reader, database.table(table)).ok();
+            load(reader, database().table(table())).ok();
           }
         };
 
     try (Wire.Tapping tapping = Wire.listen(overtaking)) {
-      assertFalse(load(reader, database.table(table)).ok().published());
+      assertFalse(load(reader, database().table(table())).ok().published());
     }
-    assertThat(content(table), is("1"));
+    assertThat(content(table()), is("1"));
   }
 
   /** Each batch dawdles, so that a second connection would overlap with it. */
   @Test
-  void batchSizeAndMaxConnectionsAreKept() {
-    assumeFalse(database.copiesFiles());
+  default void batchSizeAndMaxConnectionsAreKept() {
+    assumeFalse(database().copiesFiles());
     AtomicInteger batches = new AtomicInteger();
     AtomicInteger sending = new AtomicInteger();
     AtomicInteger mostAtOnce = new AtomicInteger();
@@ -270,26 +284,26 @@ abstract class WriteContract extends Contract {
 
     try (Wire.Tapping tapping = Wire.listen(counting)) {
       RunRecord run =
-          load(fourShards, database.table(table).withBatchSize(50).withMaxConnections(1)).ok();
+          load(fourShards, database().table(table()).withBatchSize(50).withMaxConnections(1)).ok();
       // Only the real driver can fall back from bulk copy.
       assertThat(run.notes(), is(empty()));
     }
     assertThat(batches.get(), is(20));
     assertThat(mostAtOnce.get(), is(1));
-    assertThat(database.query("SELECT COUNT(*), SUM(id) FROM " + table), is("1000,124500"));
+    assertThat(database().query("SELECT COUNT(*), SUM(id) FROM " + table()), is("1000,124500"));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"id", "born"})
-  void aPartitionedReadLosesNoRowWithANullThere(String column) {
+  default void aPartitionedReadLosesNoRowWithANullThere(String column) {
     load(
             "SELECT nullif(id % 40, 7) AS id, date_add(DATE'2024-01-01', CAST(nullif(id % 9, 0) AS"
                 + " INT)) AS born, id AS n FROM range(500)",
-            database.table(table))
+            database().table(table()))
         .ok();
     ReadFromSqlServer reader =
-        ReadFromSqlServer.query("SELECT * FROM " + table + " WHERE n >= :least")
-            .withUrl(database.url())
+        ReadFromSqlServer.query("SELECT * FROM " + table() + " WHERE n >= :least")
+            .withUrl(database().url())
             .withParameters(Map.of("least", 100))
             .withPartitionColumn(column);
 
@@ -299,45 +313,45 @@ abstract class WriteContract extends Contract {
   }
 
   @Test
-  void rejectsAndCountsArePublishedWithTheRows() {
+  default void rejectsAndCountsArePublishedWithTheRows() {
     ReadCsv reader =
         csv("in.csv", "id,v\n1,a\nx'y,b\n3,c\n").withSchema("id INT, v STRING").withMaxRejects(1);
 
-    String run = load(reader, database.table(table)).ok().id();
+    String run = load(reader, database().table(table())).ok().id();
 
     assertThat(
-        database.history(run),
+        database().history(run),
         stringContainsInOrder(
             ",published,",
             ",1,3,1,",
-            table + ",append,2",
+            table() + ",append,2",
             "in.csv,19,2,1",
             "in.csv,3,id,",
             "x'y,b"));
   }
 
   @Test
-  void aLaterFormatIsRefused() {
-    write("(1, 'a')", database.table(table)).ok();
-    database.execute("UPDATE penstock_format SET version = 2");
+  default void aLaterFormatIsRefused() {
+    write("(1, 'a')", database().table(table())).ok();
+    database().execute("UPDATE penstock_format SET version = 2");
     try {
       assertThat(
-          write("(2, 'b')", database.table(table)).failure(1),
+          write("(2, 'b')", database().table(table())).failure(1),
           containsString("have format 2, and this Penstock knows formats up to 1"));
     } finally {
-      database.execute("UPDATE penstock_format SET version = 1");
+      database().execute("UPDATE penstock_format SET version = 1");
     }
   }
 
   @Test
-  void aDryRunWritesNothingAndFindsEveryProblem() {
-    write("(1, 'a')", database.table(table)).ok();
-    String runs = database.query("SELECT COUNT(*) FROM penstock_runs");
+  default void aDryRunWritesNothingAndFindsEveryProblem() {
+    write("(1, 'a')", database().table(table())).ok();
+    String runs = database().query("SELECT COUNT(*) FROM penstock_runs");
     Consumer<Pipeline> steps =
         pipeline -> {
           PCollection<RowBatch> rows = pipeline.apply(rows("SELECT X'00' AS id, 2 AS vv"));
-          rows.apply(database.table(table));
-          rows.apply(database.table(other));
+          rows.apply(database().table(table()));
+          rows.apply(database().table(other()));
         };
 
     DryRun.Checked checked =
@@ -347,7 +361,7 @@ abstract class WriteContract extends Contract {
         checked.problems().stream().map(Exception::getMessage).toList(),
         contains(containsString("cannot take BINARY"), containsString("has no column \"vv\"")));
     assertThat(checked.tables().stream().map(TableResult::created).toList(), contains(false, true));
-    assertThat(database.tables(other), is(empty()));
-    assertThat(database.query("SELECT COUNT(*) FROM penstock_runs"), is(runs));
+    assertThat(database().tables(other()), is(empty()));
+    assertThat(database().query("SELECT COUNT(*) FROM penstock_runs"), is(runs));
   }
 }

@@ -23,12 +23,12 @@ class SqlServerDialectTest extends DialectSuite {
 
   @Test
   void aNewTableIsCreatedInTheTransactionThatFillsIt() {
-    TestDatabase database = newDatabase(null);
+
     List<String> sent = new CopyOnWriteArrayList<>();
 
     try (Wire.Tapping tapping =
         Wire.listen((call, sql, done) -> sent.add(done ? "" : call + " " + sql))) {
-      load("SELECT 1 AS id", database.table("t")).ok();
+      load("SELECT 1 AS id", database().table("t")).ok();
     }
 
     assertThat(
