@@ -203,29 +203,25 @@ class ClusterIT {
 
   @Test
   void inClusterModeTheStatusAndTheReportReachTheSubmitter() throws Exception {
-    assertThat(
-        Cli.await(
-                submit(
-                    "cluster",
-                    "cluster",
-                    "run",
-                    lake + "/radio.yaml",
-                    "--url",
-                    url,
-                    "--report",
-                    lake + "/report.json"),
-                folder.resolve("cluster"))
-            .err(),
-        containsString("is FINISHED"));
+    // Both at once, since a submitter asks for its driver's state only every ten seconds.
+    Process wrong = submit("wrong", "cluster", "run", lake + "/nothing.yaml");
+    Process right =
+        submit(
+            "cluster",
+            "cluster",
+            "run",
+            lake + "/radio.yaml",
+            "--url",
+            url,
+            "--report",
+            lake + "/report.json");
+
+    assertThat(Cli.await(wrong, folder.resolve("wrong")).err(), containsString("is FAILED"));
+    assertThat(Cli.await(right, folder.resolve("cluster")).err(), containsString("is FINISHED"));
     SHELL.run("cp", lake + "/report.json", folder + "/").ok();
     assertThat(
         Files.readString(folder.resolve("report.json")),
         stringContainsInOrder("\"published\"", "SampleTable"));
-    assertThat(
-        Cli.await(
-                submit("wrong", "cluster", "run", lake + "/nothing.yaml"), folder.resolve("wrong"))
-            .err(),
-        containsString("is FAILED"));
   }
 
   @Test

@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Whenever an overwrite is killed, the embedded database is wholly old or wholly new. */
-class EmbeddedCrashTest {
+class EmbeddedCrashIT {
   private static final int ROWS = 30_000;
   private static volatile Runnable afterWrite = () -> {};
 
@@ -114,7 +114,7 @@ class EmbeddedCrashTest {
     }
 
     assertThat(
-        copies.stream().map(EmbeddedCrashTest::state).distinct().toList(),
+        copies.stream().map(EmbeddedCrashIT::state).distinct().toList(),
         contains(whole(1), whole(2)));
   }
 
