@@ -91,6 +91,19 @@ class TransformsTest {
   }
 
   @Test
+  void aQuerySeesItsInputAndOtherRowsByTheirNames() {
+    PCollection<RowBatch> children = people.apply(Filter.keep("Age < 18"));
+    Sql query =
+        Sql.query(
+                "SELECT a.Name, c.Name AS Child FROM people a JOIN children c ON a.City = c.City"
+                    + " WHERE a.Age > c.Age AND a.Name IN (SELECT Name FROM input)")
+            .withView("people")
+            .withInput("children", children);
+
+    expect(people.apply(query), "Name,Child", "Ada,Bo", "Ada,Bo");
+  }
+
+  @Test
   void aWholeNumberAsAKeyIsAFieldsPosition() {
     expect(
         people.apply(Deduplicate.byKeys("2").withOrderBy("Age")),
