@@ -116,8 +116,8 @@ class ArchitectureTest {
         String.join(" ", mutable),
         is(
             "BlobClients.CLIENTS Catalyst.STARTS Evaluation.CONFIGURATIONS FileStream.FETCHERS"
-                + " HadoopStore.OPEN JournaledFile.CHECKPOINTING Secrets.KNOWN SqlType.KINDS"
-                + " WorkerState.BY_RUN"));
+                + " HadoopStore.OPEN JournaledFile.CHECKPOINTING Scans.ALL Secrets.KNOWN"
+                + " SqlType.KINDS WorkerState.BY_RUN"));
   }
 
   @Test

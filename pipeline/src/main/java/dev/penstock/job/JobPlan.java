@@ -104,7 +104,7 @@ final class JobPlan {
       return node(step.inputs().get(0));
     }
     Map<String, PlanNode> inputs = step.inputs().stream().collect(toMap(name -> name, this::node));
-    var none = Create.empty(new RowBatchCoder(new StructType(), 0, false));
+    var none = Create.empty(new RowBatchCoder(new StructType(), 0));
     PlanNode first =
         inputs.isEmpty()
             ? PlanNode.of(pipeline.apply(step.name() + " input", none))

@@ -13,6 +13,7 @@ import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.Runner;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import java.io.IOException;
@@ -134,7 +135,7 @@ class JobPlanTest {
     assertThat(makers.get(scanned).getFullName(), startsWith("wide/Scan"));
     assertThat(
         List.of(((RowBatchCoder) scanned.getCoder()).schema().fieldNames()),
-        contains("c0", "c50", "c99"));
+        contains("c0", "c50", "c99", Hidden.RECORD));
   }
 
   @Test
@@ -161,18 +162,6 @@ class JobPlanTest {
             .map(box -> box.group(1) + " " + box.group(2))
             .toList(),
         contains("wide 6", "positive 5", "named 5", "more 5", "even 2", "three 2", "t 2"));
-  }
-
-  @Test
-  void thePlanKnowsWhichFieldsFeedAColumn() {
-    PlanNode more = plan(wide("", ""), false).get("more");
-
-    assertThat(
-        more.fieldsFor(List.of(more.schema().fieldIndex("twice"))).stream()
-            .map(PlanNode.Field::name)
-            .sorted()
-            .toList(),
-        contains("c0", "c7"));
   }
 
   @Test

@@ -58,8 +58,12 @@ public final class BatchBuilder {
     return size >= FULL;
   }
 
-  public RowBatch take(long origin, int sequence, @Nullable String file) {
-    RowBatch batch = new RowBatch(Arrays.copyOf(data, size), rowCount, origin, sequence, file);
+  public RowBatch take(long origin, int sequence) {
+    return take(origin, sequence, null);
+  }
+
+  RowBatch take(long origin, int sequence, @Nullable String layout) {
+    RowBatch batch = new RowBatch(Arrays.copyOf(data, size), rowCount, origin, sequence, layout);
     size = 0;
     rowCount = 0;
     return batch;
@@ -67,6 +71,6 @@ public final class BatchBuilder {
 
   /** Takes a batch that stands in the place of the one that its rows were made from. */
   public RowBatch takeInPlaceOf(RowBatch source) {
-    return take(source.origin(), source.sequence(), source.file());
+    return take(source.origin(), source.sequence());
   }
 }

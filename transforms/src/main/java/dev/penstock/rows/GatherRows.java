@@ -35,7 +35,7 @@ public final class GatherRows<T> extends DoFn<T, RowBatch> {
   public static <T> PCollection<RowBatch> of(
       PCollection<T> rows, StructType schema, SerializableFunction<T, List<?>> values) {
     return rows.apply("Gather", ParDo.of(new GatherRows<>(schema, values)))
-        .setCoder(new RowBatchCoder(schema, RowBatchCoder.UNKNOWN_SIZE, false));
+        .setCoder(new RowBatchCoder(schema, RowBatchCoder.UNKNOWN_SIZE));
   }
 
   @StartBundle
@@ -52,7 +52,7 @@ public final class GatherRows<T> extends DoFn<T, RowBatch> {
   public void add(@Element T row, OutputReceiver<RowBatch> out) {
     writer.addTo(batch, requireNonNull(values.apply(row)));
     if (batch.isFull()) {
-      out.output(batch.take(origin, sequence++, null));
+      out.output(batch.take(origin, sequence++));
     }
   }
 
@@ -60,7 +60,7 @@ public final class GatherRows<T> extends DoFn<T, RowBatch> {
   public void finish(FinishBundleContext context) {
     if (batch.rowCount() > 0) {
       context.output(
-          batch.take(origin, sequence++, null),
+          batch.take(origin, sequence++),
           GlobalWindow.INSTANCE.maxTimestamp(),
           GlobalWindow.INSTANCE);
     }

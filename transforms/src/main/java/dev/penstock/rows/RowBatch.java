@@ -23,14 +23,14 @@ public final class RowBatch implements Serializable {
   private final int rowCount;
   private final long origin;
   private final int sequence;
-  private final @Nullable String file;
+  private final @Nullable String layout;
 
-  RowBatch(byte[] data, int rowCount, long origin, int sequence, @Nullable String file) {
+  RowBatch(byte[] data, int rowCount, long origin, int sequence, @Nullable String layout) {
     this.data = data;
     this.rowCount = rowCount;
     this.origin = origin;
     this.sequence = sequence;
-    this.file = file;
+    this.layout = layout;
   }
 
   public int rowCount() {
@@ -57,15 +57,19 @@ public final class RowBatch implements Serializable {
     return sequence;
   }
 
-  /** The URL of the file that held the rows, until a shuffle mixes them with others. */
+  /** Which hidden fields the rows have. It is only kept true between one step and the next. */
+  @Nullable String layout() {
+    return layout;
+  }
+
   @Internal
-  public @Nullable String file() {
-    return file;
+  public RowBatch withLayout(@Nullable String other) {
+    return new RowBatch(data, rowCount, origin, sequence, other);
   }
 
   @Internal
   public RowBatch withOrigin(long other) {
-    return new RowBatch(data, rowCount, other, sequence, file);
+    return new RowBatch(data, rowCount, other, sequence, layout);
   }
 
   @Internal
@@ -78,7 +82,7 @@ public final class RowBatch implements Serializable {
     return other instanceof RowBatch batch
         && origin == batch.origin
         && sequence == batch.sequence
-        && Objects.equals(file, batch.file)
+        && Objects.equals(layout, batch.layout)
         && Arrays.equals(data, batch.data);
   }
 

@@ -20,17 +20,15 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
   /** The size that is assumed of rows whose source gives none. */
   @Internal public static final long UNKNOWN_SIZE = 512L << 20;
 
-  private static final Coder<@Nullable String> FILE = NullableCoder.of(StringUtf8Coder.of());
+  private static final Coder<@Nullable String> LAYOUT = NullableCoder.of(StringUtf8Coder.of());
 
   private final StructType schema;
   private final long estimatedBytes;
-  private final boolean knowsFiles;
 
   @Internal
-  public RowBatchCoder(StructType schema, long estimatedBytes, boolean knowsFiles) {
+  public RowBatchCoder(StructType schema, long estimatedBytes) {
     this.schema = schema;
     this.estimatedBytes = estimatedBytes;
-    this.knowsFiles = knowsFiles;
   }
 
   /** The coder of a collection that a Penstock transform made. */
@@ -44,6 +42,7 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
             + " with Rows.toBatches().");
   }
 
+  /** The fields, and after them the {@link Hidden} ones. */
   @Internal
   public StructType schema() {
     return schema;
@@ -55,12 +54,6 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     return estimatedBytes;
   }
 
-  /** Whether every batch still knows its file. */
-  @Internal
-  public boolean knowsFiles() {
-    return knowsFiles;
-  }
-
   @Override
   public void encode(RowBatch batch, OutputStream stream) throws IOException {
     DataOutputStream out = new DataOutputStream(stream);
@@ -68,7 +61,7 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     out.writeInt(batch.sequence());
     out.writeInt(batch.rowCount());
     out.writeInt(batch.data.length);
-    FILE.encode(batch.file(), out);
+    LAYOUT.encode(batch.layout(), out);
     out.write(batch.data);
   }
 
@@ -79,9 +72,9 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     int sequence = in.readInt();
     int rowCount = in.readInt();
     byte[] data = new byte[in.readInt()];
-    String file = FILE.decode(in);
+    String layout = LAYOUT.decode(in);
     in.readFully(data);
-    return new RowBatch(data, rowCount, origin, sequence, file);
+    return new RowBatch(data, rowCount, origin, sequence, layout);
   }
 
   @Override

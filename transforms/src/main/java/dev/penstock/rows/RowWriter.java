@@ -15,6 +15,7 @@ public final class RowWriter {
   private final StructField[] fields;
   // For each column, its position among those that are stored, or -1.
   private final int[] slots;
+  private final int record;
   private final UnsafeRowWriter out;
 
   public RowWriter(StructType schema) {
@@ -24,6 +25,7 @@ public final class RowWriter {
   /** Stores only the columns at these positions, and drops the values of the others. */
   public RowWriter(StructType schema, List<Integer> stored) {
     fields = schema.fields();
+    record = Hidden.positionOf(schema, Hidden.RECORD);
     slots = new int[fields.length];
     Arrays.fill(slots, -1);
     for (int slot = 0; slot < stored.size(); slot++) {
@@ -62,6 +64,13 @@ public final class RowWriter {
   public void setLong(int column, long value) {
     if (slots[column] >= 0) {
       out.write(slots[column], value);
+    }
+  }
+
+  /** Sets the hidden field that says where the row came from, if the schema has it. */
+  public void setRecord(long number) {
+    if (record >= 0) {
+      setLong(record, number);
     }
   }
 

@@ -1,7 +1,9 @@
 package dev.penstock.transforms;
 
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.rows.BeamRows;
 import dev.penstock.rows.GatherRows;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import org.apache.beam.sdk.schemas.Schema;
@@ -30,8 +32,10 @@ public final class Rows {
         "RowsFromBatches",
         (PCollection<RowBatch> batches) -> {
           StructType schema = RowBatchCoder.of(batches).schema();
-          Schema beamSchema = BeamRows.beamSchema(schema);
-          return batches.apply(ParDo.of(new Unpack(schema, beamSchema))).setRowSchema(beamSchema);
+          Schema beamSchema = BeamRows.beamSchema(Hidden.without(schema));
+          return PlanNode.handedOut(batches)
+              .apply(ParDo.of(new Unpack(schema, beamSchema)))
+              .setRowSchema(beamSchema);
         });
   }
 
@@ -48,7 +52,10 @@ public final class Rows {
     public void unpack(@Element RowBatch batch, OutputReceiver<Row> out) {
       batch
           .cursor(schema)
-          .forEachRemaining(values -> out.output(BeamRows.toRow(values, beamSchema)));
+          .forEachRemaining(
+              values ->
+                  out.output(
+                      BeamRows.toRow(values.subList(0, beamSchema.getFieldCount()), beamSchema)));
     }
   }
 }

@@ -10,6 +10,7 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.WriteMode;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.Schemas;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -98,7 +99,7 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
 
   @Override
   public String insert() {
-    List<Integer> all = Schemas.positions(output.mapping.schema());
+    List<Integer> all = Schemas.positions(Hidden.without(output.mapping.schema()));
     return String.format(
         "INSERT INTO %s (%s) SELECT %s%s",
         table(), join(all, this::name, ", "), join(all, this::value, ", "), from());
@@ -113,7 +114,7 @@ record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMod
   @Override
   public Optional<String> updateMatched() {
     List<Integer> others =
-        Schemas.positions(output.mapping.schema()).stream()
+        Schemas.positions(Hidden.without(output.mapping.schema())).stream()
             .filter(i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY)
             .toList();
     String set = join(others, i -> name(i) + " = " + value(i), ", ");

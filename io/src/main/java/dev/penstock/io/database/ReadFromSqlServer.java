@@ -131,8 +131,7 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
       plan = database.call(doing, session -> plan(database, session, text, shardBytes));
     }
     RowBatchCoder coder =
-        new RowBatchCoder(
-            plan.schema(), plan.rows() * plan.schema().size() * BYTES_PER_VALUE, false);
+        new RowBatchCoder(plan.schema(), plan.rows() * plan.schema().size() * BYTES_PER_VALUE);
     List<PCollection<RowBatch>> parts = new ArrayList<>();
     for (Map.Entry<String, List<Partition>> each : plan.partitions().entrySet()) {
       Gather gather = new Gather(plan.schema());
@@ -255,7 +254,7 @@ public final class ReadFromSqlServer extends PTransform<PBegin, PCollection<RowB
       do {
         writer.addTo(batch, ResultRows.values(rows, schema.fields()));
       } while (!batch.isFull() && rows.next());
-      return batch.take(origin, sequence++, null);
+      return batch.take(origin, sequence++);
     }
   }
 }

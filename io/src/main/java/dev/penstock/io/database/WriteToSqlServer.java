@@ -2,6 +2,7 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
@@ -14,6 +15,7 @@ import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
@@ -194,7 +196,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
       throw new InvalidJobException(unpublished + " Build this pipeline inside Load.run.");
     }
     RowBatchCoder coder = RowBatchCoder.of(rows);
-    check(List.of(coder.schema().fieldNames()));
+    check(List.of(Hidden.without(coder.schema()).fieldNames()));
     Location folder =
         spec.tempUrl.isEmpty()
             ? null
@@ -207,7 +209,9 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     }
     WriteSpec resolved = spec.with(next -> next.tempDir = folder);
     RowTotal total = new RowTotal(attempt.channel(Long.class));
-    attempt.writes.add(new TableWrite(resolved, rows, RowTotal.shardsOf(rows), total, attempt));
+    attempt.writes.add(
+        new TableWrite(
+            resolved, rows, RowTotal.shardsOf(PlanNode.conformed(rows)), total, attempt));
     return PDone.in(rows.getPipeline());
   }
 

@@ -13,6 +13,7 @@ import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteSpec;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
 import java.sql.SQLException;
@@ -73,7 +74,8 @@ public final class OutputTable {
               "view %s cannot be written through in %s. Write to its table.",
               table, database.url()));
     }
-    StructType schema = RowBatchCoder.of(write.rows()).schema();
+    StructType stored = RowBatchCoder.of(write.rows()).schema();
+    StructType schema = Hidden.without(stored);
     keys =
         spec().keys.stream()
             .map(key -> Schemas.indexOf(List.of(schema.fieldNames()), key))
@@ -111,7 +113,7 @@ public final class OutputTable {
     // Staging takes a NULL key, so that the whole key can be shown when it is refused.
     keys.forEach(key -> columns.set(key, columns.get(key).withNullable(true)));
     List<SqlType> staged = columns.stream().map(Column::type).map(dialect::stagedType).toList();
-    mapping = new WriteMapping(table, schema, columns, staged, zone);
+    mapping = new WriteMapping(table, stored, columns, staged, zone);
   }
 
   private void refuse(String column, String reason) {

@@ -32,6 +32,7 @@ public final class RowObserver implements BatchOperator {
   private static final int ORIGINS_SAMPLED = 64;
 
   private final StructType schema;
+  private final StructType stored;
   private final TaskResultChannel<Seen> channel;
   private final long kept;
   private transient @Nullable Map<Long, Stretch> open;
@@ -55,6 +56,7 @@ public final class RowObserver implements BatchOperator {
   public RowObserver(PlanNode step, long kept) {
     this.kept = kept;
     schema = step.schema();
+    stored = step.withHiddenFields();
     channel = LoadAttempt.of(step.pipeline).orElseThrow().channel(Seen.class);
     if (kept > 0) {
       step.keep();
@@ -72,7 +74,7 @@ public final class RowObserver implements BatchOperator {
         rows.getPipeline()
             .apply(
                 name + " probe",
-                Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0, null)).withCoder(coder));
+                Create.of(new BatchBuilder().take(Long.MIN_VALUE, 0)).withCoder(coder));
     var both = PCollectionList.of(rows).and(empty).apply(name + " probed", Flatten.pCollections());
     PlanNode probed = PlanNode.of(both.setCoder(coder));
     RowObserver observer = new RowObserver(probed, kept);
@@ -113,8 +115,8 @@ public final class RowObserver implements BatchOperator {
             .flatMap(stretch -> stretch.first.stream())
             .sorted(RowBatch.BY_POSITION)
             .toList()) {
-      for (RowCursor cursor = batch.cursor(schema); rows.size() < kept && cursor.next(); ) {
-        rows.add(cursor.values());
+      for (RowCursor cursor = batch.cursor(stored); rows.size() < kept && cursor.next(); ) {
+        rows.add(cursor.values().subList(0, schema.size()));
       }
     }
     return rows;
@@ -126,7 +128,7 @@ public final class RowObserver implements BatchOperator {
     Stretch stretch = open.computeIfAbsent(batch.origin(), unused -> new Stretch(batch));
     if (stretch.rows < kept && (kept == Long.MAX_VALUE || open.size() <= ORIGINS_SAMPLED)) {
       BatchBuilder first = new BatchBuilder();
-      for (RowCursor cursor = batch.cursor(schema);
+      for (RowCursor cursor = batch.cursor(stored);
           stretch.rows + first.rowCount() < kept && cursor.next(); ) {
         first.add(cursor);
       }

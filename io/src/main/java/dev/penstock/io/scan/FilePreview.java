@@ -1,5 +1,6 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
@@ -34,7 +35,7 @@ public record FilePreview(
           scan.readHere(List.of(), mostRows, batch -> {}, notes::add);
       if (files.isPresent()) {
         return new FilePreview(
-            scan.schema(),
+            Hidden.without(scan.schema()),
             index.table.guesses(),
             files.get(),
             notes,
@@ -44,7 +45,8 @@ public record FilePreview(
   }
 
   private static void read(FileScan scan, long mostRows, Consumer<List<@Nullable Object>> out) {
-    Consumer<RowBatch> receiver = batch -> batch.cursor(scan.schema()).forEachRemaining(out);
-    scan.readHere(Schemas.positions(scan.schema()), mostRows, receiver, note -> {});
+    StructType schema = Hidden.without(scan.schema());
+    Consumer<RowBatch> receiver = batch -> batch.cursor(schema).forEachRemaining(out);
+    scan.readHere(Schemas.positions(schema), mostRows, receiver, note -> {});
   }
 }

@@ -1,12 +1,17 @@
 package dev.penstock.io.scan;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.engine.plan.Scan;
+import dev.penstock.io.storage.Parallel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
+import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
@@ -17,7 +22,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.io.Read;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -35,6 +42,9 @@ public final class FileScan implements Scan {
   private final List<FileSplit> splits;
   private final List<List<FileSplit>> packs;
   private final @Nullable Run run;
+  // By a split's position. The audit brings them for nothing; before it they are counted at need.
+  private final Map<Integer, Long> lines = new ConcurrentHashMap<>();
+  private int firstSplit = -1;
 
   /**
    * A scan's place in a load.
@@ -56,9 +66,10 @@ public final class FileScan implements Scan {
     files = request.files();
     this.run = run;
     long size = request.splitBytes() > 0 ? request.splitBytes() : SplitPlanner.splitBytes(files);
-    schema =
+    StructType columns =
         Schemas.ofRows(
             table.schema(new FileTable.Request(files, request.typical(), size, request.audited())));
+    schema = columns.add(Hidden.record(onlyNewFiles() ? Long.MAX_VALUE : bytes()));
     splits = files.stream().flatMap(file -> table.splits(file, size).stream()).toList();
     packs = SplitPlanner.packs(splits, size);
   }
@@ -69,20 +80,91 @@ public final class FileScan implements Scan {
   }
 
   @Override
-  public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns) {
+  public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int first) {
+    firstSplit = first;
     long bytes =
         files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
-    RowBatchCoder coder =
-        new RowBatchCoder(Schemas.select(schema, columns).asNullable(), bytes, true);
-    return Read.from(new SplitSource(packs, 0, columns, run, coder));
+    RowBatchCoder coder = new RowBatchCoder(Schemas.select(schema, columns).asNullable(), bytes);
+    return Read.from(new SplitSource(packs, 0, first, schema, columns, run, coder));
   }
 
   public String key() {
     return requireNonNull(run).key();
   }
 
+  @Override
   public boolean onlyNewFiles() {
-    return requireNonNull(run).onlyNewFiles();
+    return run != null && run.onlyNewFiles();
+  }
+
+  @Override
+  public List<Records.Split> splits(boolean withLines) {
+    if (withLines) {
+      Parallel.forEach(
+          IntStream.range(0, splits.size() - 1)
+              .filter(i -> isOfSameFile(i, i + 1))
+              .boxed()
+              .toList(),
+          this::linesOf);
+    }
+    List<Records.Split> all = new ArrayList<>();
+    long before = 0;
+    for (int i = 0; i < splits.size(); i++) {
+      before = withLines && isOfSameFile(i, i - 1) ? before + linesOf(i - 1) : 0;
+      StoredFile file = splits.get(i).file();
+      all.add(new Records.Split(file.url(), file.size(), file.modifiedMillis(), before));
+    }
+    return all;
+  }
+
+  /** The number that its first split has in the pipeline. */
+  public int firstSplit() {
+    return firstSplit;
+  }
+
+  /** Gives rejects of later steps their file, line and text, if their records are this reader's. */
+  public List<Reject> place(List<Reject> rejects) {
+    List<Reject> placed = new ArrayList<>(rejects);
+    Map<Integer, List<Integer>> bySplit =
+        IntStream.range(0, rejects.size())
+            .filter(i -> firstSplit >= 0 && rejects.get(i).awaitsPlace())
+            .boxed()
+            .collect(groupingBy(i -> Records.splitOf(rejects.get(i).line()) - firstSplit));
+    bySplit.keySet().removeIf(split -> split < 0 || split >= splits.size());
+    Parallel.forEach(
+        bySplit.entrySet(),
+        each -> {
+          FileSplit split = splits.get(each.getKey());
+          long before =
+              IntStream.iterate(each.getKey() - 1, i -> isOfSameFile(each.getKey(), i), i -> i - 1)
+                  .mapToLong(this::linesOf)
+                  .sum();
+          Map<Long, String> texts =
+              split.textAt(
+                  each.getValue().stream()
+                      .map(i -> rejects.get(i).line() % Records.LINES)
+                      .collect(toSet()));
+          for (int i : each.getValue()) {
+            long line = rejects.get(i).line() % Records.LINES;
+            placed.set(
+                i,
+                rejects
+                    .get(i)
+                    .at(
+                        split.file(),
+                        before + line,
+                        texts.getOrDefault(line, rejects.get(i).raw())));
+          }
+        });
+    return placed;
+  }
+
+  private boolean isOfSameFile(int split, int other) {
+    return other >= 0 && splits.get(split).file().equals(splits.get(other).file());
+  }
+
+  private long linesOf(int split) {
+    return lines.computeIfAbsent(split, unused -> splits.get(split).countLines());
   }
 
   public List<String> urls() {
@@ -113,6 +195,7 @@ public final class FileScan implements Scan {
   private Optional<List<FileResult>> audit(List<SplitResult> results, Consumer<String> notes) {
     Map<StoredFile, List<SplitResult>> byFile = new LinkedHashMap<>();
     for (int i = 0; i < splits.size(); i++) {
+      lines.put(i, results.get(i).lines());
       byFile.computeIfAbsent(splits.get(i).file(), unused -> new ArrayList<>()).add(results.get(i));
     }
     return new ScanAudit(table, options).of(byFile, notes);
@@ -128,11 +211,11 @@ public final class FileScan implements Scan {
     for (FileSplit split : splits) {
       SplitResult result = SplitResult.of(0, 0, 0, List.of());
       if (rows < mostRows) {
-        FileSplit.Reader reader = split.open(columns).get();
+        FileSplit.Reader reader = split.open(new FileSplit.Output(schema, columns, 0)).get();
         BatchBuilder batch = new BatchBuilder();
         for (boolean more = true; more; ) {
           more = reader.fill(batch, mostRows - rows);
-          receiver.accept(batch.take(0, 0, split.file().url()));
+          receiver.accept(batch.take(0, 0));
         }
         result = reader.result();
       }

@@ -2,9 +2,14 @@ package dev.penstock.io.scan;
 
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Records;
+import dev.penstock.rows.RowWriter;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.spark.sql.types.StructType;
 
 /** The part of a file that one task reads. */
 public interface FileSplit extends Serializable {
@@ -16,15 +21,40 @@ public interface FileSplit extends Serializable {
     SplitResult result();
   }
 
+  /**
+   * What a reader is to make of each record. It checks the values of all columns.
+   *
+   * @param schema the table's, and then the hidden fields
+   * @param stored the positions of the fields to keep
+   * @param number the split's, among all of the pipeline
+   */
+  record Output(StructType schema, List<Integer> stored, int number) {
+
+    public RowWriter writer() {
+      return new RowWriter(schema, stored);
+    }
+
+    /** Ends the row of a record, whose line is counted as the split's rejects count theirs. */
+    public void add(RowWriter row, long line, BatchBuilder batch) {
+      row.setRecord(number * Records.LINES + line);
+      row.addTo(batch);
+    }
+  }
+
   StoredFile file();
 
   long bytes();
 
-  /**
-   * May begin to fetch bytes, but must not wait for them. The reader stores only the columns at
-   * these positions, and checks the values of all.
-   */
-  Supplier<Reader> open(List<Integer> columns);
+  /** May begin to fetch bytes, but must not wait for them. */
+  Supplier<Reader> open(Output output);
+
+  /** The lines that its result would have. It reads the split. */
+  long countLines();
+
+  /** The text of the records on these lines, in a format that has any. It reads the split. */
+  default Map<Long, String> textAt(Set<Long> lines) {
+    return Map.of();
+  }
 
   /** Whether it may well begin inside a record, and so give rows that fail a later step. */
   default boolean mayBeginWrong() {

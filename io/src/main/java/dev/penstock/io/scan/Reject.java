@@ -1,16 +1,68 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.io.storage.StoredFile;
 import java.io.Serializable;
+import org.apache.commons.lang3.StringUtils;
 import org.jspecify.annotations.Nullable;
 
-/** A record that was not loaded. Lines count from 1; a fault of the whole record has no column. */
-public record Reject(String file, long line, @Nullable String column, String reason, String raw)
+/**
+ * A record that a reader, a rule or a table refused.
+ *
+ * @param file what messages call it; empty, like the URL, for a row with no single origin
+ * @param line from 1. Until the driver has placed a row's reject, the number of its record, or 0.
+ * @param column none for a fault of the whole record
+ * @param raw the record's text, or else the row as JSON
+ * @param table the one that refused it
+ * @param rule the rule, or the table's constraint, that it breaks
+ */
+public record Reject(
+    String file,
+    String url,
+    long line,
+    @Nullable String column,
+    String reason,
+    String raw,
+    @Nullable String table,
+    @Nullable String rule)
     implements Serializable {
-  public Reject after(long lines) {
-    return new Reject(file, line + lines, column, reason, raw);
+
+  /** A reader's. */
+  public Reject(String file, long line, @Nullable String column, String reason, String raw) {
+    this(file, "", line, column, reason, raw, null, null);
+  }
+
+  /** A rule's or a table's. Its reason must say which, and name the column. */
+  public static Reject ofRow(
+      @Nullable Object record,
+      @Nullable String column,
+      String reason,
+      String json,
+      @Nullable String table,
+      @Nullable String rule) {
+    String raw = StringUtils.abbreviate(json, Limits.RAW_BYTES);
+    return new Reject(
+        "",
+        "",
+        record instanceof Number number ? number.longValue() : 0,
+        column,
+        reason,
+        raw,
+        table,
+        rule);
+  }
+
+  boolean awaitsPlace() {
+    return file.isEmpty() && line > 0;
+  }
+
+  Reject at(StoredFile place, long lineOfFile, String text) {
+    return new Reject(place.name(), place.url(), lineOfFile, column, reason, text, table, rule);
   }
 
   public String describe() {
-    return file + ", line " + line + (column == null ? "" : ", column " + column) + ": " + reason;
+    boolean namesColumn = column == null || table != null || rule != null;
+    return file.isEmpty()
+        ? reason
+        : file + ", line " + line + (namesColumn ? "" : ", column " + column) + ": " + reason;
   }
 }

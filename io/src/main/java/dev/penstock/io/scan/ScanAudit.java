@@ -76,13 +76,14 @@ final class ScanAudit {
         return Optional.empty();
       }
       for (Reject reject : split.rejects()) {
-        rejects.add(reject.after(lines));
+        rejects.add(reject.at(file, lines + reject.line(), reject.raw()));
         if (rejected + rejects.size() > options.maxRejects()) {
-          throw options.tooManyRejects(reject.after(lines));
+          throw options.tooManyRejects(rejects.get(rejects.size() - 1));
         }
       }
-      if (split.failure() != null) {
-        throw new PenstockException(split.failure().after(lines).describe());
+      Reject failure = split.failure();
+      if (failure != null) {
+        throw new PenstockException(failure.at(file, lines + failure.line(), "").describe());
       }
       lines += split.lines();
       accepted += split.accepted();

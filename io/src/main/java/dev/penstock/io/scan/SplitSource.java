@@ -6,6 +6,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import java.util.ArrayDeque;
@@ -14,10 +15,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.io.BoundedSource;
 import org.apache.beam.sdk.options.PipelineOptions;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,8 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
   private final List<List<FileSplit>> packs;
   private final int firstPack;
+  private final int firstSplit;
+  private final StructType schema;
   private final List<Integer> columns;
   private final FileScan.@Nullable Run run;
   private final RowBatchCoder coder;
@@ -38,11 +41,15 @@ public final class SplitSource extends BoundedSource<RowBatch> {
   SplitSource(
       List<List<FileSplit>> packs,
       int firstPack,
+      int firstSplit,
+      StructType schema,
       List<Integer> columns,
       FileScan.@Nullable Run run,
       RowBatchCoder coder) {
     this.packs = packs;
     this.firstPack = firstPack;
+    this.firstSplit = firstSplit;
+    this.schema = schema;
     this.columns = columns;
     this.run = run;
     this.coder = coder;
@@ -50,12 +57,15 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
   @Override
   public List<SplitSource> split(long desiredBytes, PipelineOptions options) {
-    return packs.size() <= 1
-        ? List.of(this)
-        : IntStream.range(0, packs.size())
-            .mapToObj(
-                i -> new SplitSource(List.of(packs.get(i)), firstPack + i, columns, run, coder))
-            .toList();
+    List<SplitSource> sources = new ArrayList<>();
+    int split = firstSplit;
+    for (List<FileSplit> pack : packs) {
+      sources.add(
+          new SplitSource(
+              List.of(pack), firstPack + sources.size(), split, schema, columns, run, coder));
+      split += pack.size();
+    }
+    return packs.size() <= 1 ? List.of(this) : sources;
   }
 
   @Override
@@ -81,6 +91,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
     private final BatchBuilder batch = new BatchBuilder();
     private FileSplit.@Nullable Reader reader;
     private @Nullable RowBatch current;
+    private final @Nullable String layout = Hidden.layoutOf(coder.schema());
     private long bytesOut;
     private int sequence;
 
@@ -100,7 +111,9 @@ public final class SplitSource extends BoundedSource<RowBatch> {
         FileSplit split = splits.get(index);
         if (reader == null) {
           while (opened.size() < Math.min(FILES_AHEAD, splits.size() - index)) {
-            opened.add(splits.get(index + opened.size()).open(columns));
+            int next = index + opened.size();
+            opened.add(
+                splits.get(next).open(new FileSplit.Output(schema, columns, firstSplit + next)));
           }
           reader = opened.remove().get();
         }
@@ -113,7 +126,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
           }
           long shard = Math.min(ORIGINS_PER_PACK - 1, bytesOut / shardBytes);
           long origin = (long) firstPack * ORIGINS_PER_PACK + shard;
-          current = batch.take(origin, sequence++, split.file().url());
+          current = batch.take(origin, sequence++).withLayout(layout);
           bytesOut += current.byteCount();
           return true;
         }

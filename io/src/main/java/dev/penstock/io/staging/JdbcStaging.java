@@ -211,12 +211,12 @@ public final class JdbcStaging implements Staging {
         for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
           rows.add(cursor);
           if (rows.rowCount() == rowsPerParcel || rows.byteCount() >= PARCEL_BYTES) {
-            out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0, null)));
+            out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0)));
           }
         }
       }
       if (rows.rowCount() > 0) {
-        out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0, null)));
+        out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0)));
       }
       channel.post(new Cutting(shard.getKey(), id, parcels));
     }

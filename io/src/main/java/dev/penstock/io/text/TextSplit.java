@@ -6,6 +6,8 @@ import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.storage.StoredFile;
 import java.io.InputStream;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,10 +32,30 @@ record TextSplit(
   }
 
   @Override
-  public Supplier<FileSplit.Reader> open(List<Integer> columns) {
-    InputStream start =
-        from == 0 ? FileText.start(config.store(), file) : InputStream.nullInputStream();
-    return () -> new TextSplitReader(this, start, columns);
+  public Supplier<FileSplit.Reader> open(Output output) {
+    InputStream start = start();
+    return () -> new TextSplitReader(this, start, output);
+  }
+
+  private InputStream start() {
+    return from == 0 ? FileText.start(config.store(), file) : InputStream.nullInputStream();
+  }
+
+  /** A reader that only finds records. */
+  TextSplitReader skimmer() {
+    return new TextSplitReader(this, start(), new Output(config.schema(), List.of(), 0));
+  }
+
+  @Override
+  public long countLines() {
+    TextSplitReader reader = skimmer();
+    reader.boundaryAt(to);
+    return reader.result().lines();
+  }
+
+  @Override
+  public Map<Long, String> textAt(Set<Long> lines) {
+    return skimmer().textAt(lines);
   }
 
   @Override

@@ -17,10 +17,11 @@ import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowWriter;
-import dev.penstock.rows.Schemas;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -37,6 +38,7 @@ final class TextSplitReader implements FileSplit.Reader {
   private final TextSplit split;
   private final InputBuffer buffer;
   private final TextFormat.Records records;
+  private final FileSplit.Output output;
   private final RowWriter row;
   private final List<Reject> rejects = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
@@ -48,7 +50,8 @@ final class TextSplitReader implements FileSplit.Reader {
   private @Nullable Reject failure;
 
   /** The first bytes of the file are on their way, if the split begins there. */
-  TextSplitReader(TextSplit split, InputStream start, List<Integer> columns) {
+  TextSplitReader(TextSplit split, InputStream start, FileSplit.Output output) {
+    this.output = output;
     config = split.config();
     this.split = split;
     StoredFile file = split.file();
@@ -93,7 +96,7 @@ final class TextSplitReader implements FileSplit.Reader {
       records.align();
     }
     begin = buffer.offset();
-    row = new RowWriter(Schemas.ofRows(config.schema()), columns);
+    row = output.writer();
   }
 
   /** The options, then the file itself; the other files only once all of this one is known. */
@@ -126,7 +129,7 @@ final class TextSplitReader implements FileSplit.Reader {
       try {
         row.begin();
         records.write(row);
-        row.addTo(batch);
+        output.add(row, line(), batch);
         accepted++;
       } catch (BadRecordException bad) {
         note(bad);
@@ -135,12 +138,16 @@ final class TextSplitReader implements FileSplit.Reader {
     return accepted < mostRows;
   }
 
+  private long line() {
+    return linesBefore + records.lines() + 1;
+  }
+
   private void note(BadRecordException bad) {
     if (bad.isCurable() && !settled) {
       outcome = Outcome.SURPRISED;
       return;
     }
-    Reject reject = bad.at(split.file().name(), linesBefore + records.lines() + 1, records.raw());
+    Reject reject = bad.at(split.file().name(), line(), records.raw());
     if (bad.isFatal()) {
       failure = reject;
     } else {
@@ -164,6 +171,20 @@ final class TextSplitReader implements FileSplit.Reader {
       more = records.next(offset);
     }
     return buffer.offset();
+  }
+
+  /** A line on which several records begin, as in an array of JSON, does not say which is meant. */
+  Map<Long, String> textAt(Set<Long> lines) {
+    Map<Long, String> texts = new HashMap<>();
+    long last = Collections.max(lines);
+    for (long previous = 0; records.next(split.to()) && line() <= last; previous = line()) {
+      if (line() == previous) {
+        texts.remove(previous);
+      } else if (lines.contains(line())) {
+        texts.put(line(), records.raw());
+      }
+    }
+    return texts;
   }
 
   @Override

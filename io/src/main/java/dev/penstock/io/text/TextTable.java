@@ -79,8 +79,7 @@ final class TextTable implements FileTable {
         && profile.findings().layout().isSplittable()
         && file.size() > size) {
       TextSplit whole = new TextSplit(shared, file, 0, Long.MAX_VALUE, true, profile);
-      TextSplitReader scan =
-          exact ? new TextSplitReader(whole, FileText.start(place.store(), file), List.of()) : null;
+      TextSplitReader scan = exact ? whole.skimmer() : null;
       for (long offset = profile.findings().start() + size; offset < file.size(); offset += size) {
         long start = scan == null ? offset : scan.boundaryAt(offset);
         if (start > starts.get(starts.size() - 1) && start < file.size()) {

@@ -47,7 +47,7 @@ public record RowTotal(TaskResultChannel<Long> channel) implements Serializable 
   private static KV<Long, RowBatch> count(long rows) {
     BatchBuilder batch = new BatchBuilder();
     new RowWriter(COUNT).addTo(batch, List.of(rows));
-    return KV.of(SHARD, batch.take(0, 0, null));
+    return KV.of(SHARD, batch.take(0, 0));
   }
 
   /**

@@ -104,7 +104,7 @@ public record TestDatabase(Kind kind, String url, UnaryOperator<WriteToSqlServer
     return PTransform.compose(
         (PBegin begin) ->
             begin
-                .apply(Create.empty(new RowBatchCoder(new StructType(), 0, false)))
+                .apply(Create.empty(new RowBatchCoder(new StructType(), 0)))
                 .apply(Sql.query(query)));
   }
 

@@ -12,6 +12,7 @@ import dev.penstock.io.scan.Reject;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.Schemas;
@@ -99,7 +100,8 @@ public final class InMemory implements Store {
               request.options(),
               new FileTable.Request(listed, listed, rangeBytes, true),
               null);
-      List<Integer> columns = stored != null ? stored : Schemas.positions(scan.schema());
+      List<Integer> columns =
+          stored != null ? stored : Schemas.positions(Hidden.without(scan.schema()));
       StructType schema = Schemas.select(scan.schema(), columns);
       List<List<String>> rows = new ArrayList<>();
       List<String> notes = new ArrayList<>();

@@ -57,21 +57,28 @@ final class ReadFixed extends ReadFiles<ReadFixed> {
 
   private record Split(Store store, StoredFile file, long from, long bytes) implements FileSplit {
     @Override
-    public Supplier<FileSplit.Reader> open(List<Integer> columns) {
-      return () -> new Records(this, new RowWriter(SCHEMA, columns));
+    public Supplier<FileSplit.Reader> open(Output output) {
+      return () -> new Records(this, output);
+    }
+
+    @Override
+    public long countLines() {
+      return bytes / RECORD;
     }
   }
 
   private static final class Records implements FileSplit.Reader {
     private final Split split;
+    private final FileSplit.Output output;
     private final RowWriter row;
     private final ByteBuffer bytes;
     private final List<Reject> rejects = new ArrayList<>();
     private long accepted;
 
-    Records(Split split, RowWriter row) {
+    Records(Split split, FileSplit.Output output) {
       this.split = split;
-      this.row = row;
+      this.output = output;
+      row = output.writer();
       bytes = ByteBuffer.allocate((int) split.bytes());
       split.store().read(split.file(), split.from(), bytes.array(), 0, bytes.capacity());
     }
@@ -87,8 +94,11 @@ final class ReadFixed extends ReadFiles<ReadFixed> {
               new Reject(
                   split.file().name(), bytes.position() / RECORD, "price", "it is negative.", ""));
         } else {
-          row.addTo(
-              batch, List.of(id, new String(name, UTF_8).trim(), BigDecimal.valueOf(cents, 2)));
+          row.begin();
+          row.set(0, id);
+          row.set(1, new String(name, UTF_8).trim());
+          row.set(2, BigDecimal.valueOf(cents, 2));
+          output.add(row, bytes.position() / RECORD, batch);
           accepted++;
         }
       }

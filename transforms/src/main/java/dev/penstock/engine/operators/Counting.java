@@ -31,7 +31,7 @@ public final class Counting extends PTransform<PBegin, PCollection<RowBatch>> {
     return input
         .apply(org.apache.beam.sdk.io.GenerateSequence.from(0).to(1 + count / ROWS_PER_ORIGIN))
         .apply(ParDo.of(new Fill()))
-        .setCoder(new RowBatchCoder(SCHEMA, 16 * count, false));
+        .setCoder(new RowBatchCoder(SCHEMA, 16 * count));
   }
 
   final class Fill extends DoFn<Long, RowBatch> {

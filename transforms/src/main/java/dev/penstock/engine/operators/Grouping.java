@@ -80,11 +80,11 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
   public PCollection<RowBatch> expand(PCollection<RowBatch> input) {
     RowBatchCoder coder = RowBatchCoder.of(input);
     KvCoder<Integer, RowBatch> sharded =
-        KvCoder.of(VarIntCoder.of(), new RowBatchCoder(logic.partialSchema(), 0, false));
+        KvCoder.of(VarIntCoder.of(), new RowBatchCoder(logic.partialSchema(), 0));
     PCollection<KV<Integer, RowBatch>> partial =
         input.apply("Partial", ParDo.of(new Partial(coder.schema()))).setCoder(sharded);
     if (logic.isGlobal()) {
-      KV<Integer, RowBatch> none = KV.of(0, new BatchBuilder().take(0, 0, null));
+      KV<Integer, RowBatch> none = KV.of(0, new BatchBuilder().take(0, 0));
       partial =
           PCollectionList.of(partial)
               .and(input.getPipeline().apply("Seed", Create.of(none).withCoder(sharded)))
@@ -93,8 +93,7 @@ public final class Grouping extends PTransform<PCollection<RowBatch>, PCollectio
     return partial
         .apply(GroupByKey.create())
         .apply("Final", ParDo.of(new Final()))
-        .setCoder(
-            new RowBatchCoder(resultSchema, logic.isGlobal() ? 0 : coder.estimatedBytes(), false));
+        .setCoder(new RowBatchCoder(resultSchema, logic.isGlobal() ? 0 : coder.estimatedBytes()));
   }
 
   final class Partial extends DoFn<RowBatch, KV<Integer, RowBatch>> {

@@ -1,13 +1,14 @@
 package dev.penstock.engine.operators;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
+import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
+import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -27,9 +28,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Filters rows, and makes one new row of each for each projection. A batch keeps its position. */
 public final class Mapping implements BatchOperator {
+  /** The type of the column _metadata. */
+  public static final StructType METADATA =
+      Schemas.parse(
+          "file_path STRING, file_name STRING, line BIGINT, file_size BIGINT,"
+              + " file_modification_time TIMESTAMP");
+
   private final Evaluation evaluation;
   private final StructType schema;
-  private final boolean addsMetadata;
+  private final @Nullable Records records;
   private final Expression condition;
   private final List<List<Expression>> projections;
   private final boolean random;
@@ -38,15 +45,16 @@ public final class Mapping implements BatchOperator {
 
   private record Compiled(BasePredicate condition, List<UnsafeProjection> projections) {}
 
+  /** With records, each row is given the column _metadata after those of the schema. */
   public Mapping(
       Evaluation evaluation,
       StructType schema,
-      boolean addsMetadata,
+      @Nullable Records records,
       Expression condition,
       List<List<Expression>> projections) {
     this.evaluation = evaluation;
     this.schema = schema;
-    this.addsMetadata = addsMetadata;
+    this.records = records;
     this.condition = condition;
     this.projections = projections;
     this.random =
@@ -76,12 +84,20 @@ public final class Mapping implements BatchOperator {
 
   private void map(RowBatch batch, Compiled code, BatchBuilder out) {
     RowCursor cursor = batch.cursor(schema);
+    @Nullable Object[] metadata = new Object[1];
+    int record = Hidden.positionOf(schema, Hidden.RECORD);
     InternalRow row =
-        addsMetadata && batch.rowCount() > 0
-            ? new JoinedRow(cursor.row(), new GenericInternalRow(new Object[] {metadataOf(batch)}))
+        records != null
+            ? new JoinedRow(cursor.row(), new GenericInternalRow(metadata))
             : cursor.row();
     UnsafeProjection[] all = code.projections().toArray(UnsafeProjection[]::new);
     while (cursor.next()) {
+      if (records != null) {
+        metadata[0] =
+            cursor.row().isNullAt(record)
+                ? null
+                : metadataOf(records, cursor.row().getLong(record));
+      }
       if (code.condition().eval(row)) {
         for (UnsafeProjection projection : all) {
           out.add(projection.apply(row));
@@ -117,13 +133,16 @@ public final class Mapping implements BatchOperator {
     return drawn.withNewSeed((given instanceof Number seed ? seed.longValue() : 0) ^ position);
   }
 
-  /** The value of the hidden column _metadata for the rows of a batch. */
-  private static InternalRow metadataOf(RowBatch batch) {
-    String path = requireNonNull(batch.file());
+  private static InternalRow metadataOf(Records records, long record) {
+    Records.Split split = records.split(record);
+    String path = split.url();
     return new GenericInternalRow(
         new Object[] {
           UTF8String.fromString(path),
-          UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1))
+          UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1)),
+          records.line(record),
+          split.fileBytes(),
+          split.modifiedMillis() * 1000
         });
   }
 }

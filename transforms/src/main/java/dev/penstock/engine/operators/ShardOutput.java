@@ -31,6 +31,6 @@ final class ShardOutput {
   }
 
   private void close() {
-    batches.add(open.take(shard, batches.size(), null));
+    batches.add(open.take(shard, batches.size()));
   }
 }

@@ -38,7 +38,7 @@ final class ShardedRows {
     for (int shard = 0; shard < shards.length; shard++) {
       BatchBuilder batch = shards[shard];
       if (batch != null && batch.rowCount() > 0) {
-        batches.add(KV.of(shard, batch.take(origin, sequence, null)));
+        batches.add(KV.of(shard, batch.take(origin, sequence)));
       } else { // One that is in use keeps its room for the next rows.
         shards[shard] = null;
       }

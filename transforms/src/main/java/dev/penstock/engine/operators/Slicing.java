@@ -38,7 +38,7 @@ public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection
         .setCoder(KvCoder.of(VarIntCoder.of(), coder))
         .apply(GroupByKey.create())
         .apply("Cut", ParDo.of(new Cut(coder.schema())))
-        .setCoder(new RowBatchCoder(coder.schema(), bytes, coder.knowsFiles()));
+        .setCoder(new RowBatchCoder(coder.schema(), bytes));
   }
 
   /** The fewest batches that hold the first rows of all that were offered. */
@@ -104,7 +104,7 @@ public final class Slicing extends PTransform<PCollection<RowBatch>, PCollection
         }
         // One origin for all: a retry may choose other rows, and must then replace every one.
         if (kept.rowCount() > 0) {
-          out.output(kept.take(0, sequence++, batch.file()));
+          out.output(kept.take(0, sequence++));
         }
       }
     }

@@ -96,8 +96,7 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
   @Override
   public PCollection<RowBatch> expand(PCollection<RowBatch> input) {
     RowBatchCoder coder =
-        new RowBatchCoder(
-            Expressions.schemaOf(fields), RowBatchCoder.of(input).estimatedBytes(), false);
+        new RowBatchCoder(Expressions.schemaOf(fields), RowBatchCoder.of(input).estimatedBytes());
     KvCoder<Integer, RowBatch> sharded = KvCoder.of(VarIntCoder.of(), coder);
     PCollection<KV<Integer, RowBatch>> routed;
     if (wanted <= FEW) {
@@ -181,7 +180,7 @@ public final class Sorting extends PTransform<PCollection<RowBatch>, PCollection
       for (long i = 1; i < pieces; i++) {
         bounds.add(rows.get((int) (i * rows.size() / pieces)));
       }
-      out.output(bounds.take(0, 0, null));
+      out.output(bounds.take(0, 0));
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.penstock.engine.plan;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
@@ -8,16 +9,14 @@ import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
-import org.apache.beam.sdk.Pipeline;
-import org.apache.beam.sdk.runners.TransformHierarchy;
+import java.util.regex.Pattern;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.beam.sdk.values.PValue;
 import org.apache.spark.sql.catalyst.expressions.Not;
@@ -42,14 +41,17 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
  * @param <S> a reader
  */
 public final class Lineage<S extends Scan> {
+  private static final Pattern ROW_BY_ROW =
+      Pattern.compile(
+          "Project|Filter|Sort|Generate|Union|SubqueryAlias|ResolvedHint|Repartition\\w*|RebalancePartitions");
+
   private final List<S> all;
-  private final Map<PValue, Collection<PCollection<?>>> inputs = new HashMap<>();
-  private final Map<PValue, PlanNode> producers = new HashMap<>();
-  private final Map<PlanNode, String> appliedNames = new HashMap<>();
+  private final Producers producers;
   private final Map<Scan, String> readerNames = new HashMap<>();
   private final Map<Object, Set<S>> visited = new HashMap<>();
   private final List<Match<S>> joins = new ArrayList<>();
   private final List<List<Set<S>>> unions = new ArrayList<>();
+  private final Map<S, String> mixedBy = new HashMap<>();
   private final Set<S> readers;
   private Set<S> aggregated = Set.of();
 
@@ -64,28 +66,8 @@ public final class Lineage<S extends Scan> {
   /** Every set of readers comes in the order of this list. */
   public Lineage(PCollection<RowBatch> rows, List<S> all) {
     this.all = all;
-    rows.getPipeline().traverseTopologically(new Index());
+    producers = Producers.of(rows.getPipeline());
     readers = visit(rows);
-  }
-
-  private final class Index extends Pipeline.PipelineVisitor.Defaults {
-    @Override
-    public void visitPrimitiveTransform(TransformHierarchy.Node node) {
-      node.getOutputs().values().forEach(out -> inputs.put(out, node.getInputs().values()));
-    }
-
-    @Override
-    public void leaveCompositeTransform(TransformHierarchy.Node node) {
-      if (node.getTransform() instanceof PlanNode.Output output
-          && !(output.step instanceof PlanNode.Given)) {
-        TransformHierarchy.Node top = node;
-        while (!requireNonNull(top.getEnclosingNode()).isRootNode()) {
-          top = requireNonNull(top.getEnclosingNode());
-        }
-        appliedNames.put(output.step, top.getFullName());
-        producers.put(output.step.output(), output.step);
-      }
-    }
   }
 
   public Set<S> readers() {
@@ -111,14 +93,27 @@ public final class Lineage<S extends Scan> {
     return aggregated;
   }
 
+  /**
+   * The first step after which the rows of one of this reader's files cannot be told from the
+   * others', or depend on which others were read with it.
+   */
+  public Optional<String> mixedBy(S reader) {
+    return Optional.ofNullable(mixedBy.get(reader));
+  }
+
   private Set<S> visit(PValue rows) {
-    Stream<Set<S>> behind = inputs.getOrDefault(rows, List.of()).stream().map(this::visit);
-    PlanNode step = producers.get(rows);
-    return once(rows, () -> step != null ? visit(step) : behind.reduce(Set.of(), this::union));
+    return once(rows, () -> producers.stepOf(rows).map(this::visit).orElseGet(() -> behind(rows)));
+  }
+
+  private Set<S> behind(PValue foreign) {
+    Set<S> found =
+        producers.inputsOf(foreign).stream().map(this::visit).reduce(Set.of(), this::union);
+    found.forEach(reader -> mixedBy.putIfAbsent(reader, foreign.getName()));
+    return found;
   }
 
   private Set<S> visit(PlanNode step) {
-    String name = appliedNames.getOrDefault(step, step.name);
+    String name = producers.nameOf(step);
     if (step instanceof QueryNode query) {
       return once(step, () -> visit(name, query.analyzed));
     } else if (step instanceof PlanNode.Given leaf) {
@@ -136,7 +131,11 @@ public final class Lineage<S extends Scan> {
     } else if (plan instanceof WithCTE with) {
       Seqs.<CTERelationDef>list(with.cteDefs())
           .forEach(each -> visited.put(each.id(), visit(step, each.child())));
-      return visit(step, with.plan());
+      Set<S> found = visit(step, with.plan());
+      if (!with.deterministic()) {
+        found.forEach(reader -> mixedBy.putIfAbsent(reader, step));
+      }
+      return found;
     }
     List<Set<S>> parts =
         Seqs.<LogicalPlan>concat(Seqs.list(plan.children()), Seqs.list(plan.subqueries())).stream()
@@ -152,12 +151,36 @@ public final class Lineage<S extends Scan> {
       }
       found = union(found, part);
     }
+    Set<S> kept = rowByRow(plan, parts);
+    found.stream().filter(not(kept::contains)).forEach(reader -> mixedBy.putIfAbsent(reader, step));
     if (plan instanceof Union) {
       unions.add(parts);
     } else if (Expressions.contains(plan, AggregateExpression.class::isInstance)) {
       aggregated = union(aggregated, found);
     }
     return found;
+  }
+
+  /**
+   * The readers of which each row gives rows of its own here, whatever other new files there are.
+   */
+  private Set<S> rowByRow(LogicalPlan plan, List<Set<S>> parts) {
+    List<Set<S>> withNewFiles =
+        parts.stream().filter(part -> part.stream().anyMatch(Scan::onlyNewFiles)).toList();
+    if (plan instanceof Union) {
+      return parts.stream().reduce(Set.of(), this::union);
+    } else if (withNewFiles.size() != 1) {
+      return Set.of();
+    }
+    int side = parts.indexOf(withNewFiles.get(0));
+    boolean isMain =
+        plan instanceof Join join
+            ? side < 2
+                && join.joinType()
+                    .sql()
+                    .matches("INNER|CROSS|" + (side == 0 ? "LEFT" : "RIGHT") + ".*")
+            : side == 0 && ROW_BY_ROW.matcher(plan.nodeName()).matches();
+    return isMain ? withNewFiles.get(0) : Set.of();
   }
 
   private static boolean keepsLeft(LogicalPlan plan) {

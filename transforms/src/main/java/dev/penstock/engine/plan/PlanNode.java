@@ -1,23 +1,25 @@
 package dev.penstock.engine.plan;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.engine.operators.BatchOperator;
 import dev.penstock.engine.operators.FusedRows;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.values.PCollection;
+import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -29,18 +31,24 @@ import org.jspecify.annotations.Nullable;
 public abstract class PlanNode {
   public final Pipeline pipeline;
   final String name;
-  final boolean knowsFiles;
+  // The schema, and then the hidden fields.
+  final StructType fields;
   private final StructType schema;
   private final SortedSet<Integer> wanted = new TreeSet<>();
   private final List<BatchOperator> observers = new ArrayList<>();
   private int uses;
   private @Nullable FusedRows rows;
 
-  PlanNode(Pipeline pipeline, String name, StructType schema, boolean knowsFiles) {
+  PlanNode(Pipeline pipeline, String name, StructType given) {
     this.pipeline = pipeline;
     this.name = name;
-    this.schema = Schemas.ofRows(schema).asNullable();
-    this.knowsFiles = knowsFiles;
+    schema = Schemas.ofRows(Hidden.without(given)).asNullable();
+    fields =
+        new StructType(
+            Stream.concat(
+                    Arrays.stream(schema.fields()),
+                    Arrays.stream(given.fields()).skip(schema.size()))
+                .toArray(StructField[]::new));
   }
 
   public static PlanNode of(Pipeline pipeline, String name, Scan scan) {
@@ -49,6 +57,17 @@ public abstract class PlanNode {
 
   public static PlanNode of(PCollection<RowBatch> rows) {
     return new Given(rows, RowBatchCoder.of(rows));
+  }
+
+  /** The rows, all with the hidden fields that their coder names. */
+  public static PCollection<RowBatch> conformed(PCollection<RowBatch> rows) {
+    return of(rows).build().collect("Conform");
+  }
+
+  /** The same, for a user's code that will see their values. */
+  public static PCollection<RowBatch> handedOut(PCollection<RowBatch> rows) {
+    Scans.of(rows.getPipeline()).valuesAreSeen = true;
+    return conformed(rows);
   }
 
   public final StructType schema() {
@@ -60,19 +79,14 @@ public abstract class PlanNode {
     return Optional.empty();
   }
 
-  /** A column of a reader. */
-  public record Field(Scan scan, String name) {}
-
-  /** The readers' columns that these of the step depend on, by value or through a condition. */
-  public Set<Field> fieldsFor(List<Integer> columns) {
-    return scan().stream()
-        .flatMap(scan -> columns.stream().map(i -> new Field(scan, schema.apply(i).name())))
-        .collect(toSet());
+  /** The layout of a kept step's batches. */
+  public final StructType withHiddenFields() {
+    return fields;
   }
 
   /** Asks for all of the step's columns, in a collection of their own. */
   public final void keep() {
-    want(Schemas.positions(schema), true);
+    want(Schemas.positions(fields), true);
   }
 
   /** Shows the step's batches to an operator. They have all columns only if the step is kept. */
@@ -101,6 +115,9 @@ public abstract class PlanNode {
       own = own.then(observer, own.coder());
     }
     rows = uses == 1 ? own : FusedRows.of(own.source().apply(name, new Output(this, own)));
+    if (uses != 1) {
+      Scans.of(pipeline).vouchFor(output());
+    }
   }
 
   abstract FusedRows build();
@@ -140,10 +157,12 @@ public abstract class PlanNode {
 
   private static final class Read extends PlanNode {
     private final Scan scan;
+    private final int firstSplit;
 
     Read(Pipeline pipeline, String name, Scan scan) {
-      super(pipeline, name, scan.schema(), true);
+      super(pipeline, name, scan.schema());
       this.scan = scan;
+      firstSplit = Scans.of(pipeline).add(scan);
     }
 
     @Override
@@ -153,7 +172,7 @@ public abstract class PlanNode {
 
     @Override
     FusedRows build() {
-      return FusedRows.of(pipeline.apply(name + "/Scan", scan.read(stored())));
+      return FusedRows.of(pipeline.apply(name + "/Scan", scan.read(stored(), firstSplit)));
     }
   }
 
@@ -162,14 +181,18 @@ public abstract class PlanNode {
     final PCollection<RowBatch> given;
 
     Given(PCollection<RowBatch> given, RowBatchCoder coder) {
-      super(given.getPipeline(), given.getName(), coder.schema(), coder.knowsFiles());
+      super(given.getPipeline(), given.getName(), coder.schema());
       this.given = given;
       keep();
     }
 
     @Override
     FusedRows build() {
-      return FusedRows.of(given);
+      StructType expected = fields;
+      FusedRows batches = FusedRows.of(given);
+      return !Scans.of(pipeline).mayBeMixed(given)
+          ? batches
+          : batches.then(batch -> Hidden.conform(batch, expected), batches.coder());
     }
   }
 }

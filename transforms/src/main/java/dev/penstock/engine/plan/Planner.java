@@ -20,6 +20,7 @@ import dev.penstock.engine.operators.Slicing;
 import dev.penstock.engine.operators.Sorting;
 import dev.penstock.engine.operators.Windowing;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import java.util.HashMap;
@@ -74,9 +75,12 @@ final class Planner {
   private final long shardBytes;
   private final Map<Long, LogicalPlan> definitions = new HashMap<>();
   private final Map<Long, PCollection<RowBatch>> defined = new HashMap<>();
+  private final boolean withLines;
   private int operators;
 
-  Planner(Pipeline pipeline, Evaluation evaluation) {
+  /** The lines of _metadata are counted only on request. */
+  Planner(Pipeline pipeline, Evaluation evaluation, boolean withLines) {
+    this.withLines = withLines;
     this.pipeline = pipeline;
     this.evaluation = evaluation;
     shardBytes = pipeline.getOptions().as(PenstockOptions.class).getShardBytes();
@@ -175,10 +179,10 @@ final class Planner {
             : List.of(InternalRow.empty()))
         .forEach(row -> batch.add(binary.apply(row)));
     RowBatchCoder coder = coder(plan, batch.byteCount());
-    return pipeline.apply(name("Constant"), Create.of(batch.take(0, 0, null)).withCoder(coder));
+    return pipeline.apply(name("Constant"), Create.of(batch.take(0, 0)).withCoder(coder));
   }
 
-  /** The rows that a mapping reads. It adds a leaf's hidden column itself. */
+  /** The rows that a mapping reads. It adds a leaf's _metadata itself. */
   private FusedRows source(LogicalPlan plan) {
     return plan instanceof DataSourceV2Relation relation ? Input.of(relation).rows() : lower(plan);
   }
@@ -201,8 +205,9 @@ final class Planner {
     }
     Expression condition =
         filter == null ? Literal.TrueLiteral() : Expressions.bind(filter.condition(), fields);
+    Records records = fields.size() > schema.size() ? Scans.of(pipeline).records(withLines) : null;
     return rows.then(
-        new Mapping(evaluation, schema, fields.size() > schema.size(), condition, bound),
+        new Mapping(evaluation, schema, records, condition, bound),
         coder(plan, rows.coder().estimatedBytes() * projections.size()));
   }
 
@@ -290,7 +295,7 @@ final class Planner {
   }
 
   private static RowBatchCoder coder(LogicalPlan plan, long bytes) {
-    return new RowBatchCoder(Expressions.schemaOf(output(plan)), bytes, false);
+    return new RowBatchCoder(Expressions.schemaOf(output(plan)), bytes);
   }
 
   private static int number(Expression constant) {

@@ -3,108 +3,103 @@ package dev.penstock.engine.plan;
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
-import dev.penstock.engine.operators.BatchOperator;
 import dev.penstock.engine.operators.FusedRows;
+import dev.penstock.engine.operators.Mapping;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.Schemas;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.regex.Pattern;
+import java.util.function.Predicate;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
-import org.apache.spark.sql.catalyst.expressions.AttributeReference;
 import org.apache.spark.sql.catalyst.expressions.AttributeSet;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.GetStructField;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * A step that Catalyst compiles. Only the demand for columns crosses from step to step. If filters
  * and sorts did too, an expression could run before the step that guards it, a step's count of rows
  * would change, and an error could not name its step.
  */
-final class QueryNode extends PlanNode {
-  private static final Pattern KEEPS_FILES =
-      Pattern.compile(
-          "Project|Filter|SubqueryAlias|GlobalLimit|LocalLimit|Offset|Sample|ResolvedHint|Repartition\\w*|RebalancePartitions|WithCTE|CTE\\w+");
+class QueryNode extends PlanNode {
 
   final LogicalPlan analyzed;
+  private final LogicalPlan carried;
   private final Catalyst catalyst;
   private final Evaluation evaluation;
   private LogicalPlan optimized;
 
   QueryNode(Pipeline pipeline, LogicalPlan analyzed, Catalyst catalyst, Evaluation evaluation) {
-    super(pipeline, evaluation.step(), analyzed.schema(), !analyzed.exists(QueryNode::losesFiles));
+    this(pipeline, evaluation.step(), analyzed, catalyst, evaluation);
+  }
+
+  QueryNode(
+      Pipeline pipeline,
+      String name,
+      LogicalPlan analyzed,
+      Catalyst catalyst,
+      Evaluation evaluation) {
+    this(pipeline, name, analyzed, Carried.of(analyzed), catalyst, evaluation);
+  }
+
+  private QueryNode(
+      Pipeline pipeline,
+      String name,
+      LogicalPlan analyzed,
+      LogicalPlan carried,
+      Catalyst catalyst,
+      Evaluation evaluation) {
+    super(pipeline, name, carried.schema());
     this.analyzed = analyzed;
+    this.carried = carried;
     this.catalyst = catalyst;
     this.evaluation = evaluation;
     optimized = analyzed;
   }
 
-  private static boolean losesFiles(LogicalPlan plan) {
-    return plan instanceof DataSourceV2Relation leaf
-        ? !Input.of(leaf).knowsFiles
-        : Subqueries.within(plan) || !KEEPS_FILES.matcher(plan.nodeName()).matches();
-  }
-
   @Override
   public void optimize() {
     optimized = optimizedFor(stored());
-    demand(optimized, optimized.outputSet(), false, PlanNode::want);
-  }
-
-  @Override
-  public Set<Field> fieldsFor(List<Integer> columns) {
-    Set<Field> fields = new HashSet<>();
-    LogicalPlan plan = optimizedFor(columns);
-    demand(
-        plan,
-        plan.outputSet(),
-        false,
-        (input, used, shared) -> fields.addAll(input.fieldsFor(used)));
-    return fields;
+    demand(optimized, optimized.outputSet(), false);
   }
 
   private LogicalPlan optimizedFor(List<Integer> positions) {
-    List<Attribute> columns = positions.stream().map(i -> analyzed.output().apply(i)).toList();
+    List<Attribute> columns = positions.stream().map(i -> carried.output().apply(i)).toList();
     LogicalPlan pruned =
-        columns.size() == schema().size() ? analyzed : new Project(Seqs.of(columns), analyzed);
+        columns.size() == fields.size() ? carried : new Project(Seqs.of(columns), carried);
     return evaluation.compile(() -> catalyst.optimize(pruned, pipeline));
   }
 
-  private interface Use {
-    void of(PlanNode input, List<Integer> columns, boolean shared);
-  }
-
   /** The optimiser has put a projection wherever fewer columns will do, save below a filter. */
-  private static void demand(LogicalPlan plan, AttributeSet used, boolean nested, Use use) {
+  private static void demand(LogicalPlan plan, AttributeSet used, boolean nested) {
     if (plan instanceof DataSourceV2Relation leaf) {
       PlanNode input = Input.of(leaf);
-      List<Integer> all = Schemas.positions(input.schema());
-      use.of(
-          input, all.stream().filter(i -> used.contains(leaf.output().apply(i))).toList(), nested);
+      int record =
+          Input.metadataOf(leaf).isEmpty() ? -1 : Hidden.positionOf(input.fields, Hidden.RECORD);
+      input.want(
+          Schemas.positions(input.fields).stream()
+              .filter(i -> i == record || used.contains(Input.attribute(leaf, i)))
+              .toList(),
+          nested);
     }
     for (LogicalPlan child : Seqs.<LogicalPlan>list(plan.children())) {
       AttributeSet above =
           plan instanceof Filter ? used.$plus$plus(plan.references()) : child.outputSet();
-      demand(child, plan instanceof Project ? plan.references() : above, nested, use);
+      demand(child, plan instanceof Project ? plan.references() : above, nested);
     }
-    Seqs.<LogicalPlan>list(plan.subqueries()).forEach(it -> demand(it, it.outputSet(), true, use));
+    Seqs.<LogicalPlan>list(plan.subqueries()).forEach(it -> demand(it, it.outputSet(), true));
   }
 
-  /** Leaves each input with the columns that it stores, and its hidden one. */
+  /** Leaves each input with the columns that it stores, and _metadata. */
   private static LogicalPlan narrowed(LogicalPlan plan) {
     if (plan instanceof DataSourceV2Relation leaf) {
-      List<AttributeReference> all = Seqs.list(leaf.output());
-      List<AttributeReference> stored =
-          Seqs.concat(
-              Input.of(leaf).stored().stream().map(all::get).toList(),
-              all.subList(Input.of(leaf).schema().size(), all.size()));
-      return leaf.copy(
-          leaf.table(), Seqs.of(stored), leaf.catalog(), leaf.identifier(), leaf.options());
+      return Input.with(leaf, Input.of(leaf).stored());
     }
     return Expressions.rewriteNode(
         plan.mapChildren(QueryNode::narrowed),
@@ -117,11 +112,31 @@ final class QueryNode extends PlanNode {
   @Override
   FusedRows build() {
     FusedRows rows =
-        evaluation.compile(() -> new Planner(pipeline, evaluation).lower(narrowed(optimized)));
+        evaluation.compile(
+            () ->
+                new Planner(pipeline, evaluation, asksForLines(optimized))
+                    .lower(narrowed(optimized)));
     // The optimiser may respell names; the analysed plan has them as the user typed them.
+    StructType stored = Schemas.select(fields, stored());
+    String layout = Hidden.layoutOf(stored);
     return rows.then(
-        BatchOperator.IDENTITY,
-        new RowBatchCoder(
-            Schemas.select(schema(), stored()), rows.coder().estimatedBytes(), knowsFiles));
+        batch -> batch.withLayout(layout),
+        new RowBatchCoder(stored, rows.coder().estimatedBytes()));
+  }
+
+  /** Whether _metadata is used in any way but for its other fields. */
+  private static boolean asksForLines(LogicalPlan plan) {
+    Predicate<Expression> isMetadata =
+        node -> node instanceof Attribute && node.dataType().sameType(Mapping.METADATA);
+    Predicate<Expression> asks =
+        node ->
+            node instanceof GetStructField field
+                ? isMetadata.test(field.child())
+                    && field.extractFieldName().equalsIgnoreCase("line")
+                : Seqs.<Expression>list(node.children()).stream().anyMatch(isMetadata)
+                    || (node instanceof SubqueryExpression subquery
+                        && asksForLines(subquery.plan()));
+    return Seqs.<Attribute>list(plan.output()).stream().anyMatch(isMetadata)
+        || plan.exists(node -> Expressions.contains(node, asks));
   }
 }

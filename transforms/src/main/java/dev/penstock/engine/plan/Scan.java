@@ -1,5 +1,6 @@
 package dev.penstock.engine.plan;
 
+import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import java.util.List;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -9,8 +10,20 @@ import org.apache.spark.sql.types.StructType;
 
 /** A reader of files as the leaf of a plan. It is told which of its columns are wanted. */
 public interface Scan {
+  /** Its fields, and then its hidden ones. */
   StructType schema();
 
-  /** Batches that have only the columns at these positions, and know their file. */
-  PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns);
+  /**
+   * Batches that have only the columns at these positions. Its splits are numbered on from the
+   * given one.
+   */
+  PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int firstSplit);
+
+  /**
+   * Their lines are right only if they are asked for, since that reads all but the last split of a
+   * file.
+   */
+  List<Records.Split> splits(boolean withLines);
+
+  boolean onlyNewFiles();
 }

@@ -40,9 +40,7 @@ class JoinWorkTest {
     for (String name : List.of("a", "b", "e")) {
       views.put(
           name,
-          new Input(
-                  PlanNode.of(
-                      pipeline.apply(name, Create.empty(new RowBatchCoder(SCHEMA, 0, false)))))
+          new Input(PlanNode.of(pipeline.apply(name, Create.empty(new RowBatchCoder(SCHEMA, 0)))))
               .relation());
     }
 
@@ -63,7 +61,7 @@ class JoinWorkTest {
     BatchBuilder batch = new BatchBuilder();
     RowWriter writer = new RowWriter(SCHEMA);
     Arrays.stream(ids).forEach(id -> writer.addTo(batch, List.of(id, 7L)));
-    return batch.take(0, 0, null);
+    return batch.take(0, 0);
   }
 
   @ParameterizedTest

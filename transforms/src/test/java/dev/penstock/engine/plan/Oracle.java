@@ -2,7 +2,10 @@ package dev.penstock.engine.plan;
 
 import dev.penstock.PenstockOptions;
 import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
+import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.RowCursor;
@@ -76,13 +79,33 @@ final class Oracle {
   private boolean direct;
   private boolean pruning;
 
-  /** Like a reader, it gives only the columns that it is asked for. */
-  private record Table(StructType schema, List<RowBatch> batches) implements Scan {
+  /**
+   * Like a reader, it gives only the columns that it is asked for. Its hidden fields must change no
+   * answer.
+   */
+  private record Table(StructType visible, List<RowBatch> batches) implements Scan {
     @Override
-    public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns) {
+    public StructType schema() {
+      return visible
+          .add(new Hidden.Text(visible.apply(0).name(), "TEXT").name(), "STRING")
+          .add(Hidden.record(batches.size()));
+    }
+
+    @Override
+    public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int firstSplit) {
       long bytes = batches.stream().mapToLong(RowBatch::byteCount).sum();
-      return Create.of(batches.stream().map(batch -> asRead(batch, schema, columns)).toList())
-          .withCoder(new RowBatchCoder(Schemas.select(schema, columns), bytes, false));
+      return Create.of(batches.stream().map(batch -> asRead(batch, schema(), columns)).toList())
+          .withCoder(new RowBatchCoder(Schemas.select(schema(), columns), bytes));
+    }
+
+    @Override
+    public List<Records.Split> splits(boolean withLines) {
+      return List.of();
+    }
+
+    @Override
+    public boolean onlyNewFiles() {
+      return false;
     }
   }
 
@@ -118,10 +141,10 @@ final class Oracle {
     for (InternalRow row : rows.queryExecution().executedPlan().executeCollect()) {
       batch.add(binary.apply(row));
       if (batch.rowCount() == size) {
-        batches.add(batch.take(batches.size(), 0, null));
+        batches.add(batch.take(batches.size(), 0));
       }
     }
-    batches.add(batch.take(batches.size(), 0, null));
+    batches.add(batch.take(batches.size(), 0));
     return batches;
   }
 
@@ -129,8 +152,9 @@ final class Oracle {
   private static RowBatch asRead(RowBatch batch, StructType schema, List<Integer> columns) {
     RowWriter writer = new RowWriter(schema, columns);
     BatchBuilder rows = new BatchBuilder();
-    for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-      writer.addTo(rows, cursor.values());
+    for (RowCursor cursor = batch.cursor(Hidden.without(schema)); cursor.next(); ) {
+      long record = batch.origin() * 1000 + rows.rowCount();
+      writer.addTo(rows, Seqs.concat(cursor.values(), List.of("t" + record, record)));
     }
     return rows.takeInPlaceOf(batch);
   }
@@ -199,7 +223,7 @@ final class Oracle {
           }
         });
     PlanNode none =
-        PlanNode.of(pipeline.apply(Create.empty(new RowBatchCoder(new StructType(), 0, false))));
+        PlanNode.of(pipeline.apply(Create.empty(new RowBatchCoder(new StructType(), 0))));
     Deque<PlanNode> steps = new ArrayDeque<>(views.values());
     steps.add(Sql.query(query).addTo(new Query("query", none, views, Map.of())));
     if (column != null) {
@@ -218,7 +242,7 @@ final class Oracle {
             MapElements.into(TypeDescriptors.booleans()).via(batch -> RESULTS.get(key).add(batch)));
     pipeline.run().waitUntilFinish();
     return answer(
-        steps.getLast().schema(),
+        steps.getLast().withHiddenFields(),
         RESULTS.remove(key).stream().sorted(RowBatch.BY_POSITION).toList(),
         ordered);
   }
@@ -243,13 +267,14 @@ final class Oracle {
   }
 
   private static Answer answer(StructType schema, List<RowBatch> batches, boolean ordered) {
+    StructType visible = Hidden.without(schema);
     List<List<Object>> rows = new ArrayList<>();
     for (RowBatch batch : batches) {
       for (RowCursor cursor = batch.cursor(schema); cursor.next(); ) {
-        rows.add(cursor.values().stream().map(Answer::cell).toList());
+        rows.add(cursor.values().stream().limit(visible.size()).map(Answer::cell).toList());
       }
     }
-    Answer answer = new Answer(schema.asNullable().catalogString(), rows);
+    Answer answer = new Answer(visible.asNullable().catalogString(), rows);
     return ordered ? answer : answer.sorted();
   }
 }
