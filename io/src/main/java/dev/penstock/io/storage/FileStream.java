@@ -18,7 +18,7 @@ public final class FileStream extends InputStream {
       Executors.newCachedThreadPool(
           BasicThreadFactory.builder().namingPattern("penstock-fetch").daemon(true).build());
 
-  private final Store store;
+  private final ByteSource store;
   private final StoredFile file;
   private final long wanted;
   private long next;
@@ -26,7 +26,7 @@ public final class FileStream extends InputStream {
   private @Nullable CompletableFuture<ByteBuffer> ahead;
 
   /** The reader expects to stop at about {@code wanted}, but may go on to the file's end. */
-  public FileStream(Store store, StoredFile file, long offset, long wanted) {
+  public FileStream(ByteSource store, StoredFile file, long offset, long wanted) {
     this.store = store;
     this.file = file;
     this.next = offset;

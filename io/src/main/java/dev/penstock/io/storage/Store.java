@@ -9,15 +9,12 @@ import org.apache.beam.sdk.annotations.Internal;
 
 /** One file system, or one container, with the credential that opens it. Paths use "/". */
 @Internal
-public interface Store extends Serializable {
+public interface Store extends ByteSource, Serializable {
   /** The file at exactly this path. A folder is no file. */
   Optional<StoredFile> find(String path);
 
   /** The files whose path begins with the prefix. Folders that fail the test may be left out. */
   List<StoredFile> list(String prefix, Predicate<String> worthEntering);
-
-  /** Reads exactly these bytes, and fails if the file is no longer as it was listed. */
-  void read(StoredFile file, long offset, byte[] into, int at, int length);
 
   /** Writes or replaces a file, which shows only once it is whole. */
   void write(String path, InputStream content);
@@ -31,7 +28,4 @@ public interface Store extends Serializable {
   default boolean isOpenForWriting(StoredFile file) {
     return false;
   }
-
-  /** Whether a read waits for a network, so that it pays to read ahead. */
-  boolean isRemote();
 }

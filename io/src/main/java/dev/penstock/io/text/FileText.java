@@ -3,8 +3,8 @@ package dev.penstock.io.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.storage.ByteSource;
 import dev.penstock.io.storage.FileStream;
-import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
@@ -21,12 +21,12 @@ import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 public final class FileText {
   static final int HEAD_BYTES = 256 << 10;
 
-  private final Store store;
+  private final ByteSource store;
   private final StoredFile file;
   private final byte[] head;
   private final boolean gzip;
 
-  FileText(Store store, StoredFile file, InputStream start) {
+  FileText(ByteSource store, StoredFile file, InputStream start) {
     this.store = store;
     this.file = file;
     try {
@@ -37,12 +37,12 @@ public final class FileText {
     gzip = Signatures.isGzip(head);
   }
 
-  public FileText(Store store, StoredFile file) {
+  public FileText(ByteSource store, StoredFile file) {
     this(store, file, start(store, file));
   }
 
   /** Begins to fetch the first bytes. */
-  public static InputStream start(Store store, StoredFile file) {
+  public static InputStream start(ByteSource store, StoredFile file) {
     return new FileStream(store, file, 0, HEAD_BYTES);
   }
 
