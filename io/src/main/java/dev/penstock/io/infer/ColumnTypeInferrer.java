@@ -153,6 +153,11 @@ public final class ColumnTypeInferrer {
     return declared == null && guess(format).kind() == Kind.STRING ? ValueFormat.UNKNOWN : format;
   }
 
+  /** What its numbers and dates show, even among text. */
+  public ValueFormat evidence() {
+    return format;
+  }
+
   public InferredType guess(ValueFormat settled) {
     InferredType guess = new InferredType();
     guess.add(settled.or(format).mark() == Mark.COMMA ? withComma : withPoint);

@@ -18,6 +18,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.types.AnsiIntervalType;
@@ -46,6 +47,7 @@ public final class ValueParser {
   private static final Pattern NOT_FINITE = Pattern.compile("(?i)nan|[-+]?inf(inity)?");
 
   private final DataType type;
+  private final String kind;
   private final ParseOptions parsing;
   private final ValueFormat format;
   private final boolean inferred;
@@ -54,6 +56,7 @@ public final class ValueParser {
   /** An inferred type takes only what inference would have given it. */
   public ValueParser(DataType type, ParseOptions parsing, ValueFormat format, boolean inferred) {
     this.type = type;
+    kind = (type.sql().startsWith("I") ? "an " : "a ") + type.sql();
     this.parsing = parsing;
     this.format = format;
     this.inferred = inferred;
@@ -81,8 +84,16 @@ public final class ValueParser {
   }
 
   static String trimmed(byte[] bytes, int from, int to) {
-    return org.apache.commons.lang3.StringUtils.strip(
-        new String(bytes, from, to - from, UTF_8), " \t\u00a0\u3000");
+    return trimmed(new String(bytes, from, to - from, UTF_8));
+  }
+
+  static String trimmed(String text) {
+    return org.apache.commons.lang3.StringUtils.strip(text, " \t\u00a0\u3000");
+  }
+
+  static Optional<Boolean> truth(String text) {
+    String word = text.toLowerCase(Locale.ROOT);
+    return Optional.of(TRUE.contains(word)).filter(isTrue -> isTrue || FALSE.contains(word));
   }
 
   private String text(String text) throws BadRecordException {
@@ -103,13 +114,9 @@ public final class ValueParser {
     } else if (type instanceof DatetimeType) {
       return time(text);
     } else if (type instanceof BooleanType) {
-      String word = text.toLowerCase(Locale.ROOT);
-      if (inferred
-          ? !ColumnTypeInferrer.isBoolean(text)
-          : !TRUE.contains(word) && !FALSE.contains(word)) {
-        throw isNot(text, "");
-      }
-      return TRUE.contains(word);
+      return truth(text)
+          .filter(any -> !inferred || ColumnTypeInferrer.isBoolean(text))
+          .orElseThrow(() -> isNot(text, ""));
     }
     try {
       if (type instanceof BinaryType) {
@@ -136,7 +143,7 @@ public final class ValueParser {
               : text.startsWith("-") ? Double.NEGATIVE_INFINITY : Double.POSITIVE_INFINITY;
       return type instanceof FloatType ? (Object) (float) special : (Object) special;
     }
-    NumberText number = spelled(text);
+    NumberText number = number(text, format, kind);
     BigDecimal value = number.value();
     if (inferred
         && (number.identifier()
@@ -174,7 +181,7 @@ public final class ValueParser {
     };
   }
 
-  private NumberText spelled(String text) throws BadRecordException {
+  static NumberText number(String text, ValueFormat format, String kind) throws BadRecordException {
     Mark mark = format.mark();
     NumberText point = mark == Mark.COMMA ? null : NumberText.parse(text, false);
     NumberText comma = mark == Mark.POINT ? null : NumberText.parse(text, true);
@@ -192,25 +199,35 @@ public final class ValueParser {
     boolean otherMark = NumberText.parse(text, mark != Mark.COMMA) != null;
     throw isNot(
             text,
+            kind,
             otherMark
                 ? " The decimal_separator is " + (mark == Mark.COMMA ? "a comma." : "a point.")
                 : "")
         .curableIf(comma != null);
   }
 
-  private Object time(String text) throws BadRecordException {
+  static TimeText time(
+      String text, ParseOptions parsing, boolean mayBeDigits, String kind, String option)
+      throws BadRecordException {
     TimeText parsed = parsing.time(text);
-    if (parsed == null && !inferred && parsing.readsIso() && text.matches("(19|20)\\d{6}")) {
+    if (parsed == null && mayBeDigits && parsing.readsIso() && text.matches("(19|20)\\d{6}")) {
       parsed = TimeText.parse(text, DateTimeFormatter.BASIC_ISO_DATE);
     }
-    String option = type instanceof DateType ? "date_format" : "timestamp_format";
     if (parsed == null) {
       throw isNot(
           text,
+          kind,
           text.matches("\\d{5}(\\.\\d+)?")
               ? " It may be a spreadsheet's day number: format the cells as dates before saving."
               : " If it is written in a way of its own, set " + option + ".");
-    } else if (parsed.isAmbiguous() && format.order() == Order.UNKNOWN) {
+    }
+    return parsed;
+  }
+
+  static LocalDate date(
+      String text, TimeText parsed, ValueFormat format, String kind, String option)
+      throws BadRecordException {
+    if (parsed.isAmbiguous() && format.order() == Order.UNKNOWN) {
       throw ambiguous(
           text,
           "" + parsed.dayFirst(),
@@ -222,8 +239,17 @@ public final class ValueParser {
     LocalDate date = monthFirst ? parsed.monthFirst() : parsed.dayFirst();
     if (date == null) {
       String first = monthFirst ? "month" : "day";
-      throw isNot(text, " Dates here have the " + first + " first; " + option + " sets that.");
-    } else if (parsed.isFinerThanMicros()) {
+      throw isNot(
+          text, kind, " Dates here have the " + first + " first; " + option + " sets that.");
+    }
+    return date;
+  }
+
+  private Object time(String text) throws BadRecordException {
+    String option = type instanceof DateType ? "date_format" : "timestamp_format";
+    TimeText parsed = time(text, parsing, !inferred, kind, option);
+    LocalDate date = date(text, parsed, format, kind, option);
+    if (parsed.isFinerThanMicros()) {
       throw BadRecordException.of(
           Wording.quoted(text)
               + " is finer than the microseconds that a timestamp holds. Read it as STRING.");
@@ -262,8 +288,12 @@ public final class ValueParser {
   }
 
   private BadRecordException isNot(String text, String hint) {
+    return isNot(text, kind, hint);
+  }
+
+  private static BadRecordException isNot(String text, String kind, String hint) {
     boolean missing = text.matches("(?i)null|none|nan|#?n/?a|\\\\N|-");
-    String kind = (type.sql().startsWith("I") ? "an " : "a ") + type.sql();
+
     String advice = missing ? " If it stands for NULL, list it in null_values." : hint;
     return BadRecordException.of(Wording.quoted(text) + " is not " + kind + "." + advice);
   }
