@@ -41,6 +41,15 @@ public record SqlType(String name, int size, int scale) implements Serializable 
     Kind(String... names) {
       this.names = String.join(" ", names);
     }
+
+    public boolean isNumber() {
+      return this == INTEGER || this == DECIMAL || this == FLOAT;
+    }
+
+    /** Whether it is sent any text as it stands. */
+    public boolean isText() {
+      return this == TEXT || this == OTHER;
+    }
   }
 
   static {
