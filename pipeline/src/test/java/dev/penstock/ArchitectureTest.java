@@ -170,9 +170,9 @@ class ArchitectureTest {
             .sorted()
             .collect(joining(" ")),
         is(
-            "Combine CommitStateUnknownException Deduplicate Filter InvalidJobException Limit Load"
-                + " LoadResult MapToFields PenstockException PenstockOptions ReadCsv ReadFiles"
-                + " ReadFromSqlServer ReadJson Rename RowBatch RowBatchCoder RowTransform Rows"
-                + " Select Sort Sql Storage Template WriteToSqlServer"));
+            "Combine CommitStateUnknownException Deduplicate Expect Filter InvalidJobException"
+                + " Limit Load LoadResult MapToFields PenstockException PenstockOptions ReadCsv"
+                + " ReadFiles ReadFromSqlServer ReadJson Rename RowBatch RowBatchCoder RowTransform"
+                + " Rows Select Sort Sql Storage Template WriteToSqlServer"));
   }
 }

@@ -5,10 +5,12 @@ import static java.util.stream.Collectors.joining;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.commons.text.similarity.LevenshteinDistance;
+import org.jspecify.annotations.Nullable;
 
 /** Phrases that many messages share. */
 @Internal
@@ -62,5 +64,16 @@ public final class Wording {
     return right.stream()
         .min(Comparator.comparingInt(distance))
         .filter(name -> distance.applyAsInt(name) <= Math.max(2, wrong.length() / 3));
+  }
+
+  /** Such as: id = "4", name = NULL. */
+  public static String values(Map<String, @Nullable String> byName) {
+    return byName.entrySet().stream()
+        .map(
+            each ->
+                each.getKey()
+                    + " = "
+                    + (each.getValue() == null ? "NULL" : quoted(each.getValue())))
+        .collect(joining(", "));
   }
 }

@@ -26,6 +26,10 @@ public final class Hidden {
   /** A BIGINT, which {@link Records} reads. It is NULL for a row with no single origin. */
   public static final String RECORD = MARK + "record";
 
+  /** The only field of rows whose schema has not been inferred. There are never any such rows. */
+  public static final StructType UNKNOWN =
+      new StructType().add(new Text("", "").name(), DataTypes.StringType);
+
   private static final String WEIGHT = "weight";
 
   private Hidden() {}
@@ -54,6 +58,10 @@ public final class Hidden {
 
   public static long weight(Metadata ofRecord) {
     return ofRecord.contains(WEIGHT) ? ofRecord.getLong(WEIGHT) : 0;
+  }
+
+  public static boolean isUnknown(StructType schema) {
+    return positionOf(schema, UNKNOWN.apply(0).name()) >= 0;
   }
 
   public static boolean is(String name) {

@@ -5,6 +5,7 @@ import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +36,10 @@ public abstract class RowTransform
 
   abstract PlanNode plan(Query query);
 
+  Collection<PCollection<RowBatch>> otherInputs() {
+    return List.of();
+  }
+
   @Override
   public final PCollection<RowBatch> expand(PCollection<RowBatch> input) {
     return expand(getName(), input, Map.of());
@@ -46,13 +51,13 @@ public abstract class RowTransform
         || !(input.getWindowingStrategy().getWindowFn() instanceof GlobalWindows)) {
       throw new InvalidJobException(step + " needs a bounded input in the global window.");
     }
-    return plan(new Query(step, PlanNode.of(input), Map.of(), parameters)).expand();
+    return addTo(new Query(step, PlanNode.of(input), Map.of(), parameters)).expand();
   }
 
   /** Adds this step to the plan of a job. */
   @Internal
   public final PlanNode addTo(Query query) {
-    return plan(query);
+    return query.outline(otherInputs()).orElseGet(() -> plan(query));
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.penstock.transforms;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
+import java.util.Collection;
 import java.util.Map;
 import org.apache.beam.sdk.values.PCollection;
 
@@ -37,5 +38,10 @@ public final class Sql extends RowTransform {
   @Override
   PlanNode plan(Query query) {
     return query.sql(text, view, others);
+  }
+
+  @Override
+  Collection<PCollection<RowBatch>> otherInputs() {
+    return others.values();
   }
 }

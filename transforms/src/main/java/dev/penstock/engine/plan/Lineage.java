@@ -10,6 +10,7 @@ import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.RowBatch;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +53,7 @@ public final class Lineage<S extends Scan> {
   private final List<Match<S>> joins = new ArrayList<>();
   private final List<List<Set<S>>> unions = new ArrayList<>();
   private final Map<S, String> mixedBy = new HashMap<>();
+  private final Set<String> rules = new HashSet<>();
   private final Set<S> readers;
   private Set<S> aggregated = Set.of();
 
@@ -81,6 +83,11 @@ public final class Lineage<S extends Scan> {
 
   public List<Match<S>> joins() {
     return joins;
+  }
+
+  /** The steps on the way that have rules, under the names that those give them. */
+  public Set<String> rules() {
+    return rules;
   }
 
   /** For each UNION, the readers behind each of its parts. */
@@ -114,8 +121,14 @@ public final class Lineage<S extends Scan> {
 
   private Set<S> visit(PlanNode step) {
     String name = producers.nameOf(step);
+    if (step instanceof RuleNode) {
+      rules.add(step.name);
+    }
     if (step instanceof QueryNode query) {
       return once(step, () -> visit(name, query.analyzed));
+    } else if (step instanceof OutlineNode outline) {
+      return once(
+          step, () -> outline.inputs.stream().map(this::visit).reduce(Set.of(), this::union));
     } else if (step instanceof PlanNode.Given leaf) {
       return visit(leaf.given);
     }

@@ -70,6 +70,10 @@ public abstract class PlanNode {
     return conformed(rows);
   }
 
+  public static boolean handsRowsOut(Pipeline pipeline) {
+    return Scans.of(pipeline).valuesAreSeen;
+  }
+
   public final StructType schema() {
     return schema;
   }

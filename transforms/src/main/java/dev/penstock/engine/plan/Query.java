@@ -6,27 +6,39 @@ import dev.penstock.Wording;
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.engine.expressions.Seqs;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.Schemas;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAlias;
 import org.apache.spark.sql.catalyst.analysis.UnresolvedAttribute;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Ascending$;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.CaseWhen;
 import org.apache.spark.sql.catalyst.expressions.Descending$;
+import org.apache.spark.sql.catalyst.expressions.EqualNullSafe;
 import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.IsNull;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.Not;
 import org.apache.spark.sql.catalyst.expressions.NullOrdering;
 import org.apache.spark.sql.catalyst.expressions.NullsFirst$;
 import org.apache.spark.sql.catalyst.expressions.NullsLast$;
+import org.apache.spark.sql.catalyst.expressions.RaiseError;
 import org.apache.spark.sql.catalyst.expressions.SortDirection;
 import org.apache.spark.sql.catalyst.expressions.SortOrder;
 import org.apache.spark.sql.catalyst.parser.CatalystSqlParser;
@@ -41,8 +53,10 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
 import org.apache.spark.sql.catalyst.plans.logical.ParsedStatement;
 import org.apache.spark.sql.catalyst.plans.logical.Project;
 import org.apache.spark.sql.catalyst.plans.logical.Sort;
+import org.apache.spark.sql.types.DataTypes;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
+import scala.Tuple2;
 
 /** States one step as a logical plan, and has Catalyst analyse it. */
 public final class Query {
@@ -92,6 +106,87 @@ public final class Query {
 
   public PlanNode filter(String condition) {
     return plan(() -> new Filter(expression(condition), relation));
+  }
+
+  /** The step as an outline, if the schema of its input, or of one of these, is unknown. */
+  public Optional<PlanNode> outline(Collection<PCollection<RowBatch>> others) {
+    List<PlanNode> inputs =
+        Stream.of(Stream.of(input), named.values().stream(), others.stream().map(PlanNode::of))
+            .flatMap(each -> each)
+            .toList();
+    return inputs.stream().anyMatch(each -> Hidden.isUnknown(each.fields))
+        ? Optional.of(new OutlineNode(evaluation.step(), inputs))
+        : Optional.empty();
+  }
+
+  /**
+   * Keeps the rows for which all conditions are true. Where nobody keeps rejects, any other row
+   * fails the step.
+   */
+  public PlanNode expect(Map<String, String> conditions, int maxRejects) {
+    List<Tuple2<Expression, Expression>> broken = new ArrayList<>();
+    List<List<Integer>> used = new ArrayList<>();
+    boolean audited = input.pipeline instanceof Rules.Auditor;
+    if (!audited && maxRejects > 0) {
+      throw new InvalidJobException(
+          "max_rejects needs the tables of a run. Build this pipeline inside Load.run.");
+    }
+    conditions.forEach(
+        (name, condition) -> {
+          // As a filter, a condition that is none is refused in the user's own words.
+          LogicalPlan filter = ((QueryNode) filter(condition)).analyzed;
+          used.add(
+              Schemas.positions(input.schema()).stream()
+                  .filter(
+                      i ->
+                          filter.exists(
+                              node ->
+                                  node instanceof Filter
+                                      && node.references().contains(relation.output().apply(i))))
+                  .toList());
+          Expression verdict =
+              audited
+                  ? Expressions.literal(broken.size())
+                  : new RaiseError(
+                      Expressions.literal(
+                          "a row breaks rule " + name + ": " + condition + " is not true."),
+                      DataTypes.IntegerType);
+          broken.add(
+              new Tuple2<>(
+                  new Not(new EqualNullSafe(expression(condition), Literal.TrueLiteral())),
+                  verdict));
+        });
+    Expression verdict = new CaseWhen(Seqs.of(broken), Option.empty());
+    if (!audited) {
+      return plan(() -> new Filter(new IsNull(verdict), relation));
+    }
+    return evaluation.compile(
+        () -> {
+          Catalyst catalyst = new Catalyst(views, fields());
+          List<NamedExpression> all =
+              Seqs.concat(
+                  Seqs.<NamedExpression>list(relation.output()),
+                  List.of(Expressions.alias(verdict, Rules.VERDICT)));
+          PlanNode judged =
+              new QueryNode(
+                  input.pipeline,
+                  evaluation.step() + " rules",
+                  catalyst.analyze(new Project(Seqs.of(all), relation), parameters),
+                  catalyst,
+                  evaluation);
+          LogicalPlan rows = new Input(judged).relation();
+          List<Attribute> output = Seqs.list(rows.output());
+          int last = output.size() - 1;
+          LogicalPlan passed =
+              new Project(
+                  Seqs.of(output.subList(0, last)), new Filter(new IsNull(output.get(last)), rows));
+          return new RuleNode(
+              new Rules(evaluation.step(), conditions, used, maxRejects),
+              judged,
+              catalyst.analyze(passed, Map.of()),
+              catalyst,
+              evaluation);
+        });
   }
 
   public PlanNode aggregate(List<String> keys, List<Field> aggregates) {
@@ -175,7 +270,7 @@ public final class Query {
           Catalyst catalyst = new Catalyst(views, fields());
           LogicalPlan analyzed = rewrite.apply(catalyst.analyze(statement.get(), parameters));
           Schemas.requireDistinct(List.of(analyzed.schema().fieldNames()), "the result");
-          return new QueryNode(input.pipeline, analyzed, catalyst, evaluation);
+          return new QueryNode(input.pipeline, evaluation.step(), analyzed, catalyst, evaluation);
         });
   }
 

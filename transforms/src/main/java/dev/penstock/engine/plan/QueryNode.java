@@ -35,10 +35,6 @@ class QueryNode extends PlanNode {
   private final Evaluation evaluation;
   private LogicalPlan optimized;
 
-  QueryNode(Pipeline pipeline, LogicalPlan analyzed, Catalyst catalyst, Evaluation evaluation) {
-    this(pipeline, evaluation.step(), analyzed, catalyst, evaluation);
-  }
-
   QueryNode(
       Pipeline pipeline,
       String name,
