@@ -2,7 +2,9 @@ package dev.penstock.io;
 
 import static java.util.stream.Collectors.toMap;
 
+import dev.penstock.io.load.ChangedFile;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.table.TableResult;
 import java.util.LinkedHashMap;
@@ -39,9 +41,46 @@ public final class LoadResult {
     return run.rowsRead();
   }
 
-  /** The records that went to the table penstock_rejects. */
+  /** The records that went to the table penstock_rejects, from readers, rules and tables. */
   public long rowsRejected() {
     return run.rejects().size();
+  }
+
+  /**
+   * The rows that each table refused. With those written to it, they are all that it was offered.
+   */
+  public Map<String, Long> rowsRejectedByTable() {
+    return run.tables().stream()
+        .collect(
+            toMap(
+                TableResult::table,
+                table -> (long) table.rejects().size(),
+                Long::sum,
+                LinkedHashMap::new));
+  }
+
+  /** The rows that broke each rule of the Expect steps, by the rule's name. */
+  public Map<String, Long> rowsRejectedByRule() {
+    return run.rules().stream()
+        .collect(
+            toMap(
+                RuleResult::rule,
+                rule -> (long) rule.rejects().size(),
+                Long::sum,
+                LinkedHashMap::new));
+  }
+
+  /** The columns that were added or widened, as sentences. */
+  public List<String> schemaChanges() {
+    return run.tables().stream().flatMap(table -> table.describeChanges().stream()).toList();
+  }
+
+  /**
+   * The URLs of the files that have changed since they were loaded, whether or not they were loaded
+   * again.
+   */
+  public List<String> changedFiles() {
+    return run.changedFiles().stream().map(ChangedFile::url).toList();
   }
 
   /** The rows written to each table, in the order of the writes. */

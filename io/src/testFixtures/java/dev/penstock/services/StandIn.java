@@ -16,6 +16,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.UUID;
@@ -40,6 +41,10 @@ public final class StandIn {
   private static final Pattern WRITE =
       Pattern.compile(
           "(?s)(INSERT INTO|UPDATE|DELETE FROM|TRUNCATE TABLE|COPY INTO) " + TABLE + "(.*)");
+
+  private static final Pattern ALTER = Pattern.compile("(?s)ALTER TABLE " + TABLE + " (.*)");
+
+  private static final Object CATALOG = new Object();
 
   private static final String NOTHING = "SELECT 0 WHERE FALSE";
 
@@ -163,8 +168,15 @@ public final class StandIn {
           try {
             String sql = normal(prepared == null ? (String) arguments[0] : prepared);
             admit(sql);
-            return Wire.invoke(
-                method, real, prepared == null ? new Object[] {translate(sql)} : arguments);
+            // A table and its entry in the catalog are made one after the other, and must be seen
+            // together.
+            synchronized (
+                sql.matches("(?s)CREATE TABLE.*|.*FROM sys.columns AS c.*")
+                    ? CATALOG
+                    : new Object()) {
+              return Wire.invoke(
+                  method, real, prepared == null ? new Object[] {translate(sql)} : arguments);
+            }
           } catch (SQLException e) {
             doomed = abortsOnError && !h2.isClosed() && !h2.getAutoCommit();
             throw e;
@@ -224,13 +236,25 @@ public final class StandIn {
     } else if (sql.contains("SCHEMA_ID(?)")) {
       return "SELECT COUNT(*) FROM INFORMATION_SCHEMA.SCHEMATA WHERE SCHEMA_NAME = ?";
     } else if (sql.contains("FROM sys.columns AS c")) {
-      return "SELECT name, type, bytes, size, scale, nullable, has_default, is_identity, computed, 0, NULL, 1252, type FROM sys.columns WHERE owner = LOWER(REGEXP_REPLACE(?, '(?<!])]\\.\\[|^\\[|]$|(])]|\"', '$1')) ORDER BY position"
-          .replace("owner =", "REPLACE(owner, '.', '') =");
+      return "SELECT name, type, bytes, size, scale, nullable, has_default, is_identity, computed,"
+          + " 0, NULL, 1252, type FROM sys.columns WHERE "
+          + TSql.IS_OWNER
+          + " ORDER BY position";
+    } else if (TSql.constraints(sql).isPresent() && !isSynapse()) {
+      return TSql.constraints(sql).get();
+    } else if (sql.equals("SELECT OBJECT_ID(?)")) {
+      return "SELECT MIN(_ROWID_) FROM sys.columns WHERE " + TSql.IS_OWNER;
+    } else if ((parts = ALTER.matcher(sql)).matches()) {
+      refuseIf(
+          options(parts.group(1)).contains("DATA_SOURCE"), "An external table cannot be altered.");
+      List<String> both = Alteration.of(h2, parts.group(1), parts.group(2));
+      return define(both.get(0), both.get(1));
     } else if (sql.contains("FROM sys.foreign_keys")) {
       return TSql.FOREIGN_KEYS;
     } else if (sql.matches("(?s).*(FROM sys.synonyms|OBJECT_DEFINITION).*") && !isSynapse()) {
       return "SELECT CAST(? AS VARCHAR) WHERE FALSE";
-    } else if (sql.matches("(?s)SET (XACT_ABORT ON|NOCOUNT OFF)|.*HAS_PERMS_BY_NAME.*")) {
+    } else if (sql.matches(
+        "(?s)SET (XACT_ABORT ON|NOCOUNT OFF)|.*(HAS_PERMS_BY_NAME|BabelfishVersion).*")) {
       abortsOnError |= sql.contains("XACT_ABORT");
       return NOTHING;
     } else if ((parts =
@@ -282,7 +306,8 @@ public final class StandIn {
     }
     refuseIf(
         !sql.matches(
-            "(?s)(SELECT|INSERT INTO|UPDATE|DELETE FROM|TRUNCATE TABLE|CREATE INDEX)" + " .*"),
+            "(?s)(SELECT|INSERT INTO|UPDATE|DELETE(?: s)? FROM|TRUNCATE TABLE|CREATE INDEX)"
+                + " .*"),
         "The stand-in does not know this statement: " + sql);
     return TSql.plain(sql);
   }

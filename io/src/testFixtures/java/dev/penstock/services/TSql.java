@@ -3,11 +3,13 @@ package dev.penstock.services;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.io.dialect.h2.H2Dialect;
+import dev.penstock.io.dialect.sqlserver.SqlServerDialect;
 import dev.penstock.io.table.SqlType;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -21,6 +23,8 @@ final class TSql {
           + " JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS c ON c.CONSTRAINT_NAME = r.CONSTRAINT_NAME"
           + " JOIN INFORMATION_SCHEMA.TABLE_CONSTRAINTS p ON p.CONSTRAINT_NAME ="
           + " r.UNIQUE_CONSTRAINT_NAME";
+  static final String IS_OWNER =
+      "REPLACE(owner, '.', '') = LOWER(REGEXP_REPLACE(?, '(?<!])]\\.\\[|^\\[|]$|(])]|\"', '$1'))";
   private static final Pattern PART =
       Pattern.compile("(?:\"[^\"]*\"|'[^']*'|\\((?:[^()\"]|\"[^\"]*\"|\\([^()]*\\))*\\)|[^,])+");
   private static final Pattern COLUMN =
@@ -64,7 +68,7 @@ final class TSql {
     String key = body.replaceFirst("(?s).*?(, PRIMARY KEY \\(.*|$)", "$1");
     for (String part : PART.matcher(body).results().map(found -> found.group().strip()).toList()) {
       Matcher column = COLUMN.matcher(part);
-      if (part.startsWith("PRIMARY KEY")) {
+      if (part.matches("(?s)(PRIMARY KEY|CONSTRAINT) .*")) {
         parts.add(part);
         continue;
       }
@@ -101,6 +105,14 @@ final class TSql {
         .formatted(table, String.join(", ", parts), String.join(", ", entries));
   }
 
+  /** H2's catalog answers in the place of SQL Server's. */
+  static Optional<String> constraints(String sql) {
+    int position = new SqlServerDialect().constraintQueries().indexOf(sql);
+    return position < 0
+        ? Optional.empty()
+        : Optional.of(new H2Dialect().constraintQueries().get(position));
+  }
+
   static String drop(String table) {
     return "DROP TABLE IF EXISTS "
         + table
@@ -111,16 +123,18 @@ final class TSql {
   /** A query, or a statement that changes rows. */
   static String plain(String sql) {
     String cast =
-        Pattern.compile("(CAST\\(s\\.c\\d+ AS )(\\w+(?:\\(\\w+\\))?)")
+        Pattern.compile("(CAST\\(\\w\\.c\\d+ AS )(\\w+(?:\\(\\w+\\))?)")
             .matcher(sql)
             .replaceAll(found -> "$1" + new H2Dialect().spell(SqlType.parse(found.group(2))));
     return cast.replace("COUNT_BIG(", "COUNT(")
+        .replace(" COLLATE Latin1_General_BIN2", "")
+        .replaceFirst("^DELETE s FROM", "DELETE FROM")
         .replaceFirst(
             "(?s)^UPDATE " + TABLE + " SET (.*) FROM " + TABLE + " AS s WHERE (.*)",
             "MERGE INTO $1 USING $3 AS s ON $4 WHEN MATCHED THEN UPDATE SET $2");
   }
 
-  private static String literal(String text) {
+  static String literal(String text) {
     return "'" + text.replace("'", "''") + "'";
   }
 }

@@ -70,6 +70,10 @@ final class CheckCommand extends PipelineCommand {
         String mode = " (" + table.mode() + (table.created() ? ", to be created): " : "): ");
         Stream<String> columns = table.columns().stream().map(it -> it.name() + " " + it.type());
         console().result("Table " + table.table() + mode + columns.collect(joining(", ")));
+        table
+            .changes()
+            .forEach(
+                change -> console().result("  to be " + change.describe().replaceFirst(" ", ": ")));
       }
     }
     failures.addAll(checked.problems());

@@ -30,7 +30,9 @@ final class HistoryCommand extends DatabaseCommand {
             console(),
             RowPrinter.Format.TABLE,
             300,
-            run == null ? List.of() : List.of("Run", "\nTables", "\nFiles", "\nRejects"))) {
+            run == null
+                ? List.of()
+                : List.of("Run", "\nTables", "\nFiles", "\nRejects", "\nSchema changes"))) {
       if (!client().history(run, printer)) {
         console().say("There has been no run in " + DatabaseUrl.parse(url()) + ".");
         return run == null ? 0 : CommandFailure.WRONG_CALL;

@@ -81,6 +81,8 @@ final class LoadCommand extends PublishingCommand {
                 key + " is set by -w and by a flag of its own. Leave one out.");
           }
         });
+    Optional.ofNullable(reader.options.get("max_rejects"))
+        .ifPresent(count -> write.putIfAbsent("max_rejects", List.of(count)));
     if ("merge".equalsIgnoreCase(mode) && !write.containsKey("keys")) {
       throw new InvalidJobException(
           "--mode merge needs --key: the columns by which rows are matched.");

@@ -20,6 +20,7 @@ import dev.penstock.job.yaml.YamlValue;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Combine;
 import dev.penstock.transforms.Deduplicate;
+import dev.penstock.transforms.Expect;
 import dev.penstock.transforms.Filter;
 import dev.penstock.transforms.Limit;
 import dev.penstock.transforms.MapToFields;
@@ -65,6 +66,16 @@ final class StepTypes {
                   "Keeps the rows for which a condition is true.",
                   config -> Filter.keep(config.text("keep")))
               .required("keep", SQL, "The condition."),
+          StepType.of(
+                  "Expect",
+                  "Holds rows to rules. A row that breaks one is a bad record.",
+                  StepTypes::expect)
+              .required(
+                  "rules", SQL_MAPPING, "Each rule's name, with the condition that must be true.")
+              .number(
+                  "max_rejects",
+                  Expect::withMaxRejects,
+                  "How many rows may go to penstock_rejects. The default is 0."),
           StepType.of("Deduplicate", "Drops repeated rows.", StepTypes::deduplicate)
               .optional(
                   "keys",
@@ -131,6 +142,13 @@ final class StepTypes {
             T::withOnlyNewFiles,
             "Leaves out the files that this step's tables have had.")
         .text(
+            "on_changed_file",
+            (step, action) ->
+                step.withOnChangedFile(
+                    choice("on_changed_file", ReadFiles.OnChangedFile.class, action)),
+            "For a loaded file that has changed: report (the default), fail, or reload, which needs"
+                + " lineage.")
+        .text(
             "min_age",
             (step, age) -> step.withMinAge(Durations.parse("min_age", age)),
             "How long a file must have been left alone, such as 2m. The default is 0, except under"
@@ -187,6 +205,20 @@ final class StepTypes {
 
   private static Deduplicate deduplicate(Config config) {
     return config.has("keys") ? Deduplicate.byKeys(config.texts("keys")) : Deduplicate.rows();
+  }
+
+  private static Expect expect(Config config) {
+    Expect step = null;
+    for (Map.Entry<String, String> each : config.entries("rules")) {
+      step =
+          step == null
+              ? Expect.that(each.getKey(), each.getValue())
+              : step.and(each.getKey(), each.getValue());
+    }
+    if (step == null) {
+      throw config.get("rules").mistake("Expect needs at least one rule.");
+    }
+    return step;
   }
 
   private static Combine combine(Config config) {
@@ -251,6 +283,20 @@ final class StepTypes {
             WriteToSqlServer::withMinRows,
             "A run with fewer rows for the table fails, and publishes nothing.")
         .number(
+            "max_rejects",
+            WriteToSqlServer::withMaxRejects,
+            "How many rows that the table would refuse may go to penstock_rejects. The default is"
+                + " 0.")
+        .text(
+            "schema_changes",
+            (step, name) ->
+                step.withSchemaChanges(
+                    choice("schema_changes", WriteToSqlServer.SchemaChanges.class, name)),
+            "evolve, fail or ignore. The default is evolve for a table that Penstock made from"
+                + " inferred types, and fail for any other.")
+        .flag(
+            "lineage", WriteToSqlServer::withLineage, "Adds the columns _run_id, _file and _line.")
+        .number(
             "batch_size",
             WriteToSqlServer::withBatchSize,
             "The most rows in one batch to staging. The default is 20,000, and fewer for wide"
@@ -259,8 +305,7 @@ final class StepTypes {
             "max_connections",
             WriteToSqlServer::withMaxConnections,
             "The most staging connections of each worker process.")
-        .optional(
-            "column_types", MAPPING, "Types for a new table's columns, in SQL Server's spelling.")
+        .optional("column_types", MAPPING, "Types for new columns, in SQL Server's spelling.")
         .text(
             "table_options", WriteToSqlServer::withTableOptions, "The WITH clause of a new table.")
         .list(

@@ -7,12 +7,14 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.Wording;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Step;
 import dev.penstock.report.Report.StepRows;
+import dev.penstock.rows.Schemas;
 import dev.penstock.rows.ValueText;
 import java.io.IOException;
 import java.io.InputStream;
@@ -78,6 +80,25 @@ public final class HtmlReport {
     for (int i = 0; i < run.tables().size(); i++) {
       parts.add(table(run.tables().get(i), writes.get(i)));
     }
+    List<String> changes =
+        run.tables().stream().flatMap(it -> it.describeChanges().stream()).toList();
+    section(
+        parts,
+        "Schema changes",
+        changes,
+        () -> tag("ul", changes.stream().map(it -> tag("li", it))));
+    section(parts, "Rules", run.rules(), this::rules);
+    section(
+        parts,
+        "Changed files",
+        run.changedFiles(),
+        () ->
+            list(
+                run.changedFiles(),
+                "file",
+                "File Reloaded",
+                i -> false,
+                it -> Html.texts(it.url(), it.reloaded() ? "yes" : "no")));
     section(parts, "Rejects", run.rejects(), this::rejects);
     section(parts, "Files", run.files(), this::files);
     section(
@@ -141,9 +162,17 @@ public final class HtmlReport {
 
   private Html table(TableResult table, StepRows rows) {
     StructField[] fields = rows.schema().fields();
+    List<String> names = table.columns().stream().map(Column::name).toList();
     List<Html> headings = new ArrayList<>();
-    for (Column column : table.columns()) {
-      headings.add(tag("span", Html.text(column.name()), tag("small", column.type().toString())));
+    for (StructField field : fields) {
+      int column = Schemas.indexOf(names, field.name());
+      headings.add(
+          tag(
+              "span",
+              Html.text(column < 0 ? field.name() : names.get(column)),
+              tag(
+                  "small",
+                  column < 0 ? "left out" : table.columns().get(column).type().toString())));
     }
     Stream<List<Html>> first =
         rows.first().stream().limit(FIRST_ROWS).map(row -> cells(row, fields));
@@ -203,12 +232,24 @@ public final class HtmlReport {
     return bars.draw(fields[column].name() + " by " + fields[0].name());
   }
 
+  private Html rules() {
+    Function<RuleResult, List<Html>> cells =
+        it ->
+            Html.texts(
+                it.step(),
+                it.rule(),
+                Report.number(it.offered()),
+                Report.number(it.passed()),
+                Report.number(it.rejects().size()));
+    return list(run.rules(), "rule", "Step Rule Offered Passed Rejected", i -> i > 1, cells);
+  }
+
   private Html rejects() {
     Function<Reject, List<Html>> cells =
         it ->
             Html.texts(
                 it.file(),
-                String.valueOf(it.line()),
+                it.file().isEmpty() ? "" : String.valueOf(it.line()),
                 requireNonNullElse(it.column(), ""),
                 it.reason(),
                 StringUtils.abbreviate(it.raw(), 300));

@@ -5,10 +5,13 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.Secrets;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
+import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.TableResult;
+import java.util.Objects;
 
 /** A run as a record for schedulers. Within a version, keys are only ever added. */
 public final class JsonReport {
@@ -38,25 +41,60 @@ public final class JsonReport {
           files.addObject().put("url", Secrets.mask(file.url())).put("bytes", file.bytes());
       entry.put("rows_accepted", file.accepted()).put("rows_rejected", file.rejects().size());
     }
+    ArrayNode changed = json.putArray("changed_files");
+    run.changedFiles()
+        .forEach(
+            file ->
+                changed
+                    .addObject()
+                    .put("url", Secrets.mask(file.url()))
+                    .put("reloaded", file.reloaded()));
+    ArrayNode rules = json.putArray("rules");
+    for (RuleResult rule : run.rules()) {
+      rules
+          .addObject()
+          .put("step", rule.step())
+          .put("name", rule.rule())
+          .put("rows_offered", rule.offered())
+          .put("rows_passed", rule.passed())
+          .put("rows_rejected", rule.rejects().size());
+    }
     ArrayNode tables = json.putArray("tables");
     for (TableResult table : run.tables()) {
-      ArrayNode columns =
+      ObjectNode entry =
           tables
               .addObject()
               .put("name", table.table())
               .put("mode", table.mode())
               .put("created", table.created())
               .put("rows", table.rows())
-              .put("rows_replaced", table.replaced() < 0 ? null : (Long) table.replaced())
-              .putArray("columns");
+              .put("rows_offered", table.rows() + table.rejects().size())
+              .put("rows_rejected", table.rejects().size())
+              .put("rows_replaced", table.replaced() < 0 ? null : (Long) table.replaced());
+      ArrayNode columns = entry.putArray("columns");
       for (Column column : table.columns()) {
         columns.addObject().put("name", column.name()).put("type", column.type().toString());
+      }
+      ArrayNode changes = entry.putArray("schema_changes");
+      for (ColumnChange change : table.changes()) {
+        changes
+            .addObject()
+            .put("column", change.column().name())
+            .put("change", change.kind())
+            .put("from", Objects.toString(change.before(), null))
+            .put("to", change.column().type().toString());
       }
     }
     ArrayNode rejects = json.putArray("rejects");
     for (Reject reject : run.rejects()) {
-      ObjectNode entry = rejects.addObject().put("file", Secrets.mask(reject.file()));
-      entry.put("line", reject.line()).put("column", reject.column());
+      ObjectNode entry =
+          rejects
+              .addObject()
+              .put("file", reject.file().isEmpty() ? null : Secrets.mask(reject.file()));
+      entry
+          .put("line", reject.file().isEmpty() ? null : (Long) reject.line())
+          .put("column", reject.column());
+      entry.put("table", reject.table()).put("rule", reject.rule());
       entry.put("reason", Secrets.mask(reject.reason())).put("raw", Secrets.mask(reject.raw()));
     }
     ArrayNode notes = json.putArray("notes");

@@ -1,7 +1,9 @@
 package dev.penstock.report;
 
 import dev.penstock.Wording;
+import dev.penstock.io.load.ChangedFile;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Step;
@@ -72,6 +74,25 @@ public record Report(
       String rejected =
           "; " + number(run.rejects().size()) + " rejected, and kept in penstock_rejects.";
       lines.add("Read " + rows + " from " + files + (run.rejects().isEmpty() ? "." : rejected));
+    } else if (!run.rejects().isEmpty()) {
+      lines.add(
+          Wording.count(run.rejects().size(), "row") + " rejected, and kept in penstock_rejects.");
+    }
+    for (RuleResult rule : run.rules()) {
+      if (!rule.rejects().isEmpty()) {
+        lines.add(
+            "Rule "
+                + rule.rule()
+                + " rejected "
+                + number(rule.rejects().size())
+                + " of "
+                + Wording.count(rule.offered(), "row")
+                + ".");
+      }
+    }
+    long reloaded = run.changedFiles().stream().filter(ChangedFile::reloaded).count();
+    if (reloaded > 0) {
+      lines.add("Reloaded " + Wording.count(reloaded, "changed file") + ".");
     }
     int names =
         run.tables().stream().mapToInt(table -> Visible.width(table.table())).max().orElse(0);
@@ -82,6 +103,7 @@ public record Report(
       String rows = number(table.rows()) + (table.rows() == 1 ? " row   " : " rows  ");
       lines.add("  " + table.table() + " ".repeat(gap) + rows + table.effect());
     }
+    run.tables().forEach(table -> lines.addAll(table.describeChanges()));
     lines.add("Published run " + run.id() + " in " + time(took) + ".");
     return lines;
   }

@@ -12,6 +12,7 @@ import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
 import dev.penstock.io.scan.ScanRules;
+import dev.penstock.transforms.Expect;
 import dev.penstock.transforms.Sql;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
@@ -77,7 +78,7 @@ class LostMetricsTest {
 
   @Test
   void theLossOfAnyOneAccountOrOfAllFailsTheRun() {
-    Cli.write(folder.resolve("in.csv"), "id,price\n1,1.25\n");
+    Cli.write(folder.resolve("in.csv"), "id,price\n1,1.25\n-3,1\n4,123456789\n");
     Set<String> names = new HashSet<>();
     load(
         name -> {
@@ -85,8 +86,8 @@ class LostMetricsTest {
           return false;
         });
     assertThat(cli().query("SELECT id, price FROM t ORDER BY id"), is("1,1.3 / 2,2.0"));
-    // The file's account, two shards, their total, and the rounding.
-    assertEquals(5, names.size());
+    // The file's account, two shards, their total, the rules, and the rounding with the reject.
+    assertEquals(6, names.size());
 
     cli().run("query", "DELETE FROM t WHERE id = 2").ok();
     for (int lost = -1; lost < names.size(); lost++) {
@@ -136,10 +137,12 @@ class LostMetricsTest {
             pipeline ->
                 pipeline
                     .apply(ReadCsv.from(folder + "/in.csv"))
+                    .apply(Expect.that("positive", "id > 0").withMaxRejects(1))
                     .apply(Sql.query("SELECT * FROM input UNION ALL SELECT 2, 2"))
                     .apply(
                         WriteToSqlServer.table("t")
                             .withUrl("embedded:" + folder.resolve("db"))
+                            .withMaxRejects(1)
                             .withMode(WriteToSqlServer.Mode.OVERWRITE)),
             losing)
         .run(new ScanRules());

@@ -2,9 +2,9 @@ package dev.penstock.cli;
 
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
-import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.greaterThan;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import dev.penstock.services.Wire;
 import java.nio.file.Path;
@@ -29,8 +29,11 @@ class SparkRetryTest {
         Cli.job(
             folder,
             "{type: ReadFromCsv, config: {path: in.csv, schema: id INT, max_rejects: 3}}",
-            "{type: Select, config: {fields: [id, 'uuid() AS drawn']}}",
-            "{type: WriteToSqlServer, config: {table: t, batch_size: 200}}");
+            "{type: Select, config: {fields: [id, 'uuid() AS drawn', 'if(id = 2500, 10, 1) AS"
+                + " one']}}",
+            "{type: Expect, config: {rules: {notFive: id <> 5}, max_rejects: 1}}",
+            "{type: WriteToSqlServer, config: {table: t, batch_size: 200, lineage: true,"
+                + " max_rejects: 1, column_types: {one: char(1)}}}");
     AtomicInteger failures = new AtomicInteger();
     String out;
     try (Wire.Tapping tapping =
@@ -51,12 +54,21 @@ class SparkRetryTest {
               .out();
     }
     assertThat(failures.get(), greaterThan(1));
-    assertThat(out, containsString("Read 3,000 rows from 1 file (13.9 kB); 3 rejected"));
     assertThat(
-        Cli.in(folder).query("SELECT COUNT(*), COUNT(DISTINCT id), COUNT(DISTINCT drawn) FROM t"),
-        is("2997,2997,2997"));
+        out,
+        stringContainsInOrder(
+            "Read 3,000 rows from 1 file (13.9 kB); 5 rejected",
+            "rejected 1 of 2,997 rows",
+            "2,995 rows",
+            "rejected 1 row"));
+    assertThat(
+        Cli.in(folder)
+            .query(
+                "SELECT COUNT(*), COUNT(DISTINCT id), COUNT(DISTINCT drawn) FROM t WHERE _line = id"
+                    + " + 1"),
+        is("2995,2995,2995"));
     assertThat(
         Cli.in(folder).query("SELECT line_number FROM penstock_rejects ORDER BY 1"),
-        is("1001 / 2001 / 3001"));
+        is("6 / 1001 / 2001 / 2501 / 3001"));
   }
 }

@@ -8,7 +8,11 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.penstock.cli.Cli;
+import dev.penstock.io.Load;
+import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.services.Wire;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -18,7 +22,9 @@ import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.zip.GZIPInputStream;
+import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -103,7 +109,8 @@ class StoredFormatTest {
   }
 
   @Test
-  void itsLedgerStillTellsLoadedFilesFromNewOnes() throws IOException {
+  void itsLedgerIsMigratedThroughAKillAndStillTellsLoadedFilesFromNewOnes()
+      throws IOException, InterruptedException {
     restore(
         "orders/1.csv",
         HEADER + "1,Ann,1.50,2024-01-31\n2,Łukasz,20.00,2024-02-29\nthree,Bo,3.00,2024-03-01\n");
@@ -119,6 +126,18 @@ class StoredFormatTest {
             "{type: ReadFromCsv, config: {path: '*.csv', only_new_files: true}}",
             "{type: WriteToSqlServer, config: {table: Kinds}}");
 
+    Path log = folder.resolve("log");
+    Cli.await(
+            cli()
+                .start(
+                    log,
+                    List.of(),
+                    Killed.class,
+                    List.of("ADD \"has_lineage\"", folder + "/kinds.csv")),
+            log)
+        .failure(137);
+    itsTablesOpenWhole();
+
     assertThat(cli().quick("run", job).ok().err(), not(containsString("has changed")));
     assertThat(cli().quick("run", job).ok().out(), containsString("no new files"));
     assertThat(
@@ -126,5 +145,35 @@ class StoredFormatTest {
         is(ORDERS + " / 5,Cy,5.00,2024-03-03"));
     // The overwrite from snapshot.csv had made kinds.csv new again.
     assertThat(cli().query("SELECT name FROM Kinds ORDER BY name"), is("bikes / gear / old"));
+    assertThat(cli().query("SELECT version FROM penstock_format"), is("2"));
+    assertThat(
+        cli().run("history", "a00c92fb88d8").ok().out(),
+        containsString("three,Bo,3.00,2024-03-01"));
+    assertThat(
+        "a table of format 1 does not evolve",
+        cli()
+            .quick(
+                "load",
+                Cli.write(folder.resolve("more.txt"), "id,name,more\n3,a,b\n"),
+                "--table",
+                "Kinds")
+            .failure(1),
+        containsString("schema_changes"));
+  }
+
+  /** A run in a process that dies at once after a statement. */
+  public static final class Killed {
+    public static void main(String[] arguments) {
+      Wire.listen(
+          (call, sql, done) -> {
+            if (done && sql.contains(arguments[0])) {
+              Runtime.getRuntime().halt(137);
+            }
+          });
+      Load.run(
+          PipelineOptionsFactory.create(),
+          pipeline ->
+              pipeline.apply(ReadCsv.from(arguments[1])).apply(WriteToSqlServer.table("Kinds")));
+    }
   }
 }

@@ -9,23 +9,30 @@ import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.ColumnLedger;
+import dev.penstock.io.ledger.FileLedger;
+import dev.penstock.io.ledger.FileLedger.LoadedFile;
+import dev.penstock.io.ledger.FileLedger.LoadedFiles;
 import dev.penstock.io.ledger.Ledger;
-import dev.penstock.io.ledger.Ledger.LoadedFiles;
+import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.table.InferredColumns;
+import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
-import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
@@ -37,11 +44,16 @@ public final class LoadTransaction implements AutoCloseable {
   private final Database database;
   private final Catalog catalog;
   private final Ledger ledger;
+  private final FileLedger files;
   private final StagingArea area;
+  private final String runId;
   // It keeps the embedded database open between the run's other connections.
   private final @Nullable Session anchor;
   private final Map<OutputTable, Staging> stagings = new LinkedHashMap<>();
   private List<OutputTable> parentsFirst = List.of();
+  // By a table's key, the types that its columns must get for the values of earlier attempts.
+  private final Map<String, Map<String, SqlType>> wider = new HashMap<>();
+  private long format;
   private boolean published;
 
   /** Connects, and writes nothing. With a script, it contacts nothing either. */
@@ -67,7 +79,7 @@ public final class LoadTransaction implements AutoCloseable {
               "connecting",
               session -> {
                 Catalog read = Dialects.readCatalog(database, session, specs);
-                new Ledger(read).checkFormat(session);
+                format = new LedgerTables(read).checkFormat(session);
                 return read;
               });
     } catch (RuntimeException e) {
@@ -76,6 +88,8 @@ public final class LoadTransaction implements AutoCloseable {
       throw e;
     }
     ledger = new Ledger(catalog);
+    files = new FileLedger(catalog);
+    this.runId = runId;
     area = new StagingArea(catalog, runId);
   }
 
@@ -89,7 +103,26 @@ public final class LoadTransaction implements AutoCloseable {
     TableName table = catalog.resolve(write.table());
     return !area.hasLedger() || catalog.dialect().describe(session, table).isEmpty()
         ? LoadedFiles.NOTHING
-        : ledger.loaded(session, table, known);
+        : files.loaded(session, format, table, known);
+  }
+
+  /** A warning, if a table has lost the rows of the files that it has had. */
+  public Optional<String> warnIfEmptied(TableWrite write, LoadedFiles loaded) {
+    return loaded.byUrl().isEmpty()
+        ? Optional.empty()
+        : database.call(
+            "reading table " + write.table(),
+            session -> files.warnIfEmptied(session, catalog.resolve(write.table()), loaded));
+  }
+
+  /** Records that a loaded file has a new version, and the same content. */
+  public void touch(StoredFile file, String checksum) {
+    database.run(
+        "updating penstock_files",
+        session -> {
+          files.touch(session, file, checksum);
+          catalog.dialect().flush(session);
+        });
   }
 
   public List<InvalidJobException> mistakes(List<TableWrite> writes) {
@@ -97,7 +130,8 @@ public final class LoadTransaction implements AutoCloseable {
   }
 
   /** Compares each write with its table, and returns all that stands in the way. */
-  public List<String> plan(List<TableWrite> writes, LoadAttempt attempt, ZoneId zone) {
+  public List<String> plan(
+      List<TableWrite> writes, LoadAttempt attempt, Map<TableWrite, LoadedFiles> known) {
     List<String> problems = new ArrayList<>();
     database.run(
         "reading the tables' columns",
@@ -107,8 +141,12 @@ public final class LoadTransaction implements AutoCloseable {
           for (TableWrite write : writes) {
             OutputTable output =
                 new OutputTable(
-                    write, catalog.resolve(write.table()), catalog, area.nextName(), session, zone);
-            problems.addAll(output.problems);
+                    write,
+                    catalog,
+                    area.nextName(),
+                    session,
+                    known(session, write, known.getOrDefault(write, LoadedFiles.NOTHING)));
+            problems.addAll(output.plan.problems);
             stagings.put(output, catalog.dialect().staging(output, attempt));
             output.creation(); // It refuses options that the dialect does not know.
           }
@@ -117,7 +155,33 @@ public final class LoadTransaction implements AutoCloseable {
                   List.copyOf(stagings.keySet()), catalog.dialect().references(session), problems);
         });
     stagings.forEach((output, staging) -> TableNotes.ofUnusedKeys(output, staging, attempt::note));
+    notes().forEach(attempt::note);
     return problems;
+  }
+
+  private OutputTable.Known known(Session session, TableWrite write, LoadedFiles loaded)
+      throws SQLException {
+    TableName table = catalog.resolve(write.table());
+    Map<String, String> reloaded = new LinkedHashMap<>();
+    write
+        .newFiles()
+        .forEach(url -> loaded.find(url).ifPresent(file -> reloaded.put(url, file.run())));
+    boolean recorded =
+        format >= 2 && (area.hasStaged() || catalog.ownTables().contains("penstock_columns"));
+    return new OutputTable.Known(
+        recorded ? new ColumnLedger(catalog).inferred(session, table) : InferredColumns.NONE,
+        wider.getOrDefault(table.key(), Map.of()),
+        reloaded);
+  }
+
+  /** What the plan leaves out of the tables. */
+  public List<String> notes() {
+    return stagings.keySet().stream().flatMap(output -> output.plan.notes.stream()).toList();
+  }
+
+  /** True if the planned tables need text that the readers did not give, and now will. */
+  public boolean requestTexts(LoadAttempt attempt) {
+    return TextRequests.make(stagings.keySet(), attempt);
   }
 
   /** What the login lacks for the planned writes. */
@@ -130,7 +194,9 @@ public final class LoadTransaction implements AutoCloseable {
 
   /** The tables as they are planned, before any row is counted. */
   public List<TableResult> planned() {
-    return stagings.keySet().stream().map(each -> each.result(!each.exists, 0, -1)).toList();
+    return stagings.keySet().stream()
+        .map(each -> each.result(!each.exists, 0, -1, List.of(), each.plan.changes))
+        .toList();
   }
 
   /** Stops a run before it stages anything, if a table was left half loaded. */
@@ -142,7 +208,7 @@ public final class LoadTransaction implements AutoCloseable {
           }
         };
     CommitProtocol protocol = catalog.dialect().commitProtocol();
-    if (ledger.exists()) {
+    if (new LedgerTables(catalog).exist()) {
       database.attempt(
           () -> "reading penstock_runs",
           () -> {
@@ -154,13 +220,19 @@ public final class LoadTransaction implements AutoCloseable {
 
   /** Makes the staging tables, and adds the steps that fill them to the pipeline. */
   public void stage() {
-    area.create(stagings.values());
+    area.create(
+        stagings.values(),
+        stagings.keySet().stream()
+            .flatMap(output -> new LineageColumns(output, runId).table().stream())
+            .toList());
+    format = LedgerTables.FORMAT;
     stagings.forEach(
         (output, staging) -> staging.write(output.write.shards(), output.write.total()));
   }
 
   /**
-   * Publishes what was staged; or nothing, if another run has loaded some of the same files.
+   * Publishes what was staged; or nothing, if the run must be made again: because a column has to
+   * be wider, or another run has loaded some of the same files.
    *
    * @param result absent when statements are only shown
    * @param known what each table that takes only new files was known to have had
@@ -172,6 +244,12 @@ public final class LoadTransaction implements AutoCloseable {
       Consumer<String> notes) {
     Map<OutputTable, StagedRows> staged =
         database.call("checking the staged rows", session -> collect(session, result));
+    if (learnWidths(staged.values())) {
+      return Optional.empty();
+    }
+    if (result != null) {
+      staged.values().forEach(rows -> StagingAudit.requireEnough(rows, run));
+    }
     Publisher publisher =
         new Publisher(catalog, run, staged, parentsFirst, session -> areStillNew(session, known));
     published = publisher.publish();
@@ -180,29 +258,40 @@ public final class LoadTransaction implements AutoCloseable {
     }
     publisher.notes().forEach(notes);
     staged.forEach((output, rows) -> TableNotes.ofStaging(output, rows.staged(), notes));
-    return Optional.of(staged.values().stream().map(publisher::result).toList());
+    return Optional.of(publisher.results());
   }
 
   private Map<OutputTable, StagedRows> collect(Session session, @Nullable PipelineResult result)
       throws SQLException {
     Map<OutputTable, StagedRows> staged = new LinkedHashMap<>();
     for (Map.Entry<OutputTable, Staging> each : stagings.entrySet()) {
-      OutputTable output = each.getKey();
-      StagedRows rows = new StagedRows(output, each.getValue().collect(session, result));
-      if (result != null) {
-        output.write.total().requireEqual(rows.staged().rows(), output.table, result);
-      }
-      rows.check(session);
-      staged.put(output, rows);
+      staged.put(
+          each.getKey(),
+          StagingAudit.collect(each.getKey(), each.getValue(), session, result, runId));
     }
     return staged;
+  }
+
+  /** True if rows were held back for wider columns, which the next plan will have. */
+  private boolean learnWidths(Collection<StagedRows> staged) {
+    staged.forEach(
+        rows ->
+            wider
+                .computeIfAbsent(rows.output().table.key(), unused -> new HashMap<>())
+                .putAll(rows.staged().fitting().wider()));
+    return staged.stream().anyMatch(rows -> rows.staged().fitting().waiting() > 0);
   }
 
   private boolean areStillNew(Session session, Map<TableWrite, LoadedFiles> known)
       throws SQLException {
     for (Map.Entry<TableWrite, LoadedFiles> each : known.entrySet()) {
-      Set<String> had = loaded(session, each.getKey(), each.getValue()).versions().keySet();
-      if (each.getKey().newFiles().stream().anyMatch(had::contains)) {
+      LoadedFiles now = loaded(session, each.getKey(), each.getValue());
+      if (each.getKey().newFiles().stream()
+          .anyMatch(
+              url ->
+                  !now.find(url)
+                      .map(LoadedFile::run)
+                      .equals(each.getValue().find(url).map(LoadedFile::run)))) {
         return false;
       }
     }

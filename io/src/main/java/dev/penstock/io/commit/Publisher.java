@@ -4,30 +4,30 @@ import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.database.CommitStateUnknownException;
-import dev.penstock.io.dialect.BaseTables;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.CommitProtocol;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.jdbc.SqlErrors;
+import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.RunEntry;
-import dev.penstock.io.table.Column;
+import dev.penstock.io.reject.TooManyRejectsException;
+import dev.penstock.io.retry.RunStoppedException;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.SqlText;
-import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Moves the staged rows into all of a run's tables in one transaction, and learns whether it did.
@@ -42,11 +42,14 @@ final class Publisher implements CommitProtocol.Steps {
   private final Map<OutputTable, StagedRows> staged;
   private final List<OutputTable> parentsFirst;
   private final Database.Work<Boolean> stillNew;
-  private final Map<String, TableName> created = new LinkedHashMap<>();
-  private final Set<TableName> droppable = new LinkedHashSet<>();
-  private final Map<OutputTable, Long> replaced = new HashMap<>();
+  private final TableDefinitions definitions;
+  private final Map<OutputTable, TableLoad> loads = new LinkedHashMap<>();
   private final Map<OutputTable, Long> rowsBefore = new HashMap<>();
-  private final List<String> notes = new ArrayList<>();
+  // The table that refused a row, and whose constraints are searched in one more try to say which
+  // row it was.
+  private @Nullable OutputTable suspect;
+  private boolean explaining;
+  private boolean keepsCreated;
   private boolean inDoubt;
   private String doing = "publishing";
 
@@ -65,18 +68,22 @@ final class Publisher implements CommitProtocol.Steps {
     database = catalog.database();
     dialect = catalog.dialect();
     ledger = new Ledger(catalog);
+    definitions = new TableDefinitions(catalog, run.id());
+    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run.id())));
   }
 
   List<String> notes() {
-    return notes;
+    return loads.values().stream().flatMap(load -> load.notes.stream()).toList();
   }
 
-  TableResult result(StagedRows rows) {
-    OutputTable output = rows.output();
-    return output.result(
-        created.containsKey(output.table.key()),
-        rows.staged().rows(),
-        replaced.getOrDefault(output, -1L));
+  List<TableResult> results() {
+    return staged.keySet().stream()
+        .map(output -> load(output).result(definitions, rowsBefore.get(output)))
+        .toList();
+  }
+
+  private TableLoad load(OutputTable output) {
+    return requireNonNull(loads.get(output));
   }
 
   /**
@@ -84,17 +91,36 @@ final class Publisher implements CommitProtocol.Steps {
    */
   boolean publish() {
     try {
-      return database.attempt(
-          () -> doing,
-          () -> {
-            doing = "publishing";
-            return dialect.commitProtocol().commit(this);
-          });
+      return commit();
     } catch (PenstockException failure) {
-      if (!inDoubt) {
-        throw failure;
+      if (inDoubt) {
+        return settle(failure);
       }
-      return settle(failure);
+      if (suspect != null) {
+        explain();
+      }
+      throw failure;
+    }
+  }
+
+  private boolean commit() {
+    return database.attempt(
+        () -> doing,
+        () -> {
+          doing = "publishing";
+          return dialect.commitProtocol().commit(this);
+        });
+  }
+
+  /** Throws a failure that names the row, if the one more try finds it. That try never commits. */
+  private void explain() {
+    explaining = true;
+    try {
+      commit();
+    } catch (TooManyRejectsException | RunStoppedException found) {
+      throw found;
+    } catch (PenstockException expected) {
+      // The database's own words are then the best that there are.
     }
   }
 
@@ -163,59 +189,29 @@ final class Publisher implements CommitProtocol.Steps {
     }
     inDoubt = false;
     if (status.equals(Ledger.PUBLISHING)) {
-      droppable.clear();
+      keepsCreated = true;
       throw cutOff("the connection was lost.");
     }
     return stillNew.on(session) ? Optional.empty() : Optional.of(false);
   }
 
   @Override
-  public void createTables(Session session) throws SQLException {
-    if (session.inTransaction()) {
-      created.clear(); // Those of an earlier try were rolled back.
-    }
+  public void defineTables(Session session) throws SQLException {
     for (OutputTable output : parentsFirst) {
-      TableName table = output.table;
-      doing = "creating table " + table;
-      List<Column> now = dialect.describe(session, table);
-      if (now.isEmpty() && !output.exists) {
-        if (!table.schema().equalsIgnoreCase(catalog.defaultSchema())
-            && !Catalog.hasSchema(session, dialect, table.schema())) {
-          session.execute("CREATE SCHEMA " + dialect.quote(table.schema()));
-        }
-        created.put(table.key(), table);
-        droppable.add(table);
-        for (String statement : output.creation()) {
-          session.execute(statement);
-        }
-        // At once: if this run dies now, the empty table must not seem to have had any file.
-        ledger.supersede(session, table, run.id());
-      } else if (!output.stillFits(now)) {
-        throw new PenstockException(
-            "table "
-                + table
-                + " was created, altered or dropped by someone else during the run. Run again.");
-      }
+      doing = (output.exists ? "altering table " : "creating table ") + output.table;
+      definitions.define(session, output);
     }
     doing = "publishing";
   }
 
-  /**
-   * Only while they are empty: the lock was let go between attempts, and another run may have come.
-   */
   @Override
   public void dropCreated() {
-    if (inDoubt) {
+    if (inDoubt || keepsCreated) {
       return;
     }
     boolean stopped = Thread.interrupted();
     try (Session session = database.open()) {
-      for (TableName table : droppable) {
-        if (!dialect.describe(session, table).isEmpty()
-            && session.number("SELECT COUNT(*) FROM " + dialect.quote(table)) == 0) {
-          session.execute(dialect.drop(table));
-        }
-      }
+      definitions.dropCreated(session);
     } catch (SQLException expected) {
       // Then they stay, empty, as they would after a kill. The first failure is the one to report.
     } finally {
@@ -234,8 +230,13 @@ final class Publisher implements CommitProtocol.Steps {
     for (StagedRows rows : staged.values()) {
       long before = rowsBefore.getOrDefault(rows.output(), -1L);
       ledger.recordTable(session, run, rows.output(), rows.staged().rows(), before);
+      new FileLedger(catalog).record(session, run, rows.output());
+      List<Reject> misfits = rows.staged().fitting().rejects();
+      if (!misfits.isEmpty()) {
+        ledger.recordRefusals(session, run.id(), rows.output().table, misfits, 0);
+      }
     }
-    ledger.recordRejects(session, run);
+    ledger.recordRejects(session, run.id(), run.rejects());
   }
 
   @Override
@@ -243,7 +244,8 @@ final class Publisher implements CommitProtocol.Steps {
     for (OutputTable output : parentsFirst) {
       ledger.requireNotCutOff(session, output.table);
       // With no rollback to come, this must be known before any table changes.
-      requireNonNull(staged.get(output)).requireAll(session);
+      StagedRows rows = requireNonNull(staged.get(output));
+      rows.require(session, rows.staged().rows());
       rowsBefore.put(
           output, session.number("SELECT COUNT_BIG(*) FROM " + dialect.quote(output.table)));
     }
@@ -254,27 +256,33 @@ final class Publisher implements CommitProtocol.Steps {
 
   @Override
   public void change(Session session) throws SQLException {
-    notes.clear();
+    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run.id())));
     act(session, "pre_actions", spec -> spec.preActions);
     dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {
-      TableName table = parentsFirst.get(i).table;
-      if (parentsFirst.get(i).write.overwrites()) {
-        doing = "emptying table " + table;
-        long deleted = session.update(dialect.empty(table));
-        // A pool is emptied by TRUNCATE, which gives no count.
-        replaced.put(parentsFirst.get(i), rowsBefore.getOrDefault(parentsFirst.get(i), deleted));
-        ledger.supersede(session, table, run.id());
-        BaseTables bases = parentsFirst.get(i).bases;
-        for (TableName base :
-            bases.whole() && !bases.includes(table) ? bases.tables() : Set.<TableName>of()) {
-          ledger.supersede(session, base, run.id());
-        }
-      }
+      doing = "emptying table " + parentsFirst.get(i).table;
+      load(parentsFirst.get(i)).clear(session);
     }
     for (OutputTable output : parentsFirst) {
       doing = "loading table " + output.table;
-      requireNonNull(staged.get(output)).move(session).ifPresent(notes::add);
+      boolean isSuspect = explaining && output.equals(suspect);
+      long left = load(output).sift(session, isSuspect);
+      if (isSuspect) {
+        throw new PenstockException(
+            "no row of table " + output.table + " was found to be at fault.");
+      }
+      try {
+        load(output).fill(session, left);
+      } catch (SQLException e) {
+        // With max_rejects, the search has been made.
+        suspect =
+            SqlErrors.isViolation(e)
+                    && output.spec().maxRejects == 0
+                    && !dialect.constraintQueries().isEmpty()
+                ? output
+                : null;
+        throw e;
+      }
     }
     act(session, "post_actions", spec -> spec.postActions);
   }

@@ -7,155 +7,167 @@ import dev.penstock.Wording;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.WriteMode;
-import dev.penstock.rows.Hidden;
-import dev.penstock.rows.Schemas;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 
-/** The rows that wait in staging for one table: their checks, and the statements that move them. */
-record StagedRows(OutputTable output, Staging.Staged staged) implements WriteMode.Statements {
-  /** Refuses too few rows, and a key that is NULL or stands twice as the database compares keys. */
-  void check(Session session) throws SQLException {
-    if (staged.rows() < output.spec().minRows && !session.isOffline()) {
+/**
+ * The rows that wait in staging for one table, and the statements that move them. They go by the
+ * name s.
+ */
+record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns lineage)
+    implements WriteMode.Statements {
+  /** Refuses too few rows, and an overwrite whose rows were all rejected. */
+  void requireEnough(long rows, List<Reject> rejects) {
+    if (rows < output.spec().minRows) {
       throw new PenstockException(
           String.format(
               "table %s was to get %s, but its min_rows is %s. Check that the input is whole, or"
                   + " lower min_rows.",
-              output.table, Wording.count(staged.rows(), "row"), output.spec().minRows));
-    } else if (output.keys.isEmpty()) {
-      return;
-    }
-    String key = join(output.keys, this::value, ", ");
-    String select = "SELECT TOP 1 " + key + from();
-    String anyNull = join(output.keys, position -> "s.c" + (position + 1) + " IS NULL", " OR ");
-    for (String found : session.query(select + " AND (" + anyNull + ")", this::shownKey)) {
+              output.table, Wording.count(rows, "row"), output.spec().minRows));
+    } else if (rows == 0 && !rejects.isEmpty() && output.write.overwrites()) {
       throw new PenstockException(
           String.format(
-              "table %s: a row has the key %s, and NULL matches nothing. Filter such rows out, or"
-                  + " fill the key in.",
-              output.table, found));
-    }
-    for (String found :
-        session.query(select + " GROUP BY " + key + " HAVING COUNT(*) > 1", this::shownKey)) {
-      throw new PenstockException(
-          String.format(
-              "table %s: more than one row has the key %s, as the database compares keys (it may"
-                  + " ignore letter case and trailing spaces). Deduplicate by these keys first.",
-              output.table, found));
+              "table %s was not overwritten, since all of its rows were rejected. Correct them.\n"
+                  + "%s",
+              output.table, rejects.get(0).describe()));
     }
   }
 
-  private String shownKey(ResultSet row) throws SQLException {
-    List<String> parts = new ArrayList<>();
-    for (int position : output.keys) {
-      String value = row.getString(parts.size() + 1);
-      parts.add(column(position).name() + " = " + (value == null ? "NULL" : Wording.quoted(value)));
-    }
-    return String.join(", ", parts);
+  long count(Session session) throws SQLException {
+    return session.number("SELECT SUM(CAST(1 AS bigint))" + from());
   }
 
-  /** Refuses to go on unless staging still holds the rows that were chosen there. */
-  void requireAll(Session session) throws SQLException {
-    long found = session.number("SELECT SUM(CAST(1 AS bigint))" + from());
-    if (found != staged.rows() && !session.isOffline()) {
+  /** Refuses to go on unless staging still holds so many of the rows that were chosen there. */
+  void require(Session session, long rows) throws SQLException {
+    long found = count(session);
+    if (found != rows && !session.isOffline()) {
       throw new PenstockException(
           String.format(
               "%s had been staged for table %s, but the publish found %s. Check that nothing else"
                   + " changes the penstock_stage tables, and run again.",
-              Wording.count(staged.rows(), "row"), output.table, found));
+              Wording.count(rows, "row"), output.table, found));
     }
   }
 
   /**
-   * An INSERT's own count settles whether all rows were moved. Where it does not, the staged rows
-   * are counted: those that are there afterwards were there to be moved.
+   * Moves the rows, of which so many must be left. An INSERT's own count settles whether all were
+   * moved. Where it does not, the staged rows are counted: those that are there afterwards were
+   * there to be moved.
    *
    * @return a warning, if the table took fewer
    */
-  Optional<String> move(Session session) throws SQLException {
+  Optional<String> move(Session session, long rows) throws SQLException {
     long moved = -1;
     for (String statement : output.spec().mode.moves(this)) {
       moved = session.update(statement);
     }
     boolean merges = output.write.merges();
-    if (merges || moved != staged.rows()) {
-      requireAll(session);
+    if (merges || moved != rows) {
+      require(session, rows);
     }
-    return merges || moved < 0 || moved >= staged.rows()
+    return merges || moved < 0 || moved >= rows
         ? Optional.empty()
         : Optional.of(
             String.format(
                 "Warning: table %s took %s of its %s. An index with IGNORE_DUP_KEY, or a trigger,"
                     + " dealt with the others.",
-                output.table, moved, Wording.count(staged.rows(), "row")));
+                output.table, moved, Wording.count(rows, "row")));
+  }
+
+  /** Each column's quoted name, with its value. */
+  private Map<String, String> assignments(Predicate<Integer> test) {
+    Map<String, String> all = new LinkedHashMap<>();
+    positions().stream()
+        .filter(test)
+        .forEach(i -> all.put(name(i), value("s", i, output.keys.contains(i))));
+    lineage.values().forEach((column, value) -> all.put(output.dialect.quote(column), value));
+    return all;
   }
 
   @Override
   public String insert() {
-    List<Integer> all = Schemas.positions(Hidden.without(output.mapping.schema()));
+    Map<String, String> all = assignments(any -> true);
     return String.format(
         "INSERT INTO %s (%s) SELECT %s%s",
-        table(), join(all, this::name, ", "), join(all, this::value, ", "), from());
+        table(), String.join(", ", all.keySet()), String.join(", ", all.values()), from());
   }
 
   @Override
   public String insertMissing() {
     return String.format(
-        "%s AND NOT EXISTS (SELECT 1 FROM %s AS t WHERE %s)", insert(), table(), match("t"));
+        "%s AND NOT EXISTS (SELECT 1 FROM %s AS t WHERE %s)", insert(), table(), match("t", "s"));
   }
 
   @Override
   public Optional<String> updateMatched() {
-    List<Integer> others =
-        Schemas.positions(Hidden.without(output.mapping.schema())).stream()
-            .filter(i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY)
-            .toList();
-    String set = join(others, i -> name(i) + " = " + value(i), ", ");
-    String update =
-        output.dialect.update(
-            output.table, set, output.staging, staged.condition(), match(table()));
-    return others.isEmpty() ? Optional.empty() : Optional.of(update);
+    String set =
+        assignments(i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY)
+            .entrySet()
+            .stream()
+            .map(each -> each.getKey() + " = " + each.getValue())
+            .collect(joining(", "));
+    return Optional.of(
+            output.dialect.update(
+                output.table, set, output.staging, staged.condition("s"), match(table(), "s")))
+        .filter(any -> !set.isEmpty());
   }
 
-  private String match(String owner) {
-    return join(output.keys, key -> owner + "." + name(key) + " = " + value(key), " AND ");
+  /** Whether a row of the table has the key of a staged row. */
+  String match(String ofTable, String ofStaging) {
+    return output.keys.stream()
+        .map(key -> ofTable + "." + name(key) + " = " + value(ofStaging, key, true))
+        .collect(joining(" AND "));
   }
 
-  private String table() {
+  String table() {
     return output.dialect.quote(output.table);
   }
 
-  private String from() {
-    return " FROM " + output.dialect.quote(output.staging) + " AS s WHERE " + staged.condition();
+  String from() {
+    return from("s");
   }
 
-  private Column column(int position) {
-    return output.mapping.columns().get(position);
+  /** The rows under another name, for a subquery. */
+  String from(String alias) {
+    return " FROM "
+        + output.dialect.quote(output.staging)
+        + " AS "
+        + alias
+        + " WHERE "
+        + staged.condition(alias);
   }
 
-  private String name(int position) {
+  List<Integer> positions() {
+    return IntStream.range(0, output.mapping.targets().size()).boxed().toList();
+  }
+
+  Column column(int position) {
+    return output.mapping.targets().get(position).column();
+  }
+
+  String name(int position) {
     return output.dialect.quote(column(position).name());
   }
 
-  private String value(int position) {
+  /**
+   * As nvarchar, a value would compare by other rules than its varchar column's, and use no index.
+   */
+  String value(String alias, int position, boolean compared) {
     SqlType type = column(position).type();
-    String staged = "s.c" + (position + 1);
-    // As nvarchar, a key would compare by other rules than its varchar column's, and use no index.
-    boolean narrowKey = output.keys.contains(position) && type.name().matches("(var)?char");
-    return narrowKey || type.kind() == SqlType.Kind.TIME || type.kind() == SqlType.Kind.GUID
+    String staged = alias + ".c" + (position + 1);
+    return (compared && type.name().matches("(var)?char"))
+            || type.kind() == SqlType.Kind.TIME
+            || type.kind() == SqlType.Kind.GUID
         ? "CAST(" + staged + " AS " + output.dialect.spell(type) + ")"
         : staged;
-  }
-
-  private static String join(
-      List<Integer> positions, Function<Integer, String> text, String between) {
-    return positions.stream().map(text).collect(joining(between));
   }
 }

@@ -6,7 +6,7 @@ import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.Lease;
-import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -21,6 +21,7 @@ final class StagingArea implements AutoCloseable {
   private final Catalog catalog;
   private final String runId;
   private final List<Staging> stagings = new ArrayList<>();
+  private final List<Staging.Table> tables = new ArrayList<>();
   private @Nullable Lease lease;
   private int named;
 
@@ -35,10 +36,14 @@ final class StagingArea implements AutoCloseable {
 
   /** Whether the penstock_* tables are there, or this run has set out to create them. */
   boolean hasLedger() {
-    return lease != null || new Ledger(catalog).exists();
+    return lease != null || new LedgerTables(catalog).exist();
   }
 
-  void create(Collection<Staging> more) {
+  boolean hasStaged() {
+    return lease != null;
+  }
+
+  void create(Collection<Staging> more, List<Staging.Table> others) {
     Database database = catalog.database();
     if (lease == null) {
       Lease taken = new Lease(catalog, runId);
@@ -46,17 +51,21 @@ final class StagingArea implements AutoCloseable {
       database.run(
           "creating the penstock_* tables",
           session -> {
-            new Ledger(catalog).create(session);
+            new LedgerTables(catalog).create(session);
             taken.take(session);
           });
     }
     stagings.addAll(more);
+    List<Staging.Table> fresh =
+        Stream.concat(more.stream().flatMap(staging -> staging.tables().stream()), others.stream())
+            .toList();
+    tables.addAll(fresh);
     database.run(
         "creating staging tables",
         session -> {
           // An earlier try may have made some of them.
           List<TableName> made = Catalog.ownTables(session);
-          for (Staging.Table table : tablesOf(more).toList()) {
+          for (Staging.Table table : fresh) {
             if (!made.contains(table.name())) {
               session.execute(
                   catalog.dialect().createOwn(table.name(), table.columns(), table.key()));
@@ -65,21 +74,17 @@ final class StagingArea implements AutoCloseable {
         });
   }
 
-  private static Stream<Staging.Table> tablesOf(Collection<Staging> stagings) {
-    return stagings.stream().flatMap(staging -> staging.tables().stream());
-  }
-
   /**
    * False if some is left, for a later run. A patient run waits to clear dead runs' staging too.
    */
   boolean clear(boolean patient) {
     for (int tries = 0; lease != null && tries < 2; tries++) {
       try (Session session = catalog.database().open()) {
-        List<TableName> tables =
+        List<TableName> names =
             session.isOffline()
-                ? tablesOf(stagings).map(Staging.Table::name).toList()
+                ? tables.stream().map(Staging.Table::name).toList()
                 : lease.disposable(session, patient && tries == 0);
-        for (TableName table : tables) {
+        for (TableName table : names) {
           if (!session.isOffline()) {
             stagings.forEach(staging -> staging.clear(table));
           }

@@ -6,7 +6,6 @@ import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.WriteSpec;
-import java.util.List;
 import java.util.function.Consumer;
 
 /** What a run says of a table, beyond its count of rows. */
@@ -34,7 +33,10 @@ final class TableNotes {
             if (column.name().equalsIgnoreCase(name) && !column.type().equals(type)) {
               String place = "table " + output.table + ", column " + name;
               notes.accept(
-                  place + " stays " + column.type() + ": column_types is only for a new table.");
+                  place
+                      + " stays "
+                      + column.type()
+                      + ": column_types is only for a new table or column.");
             }
           });
     }
@@ -42,18 +44,13 @@ final class TableNotes {
 
   static void ofStaging(OutputTable output, Staging.Staged rows, Consumer<String> notes) {
     rows.notes().forEach(notes);
-    List<Column> columns = output.mapping.columns();
-    for (int i = 0; i < columns.size(); i++) {
-      int position = i;
-      long count = rows.rounded().stream().mapToLong(counts -> counts.get(position)).sum();
-      if (count > 0) {
+    for (Column column : output.mapping.columns()) {
+      Long count = rows.fitting().rounded().get(column.name());
+      if (count != null) {
         notes.accept(
             String.format(
                 "table %s, column %s: %s rounded to fit %s.",
-                output.table,
-                columns.get(i).name(),
-                Wording.count(count, "value"),
-                columns.get(i).type()));
+                output.table, column.name(), Wording.count(count, "value"), column.type()));
       }
     }
   }

@@ -24,6 +24,22 @@ final class TableOrder {
             .forEach(each -> problems.add(cascade(each, reference)));
       }
     }
+    for (OutputTable each : outputs) {
+      references.stream()
+          .filter(
+              it ->
+                  it.cascades()
+                      && !each.reloaded.isEmpty()
+                      && !each.write.merges()
+                      && each.bases.includes(it.parent()))
+          .forEach(
+              it ->
+                  problems.add(
+                      String.format(
+                          "reloading a file into table %s would change table %s, whose foreign key"
+                              + " cascades. Use mode merge.",
+                          each.table, it.child())));
+    }
     List<OutputTable> waiting = new ArrayList<>(outputs);
     List<OutputTable> ordered = new ArrayList<>();
     while (!waiting.isEmpty()) {

@@ -6,6 +6,7 @@ import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.table.SchemaChanges;
 import dev.penstock.io.table.SqlText;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
@@ -13,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -45,6 +47,26 @@ final class WriteChecks {
                     + ". Join their rows with UNION ALL in a Sql step, and write them once.",
                 table.name()));
       }
+      Optional<String> limit = catalog.dialect().whyAppendOnly();
+      if (limit.isPresent() && write.spec().schemaChanges == SchemaChanges.EVOLVE) {
+        mistakes.add(
+            new InvalidJobException(
+                "table "
+                    + table
+                    + " cannot have schema_changes: evolve, since "
+                    + limit.get()
+                    + ". Use fail or ignore.",
+                "schema_changes"));
+      } else if (limit.isPresent() && !write.reloadingReaders().isEmpty()) {
+        mistakes.add(
+            new InvalidJobException(
+                "table "
+                    + table
+                    + " cannot have a file reloaded, since "
+                    + limit.get()
+                    + ". Set on_changed_file to report or fail.",
+                "on_changed_file"));
+      }
       for (SqlText action : write.spec().actions()) {
         try {
           action.requireTransactional(catalog.dialect().commitProtocol().allowsDdl());
@@ -65,7 +87,10 @@ final class WriteChecks {
         new LinkedHashSet<>(dialect.missingPermissions(session, catalog.home(), null, own));
     for (OutputTable each : outputs) {
       String schema = each.table.schema();
-      List<String> wanted = each.spec().mode.permissions();
+      List<String> wanted = new ArrayList<>(each.spec().mode.permissions());
+      wanted.addAll(
+          each.write.reloadingReaders().isEmpty() ? List.of() : List.of("SELECT", "DELETE"));
+      wanted.addAll(each.exists && !each.plan.changes.isEmpty() ? List.of("ALTER") : List.of());
       if (each.exists) {
         missing.addAll(dialect.missingPermissions(session, schema, each.table, wanted));
       } else if (Catalog.hasSchema(session, dialect, schema)) {

@@ -11,7 +11,7 @@ import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.ResultRows;
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.retry.Retries;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -58,7 +58,8 @@ public final class DatabaseClient {
   }
 
   /**
-   * Gives the latest runs; or one run, and then its tables, files and rejects.
+   * Gives the latest runs; or one run, and then its tables, files and rejects, and any columns that
+   * it changed.
    *
    * @param run an id, or enough of its start or end to tell it from the others
    * @return false if there has been no run
@@ -75,8 +76,9 @@ public final class DatabaseClient {
   private boolean history(Session session, @Nullable String run, Results results)
       throws SQLException {
     Catalog catalog = Dialects.readCatalog(database, session, List.of());
-    Ledger ledger = new Ledger(catalog);
-    if (ledger.checkFormat(session) == 0 || !ledger.exists()) {
+    LedgerTables tables = new LedgerTables(catalog);
+    long format = tables.checkFormat(session);
+    if (format == 0 || !tables.exist()) {
       return false;
     }
     String runs = catalog.quoted("runs");
@@ -98,16 +100,30 @@ public final class DatabaseClient {
     for (Part part :
         List.of(
             new Part("runs", columns + ", message", "run_id"),
-            new Part("tables", "table_name, write_mode, rows_written", "table_name"),
+            new Part(
+                "tables",
+                "table_name, write_mode, rows_written" + (format < 2 ? "" : ", rows_rejected"),
+                "table_name"),
             new Part(
                 "files", "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected", "file_url"),
             new Part(
                 "rejects",
-                "file_url, line_number, column_name, reason, raw_text",
+                "file_url, line_number, column_name, reason, raw_text"
+                    + (format < 2 ? "" : ", table_name, rule_name"),
                 "file_url, line_number"))) {
       String from =
           " FROM " + catalog.quoted(part.table()) + " WHERE run_id = ? ORDER BY " + part.order();
       session.run("SELECT " + part.columns() + from, ids, rows -> read(rows, results));
+    }
+    String changes =
+        " FROM " + catalog.quoted("columns") + " WHERE run_id = ? AND change_type <> 'created'";
+    if (format >= 2 && session.number("SELECT COUNT(*)" + changes, ids.get(0)) > 0) {
+      session.run(
+          "SELECT table_name, column_name, change_type, old_type, new_type"
+              + changes
+              + " ORDER BY table_name, column_name",
+          ids,
+          rows -> read(rows, results));
     }
     return true;
   }

@@ -174,15 +174,21 @@ record CsvFormat() implements TextFormat {
     InferredType guess = new InferredType();
     guess.add(InferredType.Kind.STRUCT);
     Map<String, ValueFormat> formats = new HashMap<>();
+    Map<String, String> remarks = new LinkedHashMap<>();
     List<String> notes =
         new ArrayList<>(
             syntax.padded() ? List.of("the space after each delimiter is left out") : List.of());
     for (int i = 0; i < width; i++) {
       String name = names.get(i);
       ValueFormat format = sample.parsing().format().or(columns.get(i).format()).or(usual);
-      formats.put(name.toLowerCase(Locale.ROOT), format);
+      formats.put(
+          name.toLowerCase(Locale.ROOT),
+          sample.parsing().format().or(columns.get(i).evidence()).or(usual));
       guess.member(name).add(columns.get(i).guess(format));
-      columns.get(i).remark(format).ifPresent(remark -> notes.add("column " + name + " " + remark));
+      columns
+          .get(i)
+          .remark(format)
+          .ifPresent(remark -> remarks.put(name, "column " + name + " " + remark));
     }
     if (header != null
         && schema.isEmpty()
@@ -202,7 +208,8 @@ record CsvFormat() implements TextFormat {
     CsvLayout layout =
         new CsvLayout(
             syntax, draft.header(), List.copyOf(names.subList(0, width)), fields, spansLines);
-    return new Findings(layout, start, linesBefore, !text.has(1), guess, formats, guesses, notes);
+    return new Findings(
+        layout, start, linesBefore, !text.has(1), guess, formats, guesses, remarks, notes);
   }
 
   /** Null if the type is to be inferred. */

@@ -1,9 +1,11 @@
 package dev.penstock.io.csv;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.text.InputBuffer;
@@ -16,6 +18,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 import org.apache.spark.sql.types.StructField;
+import org.jspecify.annotations.Nullable;
 
 /** Turns the records of one CSV file into rows, matching its columns to the schema's by name. */
 final class CsvRecords implements TextFormat.Records {
@@ -28,6 +31,7 @@ final class CsvRecords implements TextFormat.Records {
   private final CsvScanner scanner;
   private final NullValues nulls;
   private final int[] sources;
+  private final ValueFormat[] formats;
   private final ValueParser[] parsers;
   private final boolean hasNewColumn;
   private final List<String> missing;
@@ -45,9 +49,14 @@ final class CsvRecords implements TextFormat.Records {
         Arrays.stream(columns)
             .mapToInt(column -> requireNonNullElse(positions.remove(column.name()), -1))
             .toArray();
-    parsers =
+    formats =
         Arrays.stream(columns)
-            .map(column -> target.parser(column.dataType(), target.formats().apply(column.name())))
+            .map(StructField::name)
+            .map(target.formats())
+            .toArray(ValueFormat[]::new);
+    parsers =
+        IntStream.range(0, columns.length)
+            .mapToObj(i -> target.parser(columns[i].dataType(), formats[i]))
             .toArray(ValueParser[]::new);
     hasNewColumn = target.inferred() && !positions.isEmpty();
     missing =
@@ -122,13 +131,7 @@ final class CsvRecords implements TextFormat.Records {
     int column = 0;
     try {
       for (; column < sources.length; column++) {
-        int field = sources[column];
-        if (field >= 0) {
-          scanner.select(field);
-        }
-        if (field < 0
-            || (scanner.from == scanner.to && !scanner.isQuoted(field))
-            || nulls.include(scanner.value, scanner.from, scanner.to)) {
+        if (!select(column)) {
           row.setNull(column);
         } else {
           parsers[column].write(scanner.value, scanner.from, scanner.to, row, column);
@@ -137,6 +140,29 @@ final class CsvRecords implements TextFormat.Records {
     } catch (BadRecordException e) {
       throw e.in(target.schema().fields()[column].name());
     }
+  }
+
+  /** Has the scanner select a column's value. False for NULL. */
+  private boolean select(int column) {
+    int field = sources[column];
+    if (field < 0) {
+      return false;
+    }
+    scanner.select(field);
+    return (scanner.from < scanner.to || scanner.isQuoted(field))
+        && !nulls.include(scanner.value, scanner.from, scanner.to);
+  }
+
+  @Override
+  public @Nullable String text(int column) {
+    return select(column)
+        ? new String(scanner.value, scanner.from, scanner.to - scanner.from, UTF_8)
+        : null;
+  }
+
+  @Override
+  public ValueFormat format(int column) {
+    return formats[column];
   }
 
   private void check() throws BadRecordException {

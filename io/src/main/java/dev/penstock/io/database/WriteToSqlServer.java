@@ -1,8 +1,10 @@
 package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.MaxRejects;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
+import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
@@ -10,6 +12,7 @@ import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMode;
@@ -46,6 +49,16 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     OVERWRITE,
     /** Those whose keys are among the new rows' are updated. */
     MERGE
+  }
+
+  /** What is done when the rows have outgrown their table. */
+  public enum SchemaChanges {
+    /** Columns are added for new fields, and widened for values that need it. */
+    EVOLVE,
+    /** A new field fails the run. */
+    FAIL,
+    /** A new field is left out, with a note. */
+    IGNORE
   }
 
   /** The kind of server, whose statements and types differ. */
@@ -110,6 +123,28 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
       throw new InvalidJobException("min_rows is " + rows + ", but must be 0 or more.", "min_rows");
     }
     return with(next -> next.minRows = rows);
+  }
+
+  /**
+   * Lets up to so many rows that the table would refuse go to the table penstock_rejects, instead
+   * of failing the run.
+   */
+  public WriteToSqlServer withMaxRejects(int count) {
+    return with(next -> next.maxRejects = MaxRejects.checked(count));
+  }
+
+  /** Without it, a table that Penstock made from inferred types evolves, and any other fails. */
+  public WriteToSqlServer withSchemaChanges(SchemaChanges changes) {
+    return with(
+        next -> next.schemaChanges = dev.penstock.io.table.SchemaChanges.valueOf(changes.name()));
+  }
+
+  /**
+   * With true, each row also gets the columns _run_id, _file and _line, which are added if they are
+   * missing.
+   */
+  public WriteToSqlServer withLineage(boolean lineage) {
+    return with(next -> next.lineage = lineage);
   }
 
   private static int positive(String key, int value) {
@@ -196,7 +231,9 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
       throw new InvalidJobException(unpublished + " Build this pipeline inside Load.run.");
     }
     RowBatchCoder coder = RowBatchCoder.of(rows);
-    check(List.of(Hidden.without(coder.schema()).fieldNames()));
+    if (!Hidden.isUnknown(coder.schema())) {
+      check(List.of(Hidden.without(coder.schema()).fieldNames()));
+    }
     Location folder =
         spec.tempUrl.isEmpty()
             ? null
@@ -225,11 +262,21 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   private void check(List<String> fields) {
     fields.forEach(TableName::checked);
-    if (fields.size() > MOST_COLUMNS) {
+    for (Column column : spec.lineage ? ColumnPlan.LINEAGE : List.<Column>of()) {
+      if (Schemas.indexOf(fields, column.name()) >= 0) {
+        throw new InvalidJobException(
+            "the rows have a field "
+                + column.name()
+                + ", which lineage would fill too. Rename or drop the field.",
+            "lineage");
+      }
+    }
+    int most = MOST_COLUMNS - (spec.lineage ? 2 : 0);
+    if (fields.size() > most) {
       throw new InvalidJobException(
           String.format(
               "the rows have %s, and a table can take %s. Select fewer.",
-              Wording.count(fields.size(), "field"), MOST_COLUMNS));
+              Wording.count(fields.size(), "field"), most));
     } else if (spec.keys.isEmpty() == spec.mode.matchesKeys) {
       throw new InvalidJobException(
           spec.keys.isEmpty()

@@ -18,7 +18,8 @@ public interface CommitProtocol {
     /** Begins the transaction. If there is nothing to do, says whether the run is published. */
     Optional<Boolean> begin(Session session) throws SQLException;
 
-    void createTables(Session session) throws SQLException;
+    /** Creates the tables that are missing, and adds and widens columns. */
+    void defineTables(Session session) throws SQLException;
 
     /** Drops the tables that were created, unless the run may have been published. */
     void dropCreated();

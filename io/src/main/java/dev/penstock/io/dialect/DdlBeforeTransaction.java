@@ -6,7 +6,10 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 
-/** Tables are created before the transaction, so their lock must be another connection's. */
+/**
+ * Tables are created and altered before the transaction, so their lock must be another
+ * connection's.
+ */
 public class DdlBeforeTransaction implements CommitProtocol {
   private static final String ON_FIRST = "-- On the first connection:";
   private static final String ON_SECOND = "-- On a second connection, which only holds a lock:";
@@ -17,7 +20,7 @@ public class DdlBeforeTransaction implements CommitProtocol {
     boolean published = false;
     try (turn) {
       try (Session session = steps.catalog().database().take()) {
-        steps.createTables(session);
+        steps.defineTables(session);
         Optional<Boolean> settled = steps.begin(session);
         if (settled.isEmpty()) {
           change(steps, session);
@@ -46,7 +49,7 @@ public class DdlBeforeTransaction implements CommitProtocol {
   }
 
   /** A connection that holds the locks until it is closed. */
-  static Session awaitTurn(Catalog catalog, List<String> names) throws SQLException {
+  public static Session awaitTurn(Catalog catalog, List<String> names) throws SQLException {
     Session turn = catalog.database().open();
     try {
       turn.mention(ON_SECOND);

@@ -43,6 +43,15 @@ public interface Dialect extends TypeMapping, Serializable {
 
   List<Reference> references(Session session) throws SQLException;
 
+  /**
+   * They take a table's bracketed name, and give a row for each column of each {@link Constraint}:
+   * its kind, its name, the column, the condition, and the parent's schema, name and column.
+   */
+  List<String> constraintQueries();
+
+  /** Text that a table does not share with one that someone makes by hand under its name. */
+  String identity(Session session, TableName table) throws SQLException;
+
   /** Empty if the name is no synonym. */
   Optional<Synonym> synonym(Session session, TableName name) throws SQLException;
 
@@ -70,6 +79,37 @@ public interface Dialect extends TypeMapping, Serializable {
     return "CREATE TABLE " + quote(table) + " (" + body + (key.isEmpty() ? "" : primary) + ")";
   }
 
+  default String addColumn(TableName table, Column column) {
+    return "ALTER TABLE " + quote(table) + " ADD " + define(column);
+  }
+
+  /** Statements that give a column another type, and keep all else. */
+  List<String> alterColumn(Session session, TableName table, Column column) throws SQLException;
+
+  /** Whether a column's type can change while it is part of a primary key. */
+  default boolean altersKeys() {
+    return false;
+  }
+
+  /**
+   * Statements that let staged rows be looked up by these columns, where the database would be slow
+   * without.
+   */
+  default List<String> indexStaging(TableName staging, String columns) {
+    return List.of();
+  }
+
+  /** A text that compares letter for letter, whatever its collation. */
+  String exactly(String text);
+
+  /**
+   * Why rows cannot be deleted, nor columns altered, in the tables of this dialect. Empty if they
+   * can.
+   */
+  default Optional<String> whyAppendOnly() {
+    return Optional.empty();
+  }
+
   default String createIndex(TableName table, String column) {
     String name = quote(table.name() + "_index");
     return "CREATE INDEX " + name + " ON " + quote(table) + " (" + column + ")";
@@ -82,6 +122,11 @@ public interface Dialect extends TypeMapping, Serializable {
   /** Not TRUNCATE: that needs more rights, skips triggers, and cannot be undone everywhere. */
   default String empty(TableName table) {
     return "DELETE FROM " + quote(table);
+  }
+
+  /** Deletes staged rows, which go by the name s. */
+  default String deleteStaged(TableName staging, String condition) {
+    return "DELETE s FROM " + quote(staging) + " AS s WHERE " + condition;
   }
 
   /** Updates the table from staged rows, which go by the name s. */

@@ -2,11 +2,13 @@ package dev.penstock.io.dialect;
 
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.Column;
+import dev.penstock.io.table.Fitting;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.RowBatch;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.values.KV;
 import org.apache.beam.sdk.values.PCollection;
@@ -17,10 +19,14 @@ public interface Staging {
   /**
    * The rows that are to be published.
    *
-   * @param condition picks them out of the staging table, which goes by the name s
-   * @param rounded for each piece of them, how many values of each column were rounded
+   * @param picker gives, for a name of the staging table, the condition that picks them out of it
+   * @param fitting what became of the others
    */
-  record Staged(String condition, long rows, List<List<Long>> rounded, List<String> notes) {}
+  record Staged(UnaryOperator<String> picker, long rows, Fitting fitting, List<String> notes) {
+    public String condition(String alias) {
+      return picker.apply(alias);
+    }
+  }
 
   /** A table that lasts as long as its run. */
   record Table(TableName name, List<Column> columns, List<String> key) {}

@@ -3,6 +3,7 @@ package dev.penstock.io.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.MaxRejects;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
@@ -10,20 +11,17 @@ import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.infer.TimeText;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.ScanInRun;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FilePreview;
 import dev.penstock.io.scan.FileScan;
-import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Format;
-import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.MinAge;
-import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
-import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.text.FileText;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.rows.RowBatch;
@@ -36,6 +34,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.beam.sdk.Pipeline;
@@ -44,7 +43,6 @@ import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
-import org.apache.spark.sql.types.StructType;
 
 /**
  * Reads a file, a folder with all below it, or a glob. What is not given is guessed from each file,
@@ -159,12 +157,27 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
    * Lets up to so many bad records go to the table penstock_rejects, instead of failing the run.
    */
   public final T withMaxRejects(int count) {
-    return with("max_rejects", within("max_rejects", count, Limits.REJECTS));
+    return with("max_rejects", MaxRejects.checked(count));
   }
 
   /** Leaves out the files that this reader's tables have had. */
   public final T withOnlyNewFiles(boolean onlyNew) {
     return with("only_new_files", onlyNew);
+  }
+
+  /** What a reader of new files does with a file that has changed since it was loaded. */
+  public enum OnChangedFile {
+    /** It is left out, and named in a note. */
+    REPORT,
+    /** The run fails. */
+    FAIL,
+    /** Its rows and rejects are replaced. Its tables must have lineage. */
+    RELOAD
+  }
+
+  /** Sets what happens to a file that has changed since it was loaded. The default is REPORT. */
+  public final T withOnChangedFile(OnChangedFile action) {
+    return with("on_changed_file", action.name().toLowerCase(Locale.ROOT));
   }
 
   /**
@@ -191,7 +204,9 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
     ReadOptions options = request.options();
     if (pipeline instanceof LoadAttempt attempt) {
-      attempt.scans.add(scan(attempt, lister, settings.getRangeBytes()));
+      attempt.scans.add(
+          new ScanInRun(attempt, options, settings.getRangeBytes())
+              .scan(request.format().getClass().getName() + " " + request.path(), lister));
       return attempt.scans.get(attempt.scans.size() - 1);
     } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false)) {
       throw new InvalidJobException(
@@ -204,64 +219,6 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
         options,
         new FileTable.Request(index.files, index.files, settings.getRangeBytes(), false),
         null);
-  }
-
-  private FileScan scan(LoadAttempt attempt, Supplier<FileIndex> lister, long splitBytes) {
-    ReadOptions options = request.options();
-    boolean onlyNew = takesOnlyNewFiles(attempt.run.rules().impliesNewFiles());
-    // Not its position among all readers, which changes when some are left out.
-    String same =
-        request.format().getClass().getName() + " " + request.path() + " " + options + " ";
-    String key =
-        same + attempt.scans.stream().filter(other -> other.key().startsWith(same)).count();
-    FileScan.Run run =
-        new FileScan.Run(key, onlyNew, attempt.channel(FileScan.PackResult.class), attempt.meter());
-    if (attempt.run.offline() && options.schema().isPresent()) {
-      return new FileScan(
-          new Unlisted(options.schema().get()),
-          options,
-          new FileTable.Request(List.of(), List.of(), 0, true),
-          run);
-    }
-    MinAge minAge = MinAge.of(options, attempt.run.rules());
-    // A lookup that read as no rows would drop the new files' rows in a join.
-    Supplier<FileIndex> listing =
-        !onlyNew
-            ? () -> minAge.whole(lister).requireData()
-            : minAge.watching() ? lister : () -> lister.get().requireData();
-    FileIndex index = attempt.run.indexes().computeIfAbsent(key, unused -> listing.get());
-    LoadAttempt.Choice choice =
-        onlyNew
-            ? attempt.newFiles.choose(
-                key, index.files, fresh -> minAge.oldEnough(index, fresh, attempt::note))
-            : new LoadAttempt.Choice(index.files, index.files);
-    index.passedOver.forEach(name -> attempt.note(name + " was passed over: it is not data."));
-    if (choice.typical().isEmpty() && options.schema().isEmpty()) {
-      throw new NoNewFilesException(
-          index.location.label()
-              + " has no file yet to infer a schema from, and its reader has no schema.");
-    } else if (index.matchesNothing()) {
-      attempt.note(index.location.label() + " matches no file yet. If it should, check the path.");
-    }
-    List<StoredFile> typical = options.schema().isEmpty() ? choice.typical() : choice.files();
-    return new FileScan(
-        index.table,
-        options,
-        new FileTable.Request(choice.files(), typical, splitBytes, true),
-        run);
-  }
-
-  /** The table of a check that contacts no storage. */
-  private record Unlisted(StructType given) implements FileTable {
-    @Override
-    public StructType schema(FileTable.Request request) {
-      return given;
-    }
-
-    @Override
-    public List<FileSplit> splits(StoredFile file, long splitBytes) {
-      return List.of();
-    }
   }
 
   private FileIndex list(ZoneId zone, Retries retries) {

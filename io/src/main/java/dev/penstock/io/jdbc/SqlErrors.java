@@ -42,6 +42,12 @@ public final class SqlErrors {
             && TRANSIENT_WORDS.matcher(String.valueOf(e.getMessage())).find());
   }
 
+  /** Whether a key or a constraint refused a row. */
+  public static boolean isViolation(SQLException failure) {
+    return requireNonNullElse(failure.getSQLState(), "").startsWith("23")
+        || Set.of(547, 2601, 2627).contains(failure.getErrorCode());
+  }
+
   /** Before a server has ever answered, these more likely mean a wrong URL than a failover. */
   static boolean isUnreached(Throwable failure) {
     return failure instanceof SQLException e && Set.of(0, 4060, 90067).contains(e.getErrorCode());

@@ -11,6 +11,7 @@ import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
+import dev.penstock.rows.Records;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.List;
@@ -76,7 +77,15 @@ record JsonFormat() implements TextFormat {
       }
     }
     return new Findings(
-        new JsonLayout(linePerRecord), start, 0, !more, columns, Map.of(), Map.of(), notes);
+        new JsonLayout(linePerRecord),
+        start,
+        0,
+        !more,
+        columns,
+        Map.of(),
+        Map.of(),
+        Map.of(),
+        notes);
   }
 
   private static boolean hasLinePerRecord(Sample sample) {

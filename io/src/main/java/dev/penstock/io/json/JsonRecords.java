@@ -32,12 +32,17 @@ final class JsonRecords implements TextFormat.Records {
   private final JsonScanner scanner;
   private final JsonTokenIndex tokens;
   private final TextFormat.Target target;
+  private final ValueFormat ofStrings;
+  private final ValueFormat ofNumbers;
   private final Node root;
 
   JsonRecords(JsonScanner scanner, TextFormat.Target target) {
     this.scanner = scanner;
     this.target = target;
     tokens = scanner.tokens;
+    ValueFormat given = target.parsing().format();
+    ofStrings = given.or(new ValueFormat(ValueFormat.Mark.LIKELY_POINT, ValueFormat.Order.UNKNOWN));
+    ofNumbers = new ValueFormat(ValueFormat.Mark.POINT, given.order());
     root = new Node(target.schema());
   }
 
@@ -77,6 +82,17 @@ final class JsonRecords implements TextFormat.Records {
     }
   }
 
+  @Override
+  public @Nullable String text(int column) throws BadRecordException {
+    int entry = root.entries[column];
+    return entry == 0 || tokens.kinds[entry] == JsonTokenIndex.NULL ? null : tokens.text(entry);
+  }
+
+  @Override
+  public ValueFormat format(int column) {
+    return tokens.isString(root.entries[column]) ? ofStrings : ofNumbers;
+  }
+
   /** Reads the values of one type. Entry 0 is always the record, so here it means an absent key. */
   private final class Node {
     private final DataType type;
@@ -109,11 +125,8 @@ final class JsonRecords implements TextFormat.Records {
       entries = new int[names.length];
       nested = !(type instanceof AtomicType);
       takesAnything = type instanceof StringType;
-      ValueFormat given = target.parsing().format();
-      ValueFormat likely =
-          new ValueFormat(ValueFormat.Mark.LIKELY_POINT, ValueFormat.Order.UNKNOWN);
-      fromString = target.parser(type, given.or(likely));
-      fromNumber = target.parser(type, new ValueFormat(ValueFormat.Mark.POINT, given.order()));
+      fromString = target.parser(type, ofStrings);
+      fromNumber = target.parser(type, ofNumbers);
     }
 
     /** The entry of each field's value. */

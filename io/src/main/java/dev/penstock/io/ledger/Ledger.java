@@ -4,13 +4,9 @@ import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Catalog;
-import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.jdbc.SqlErrors;
-import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
-import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -18,114 +14,15 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 
-/** Penstock's own tables: the runs, and each one's tables, files and rejects. */
+/** The record of runs, with each one's tables and rejects. */
 public record Ledger(Catalog catalog) {
-  /** The format of these tables. A change to them needs the next number, and a migration here. */
-  static final int FORMAT = 1;
 
   public static final String PUBLISHED = "published";
   public static final String PUBLISHING = "publishing";
   public static final String FAILED = "failed";
-
-  private record Shape(String name, List<Column> columns, List<String> key, String index) {
-    Shape(String name, String columns, String key, String index) {
-      this(
-          name,
-          Column.list(columns).stream()
-              .map(column -> column.withNullable(!column.name().equals(key)))
-              .toList(),
-          key.isEmpty() ? List.of() : List.of(key),
-          index);
-    }
-  }
-
-  private static final Shape RUNS =
-      new Shape(
-          "runs",
-          "run_id nvarchar(40), job nvarchar(400), status nvarchar(20), started_at datetime2(3),"
-              + " finished_at datetime2(3), files_read bigint, rows_read bigint, rows_rejected"
-              + " bigint, message nvarchar(4000)",
-          "run_id",
-          "");
-  private static final Shape TABLES =
-      new Shape(
-          "tables",
-          "run_id nvarchar(40), table_name nvarchar(300), table_key nvarchar(40), write_mode"
-              + " nvarchar(20), rows_written bigint, rows_before bigint",
-          "",
-          "run_id");
-  private static final Shape FILES =
-      new Shape(
-          "files",
-          "run_id nvarchar(40), table_name nvarchar(300), table_key nvarchar(40), file_url"
-              + " nvarchar(4000), file_bytes bigint, file_version nvarchar(200), rows_accepted"
-              + " bigint, rows_rejected bigint, superseded int",
-          "",
-          "table_key");
-  private static final Shape REJECTS =
-      new Shape(
-          "rejects",
-          "run_id nvarchar(40), file_url nvarchar(4000), line_number bigint, column_name"
-              + " nvarchar(4000), reason nvarchar(4000), raw_text nvarchar(max)",
-          "",
-          "run_id");
-  private static final List<Shape> ALL =
-      List.of(
-          new Shape("format", "version int", "", ""),
-          new Shape("locks", "lock_name nvarchar(100)", "lock_name", ""),
-          RUNS,
-          TABLES,
-          FILES,
-          REJECTS);
-
-  public boolean exists() {
-    return ALL.stream().allMatch(shape -> catalog.ownTables().contains("penstock_" + shape.name()));
-  }
-
-  /** Refuses tables that a later Penstock wrote. Gives their format, or 0. */
-  public long checkFormat(Session session) throws SQLException {
-    long format =
-        catalog.ownTables().contains("penstock_format")
-            ? session.number("SELECT MAX(version) FROM " + catalog.quoted("format"))
-            : 0;
-    if (format > FORMAT) {
-      throw new PenstockException(
-          String.format(
-              "the penstock_* tables in %s have format %s, and this Penstock knows formats up to"
-                  + " %s. Upgrade Penstock.",
-              catalog.database().url(), format, FORMAT));
-    }
-    return format;
-  }
-
-  public void create(Session session) throws SQLException {
-    long format = checkFormat(session);
-    Dialect dialect = catalog.dialect();
-    for (Shape shape : ALL) {
-      TableName table = catalog.own(shape.name());
-      if (!catalog.ownTables().contains(table.name())) {
-        try {
-          session.execute(dialect.createOwn(table, shape.columns(), shape.key()));
-          if (!shape.index().isEmpty()) {
-            session.execute(dialect.createIndex(table, shape.index()));
-          }
-        } catch (SQLException e) { // Another run may have been quicker.
-          if (SqlErrors.isTransient(e) || dialect.describe(session, table).isEmpty()) {
-            throw e;
-          }
-        }
-      }
-    }
-    if (format == 0) {
-      session.execute(
-          "INSERT INTO " + catalog.quoted("format") + " (version) VALUES (" + FORMAT + ")");
-    }
-  }
 
   public String status(Session session, String run) throws SQLException {
     String query = "SELECT status FROM " + catalog.quoted("runs") + " WHERE run_id = ?";
@@ -134,8 +31,9 @@ public record Ledger(Catalog catalog) {
 
   public void recordRun(Session session, RunEntry run, String status, String message)
       throws SQLException {
-    long rejected = run.files().stream().mapToLong(file -> file.rejects().size()).sum();
-    long read = rejected + run.files().stream().mapToLong(FileResult::accepted).sum();
+    long read =
+        run.files().stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
+    long rejected = run.rejects().size();
     List<?> row =
         List.of(
             run.id(),
@@ -147,7 +45,7 @@ public record Ledger(Catalog catalog) {
             read,
             rejected,
             text(message, 4000));
-    insert(session, RUNS, List.of(row));
+    LedgerTables.RUNS.insert(session, catalog, List.of(row));
   }
 
   public void finishRun(Session session, String run) throws SQLException {
@@ -168,78 +66,52 @@ public record Ledger(Catalog catalog) {
     String name = output.table.toString();
     String key = output.table.key();
     String mode = output.spec().mode.toString();
-    insert(session, TABLES, List.of(List.of(run.id(), name, key, mode, rows, rowsBefore)));
-    List<List<?>> files = new ArrayList<>();
-    for (FileResult it : run.filesOf(output.write.lineage().readers())) {
-      long bad = it.rejects().size();
-      files.add(
-          List.of(run.id(), name, key, it.url(), it.bytes(), it.version(), it.accepted(), bad, 0));
-    }
-    insert(session, FILES, files);
-  }
-
-  /** A table that is emptied, or made anew, no longer has the files of earlier runs. */
-  public void supersede(Session session, TableName table, String run) throws SQLException {
-    session.execute(
-        "UPDATE "
-            + catalog.quoted("files")
-            + " SET superseded = 1 WHERE table_key = ? AND superseded = 0 AND run_id <> ?",
-        table.key(),
-        run);
-  }
-
-  public void recordRejects(Session session, RunEntry run) throws SQLException {
-    List<List<?>> rows = new ArrayList<>();
-    for (FileResult file : run.files()) {
-      for (Reject reject : file.rejects()) {
-        String column = reject.column() == null ? null : text(reject.column(), 4000);
-        String raw = text(reject.raw(), Integer.MAX_VALUE);
-        rows.add(
-            Arrays.asList(
-                run.id(), file.url(), reject.line(), column, text(reject.reason(), 4000), raw));
-      }
-    }
-    insert(session, REJECTS, rows);
-  }
-
-  private void insert(Session session, Shape table, List<List<?>> rows) throws SQLException {
-    session.insert(catalog.quoted(table.name()), table.columns(), rows);
-  }
-
-  private String filesOfPublishedRuns() {
-    return String.format(
-        " FROM %s AS f JOIN %s AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND r.status ="
-            + " '%s'",
-        catalog.quoted("files"), catalog.quoted("runs"), PUBLISHED);
+    LedgerTables.TABLES.insert(
+        session, catalog, List.of(List.of(run.id(), name, key, mode, rows, rowsBefore, 0L)));
   }
 
   /**
-   * The files that a table has had, with their versions.
-   *
-   * @param stamp changes whenever they do, and is much cheaper to read
+   * Adds the rows that a table has refused, so many of which had been staged and counted as
+   * written.
    */
-  public record LoadedFiles(String stamp, Map<String, String> versions) {
-    public static final LoadedFiles NOTHING = new LoadedFiles("", Map.of());
+  public void recordRefusals(
+      Session session, String run, TableName table, List<Reject> rejects, long staged)
+      throws SQLException {
+    long count = rejects.size();
+    session.execute(
+        "UPDATE "
+            + catalog.quoted("runs")
+            + " SET rows_rejected = rows_rejected + ? WHERE run_id = ?",
+        count,
+        run);
+    session.execute(
+        "UPDATE "
+            + catalog.quoted("tables")
+            + " SET rows_written = rows_written - ?, rows_rejected = rows_rejected + ? WHERE run_id"
+            + " = ? AND table_key = ?",
+        staged,
+        count,
+        run,
+        table.key());
+    recordRejects(session, run, rejects);
   }
 
-  public LoadedFiles loaded(Session session, TableName table, LoadedFiles known)
-      throws SQLException {
-    String summary = "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + filesOfPublishedRuns();
-    Session.Reader<String> joined =
-        row -> row.getLong(1) + " " + row.getLong(2) + " " + row.getString(3);
-    String stamp = session.first(summary, joined, table.key()).orElse("");
-    if (stamp.equals(known.stamp())) {
-      return known;
+  public void recordRejects(Session session, String run, List<Reject> rejects) throws SQLException {
+    List<List<?>> rows = new ArrayList<>();
+    for (Reject it : rejects) {
+      boolean placed = !it.file().isEmpty();
+      rows.add(
+          Arrays.asList(
+              run,
+              placed ? it.url() : null,
+              placed ? (Object) it.line() : null,
+              it.column() == null ? null : text(it.column(), 4000),
+              text(it.reason(), 4000),
+              text(it.raw(), Integer.MAX_VALUE),
+              it.table(),
+              it.rule() == null ? null : text(it.rule(), 300)));
     }
-    Map<String, String> versions = new HashMap<>();
-    String files = "SELECT f.file_url, f.file_version" + filesOfPublishedRuns();
-    session
-        .query(
-            files + " AND f.superseded = 0 ORDER BY f.run_id",
-            row -> Map.entry(row.getString(1), row.getString(2)),
-            table.key())
-        .forEach(file -> versions.put(file.getKey(), file.getValue()));
-    return new LoadedFiles(stamp, versions);
+    LedgerTables.REJECTS.insert(session, catalog, rows);
   }
 
   /** Stops a run whose table an earlier one may have left half loaded. */

@@ -1,11 +1,14 @@
 package dev.penstock.io.ledger;
 
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.Reject;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * What the ledger records of a run.
@@ -13,7 +16,19 @@ import java.util.Map;
  * @param results what became of each reader's files
  */
 public record RunEntry(
-    String id, String job, Instant started, Map<FileScan, List<FileResult>> results) {
+    String id,
+    String job,
+    Instant started,
+    Map<FileScan, List<FileResult>> results,
+    List<RuleResult> rules) {
+  /** Those of the readers and the rules. */
+  public List<Reject> rejects() {
+    return Stream.concat(
+            files().stream().map(FileResult::rejects), rules.stream().map(RuleResult::rejects))
+        .flatMap(List::stream)
+        .toList();
+  }
+
   public List<FileResult> files() {
     return filesOf(results.keySet());
   }

@@ -1,16 +1,22 @@
 package dev.penstock.io.load;
 
+import static java.util.function.Predicate.not;
+
 import dev.penstock.PenstockException;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.table.TableResult;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Tries a job without reading its rows or writing anything. */
@@ -53,35 +59,75 @@ public final class DryRun {
 
   private Checked check(ScanRules rules, @Nullable Consumer<String> script) {
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
-    LoadAttempt attempt = builder.build(record, record.id(), rules, script != null, memory);
-    IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
-    List<PenstockException> problems = new ArrayList<>(checks.mistakes());
-    Consumer<String> problem = message -> problems.add(new PenstockException(message));
+    memory.infersWhenIdle = true;
+    Supplier<LoadAttempt> build =
+        () -> builder.build(record, record.id(), rules, script != null, memory);
+    LoadAttempt attempt = build.get();
+    List<PenstockException> problems = new ArrayList<>();
+    Set<String> warnings = new LinkedHashSet<>();
     List<TableResult> tables = List.of();
-    if (!attempt.writes.isEmpty()) {
-      boolean unmade = attempt.writes.get(0).url().isYetToBeMade();
-      try (LoadTransaction open =
-          new LoadTransaction(
-              attempt, record.id(), script != null ? script : unmade ? sql -> {} : null)) {
-        if (builder.newFiles().learn(open, attempt.writes) && script == null) {
-          attempt = builder.build(record, record.id(), rules, false, memory);
-        }
-        problems.addAll(open.mistakes(attempt.writes));
-        attempt.problems.forEach(problem);
-        open.plan(attempt.writes, attempt, builder.zone()).forEach(problem);
-        tables = open.planned();
-        if (script == null) {
-          open.missingPermissions().forEach(problem);
-          open.requireNotCutOff();
-        } else {
-          open.stage();
-          open.publish(null, record.entry(), Map.of(), note -> {});
-          open.clear();
+    LoadTransaction open = null;
+    try {
+      try {
+        if (!attempt.writes.isEmpty()) {
+          open =
+              new LoadTransaction(
+                  attempt,
+                  record.id(),
+                  script != null
+                      ? script
+                      : attempt.writes.get(0).url().isYetToBeMade() ? sql -> {} : null);
+          builder.newFiles().learn(open, attempt.writes);
         }
       } catch (PenstockException e) {
         problems.add(e);
       }
+      // With no database to ask, the steps are still checked, as if all files were new.
+      if (memory.leaveProvisional()) {
+        attempt = build.get();
+      }
+      IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
+      problems.addAll(0, checks.mistakes());
+      warnings.addAll(checks.warnings());
+      if (open != null && problems.size() == checks.mistakes().size()) {
+        tables = checkTables(open, attempt, script != null, problems, warnings);
+      }
+    } finally {
+      Optional.ofNullable(open).ifPresent(LoadTransaction::close);
     }
-    return new Checked(tables, problems, checks.warnings());
+    return new Checked(tables, problems, warnings);
+  }
+
+  private List<TableResult> checkTables(
+      LoadTransaction open,
+      LoadAttempt attempt,
+      boolean offline,
+      List<PenstockException> problems,
+      Set<String> warnings) {
+    Consumer<String> problem = message -> problems.add(new PenstockException(message));
+    List<TableResult> tables = List.of();
+    try {
+      problems.addAll(open.mistakes(attempt.writes));
+      attempt.problems.forEach(problem);
+      var known = builder.newFiles().known(attempt.writes);
+      open.plan(attempt.writes.stream().filter(not(TableWrite::isOutline)).toList(), attempt, known)
+          .forEach(problem);
+      tables = open.planned();
+      warnings.addAll(record.standingNotes);
+      warnings.addAll(open.notes());
+      if (offline) {
+        open.stage();
+        open.publish(null, record.entry(), Map.of(), note -> {});
+        open.clear();
+      } else {
+        known.forEach(
+            (write, loaded) -> open.warnIfEmptied(write, loaded).ifPresent(warnings::add));
+        open.missingPermissions().forEach(problem);
+        open.requireNotCutOff();
+      }
+    } catch (PenstockException e) {
+      problems.add(e);
+    }
+    return tables;
   }
 }

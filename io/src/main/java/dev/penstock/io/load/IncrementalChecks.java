@@ -27,6 +27,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
   static IncrementalChecks of(List<TableWrite> writes, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
     writes.forEach(write -> found.checkMode(write, write.lineage(), rules.watching()));
+    writes.forEach(found::checkReload);
     Map<Lineage.Match<FileScan>, Lineage<FileScan>> joins = new LinkedHashMap<>();
     writes.stream()
         .map(TableWrite::lineage)
@@ -111,6 +112,30 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                   + write.table()
                   + ", so a watch would append the same rows at each run. Set only_new_files on its"
                   + " reader, or use mode overwrite or merge."));
+    }
+  }
+
+  private void checkReload(TableWrite write) {
+    for (FileScan reader : write.reloadingReaders()) {
+      String cannot =
+          "on_changed_file: reload cannot tell which rows of table "
+              + write.table()
+              + " came from a file";
+      Optional<String> step = write.lineage().mixedBy(reader);
+      if (step.isPresent()) {
+        mistakes.add(
+            new InvalidJobException(
+                cannot
+                    + ", since step "
+                    + Wording.quoted(step.get())
+                    + " works across files. Leave that step out, or set on_changed_file to report"
+                    + " or fail.",
+                "on_changed_file"));
+      } else if (!write.spec().lineage) {
+        mistakes.add(
+            new InvalidJobException(
+                cannot + ". Set lineage: true on its write.", "on_changed_file"));
+      }
     }
   }
 

@@ -12,6 +12,7 @@ import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.load.RunRecord.Phase;
+import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.retry.RunStoppedException;
@@ -40,7 +41,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes a job through its runs. Each run builds, stages, audits, publishes and clears. */
 public final class Loader {
-  private static final int MOST_ATTEMPTS = 12;
+  private static final int MOST_ATTEMPTS = 16;
 
   private final PipelineBuilder builder;
 
@@ -72,6 +73,7 @@ public final class Loader {
     boolean stopped = false;
     record = new RunRecord(builder.job());
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
+    memory.infersWhenIdle = rules.watching();
     try {
       AtomicInteger builds = new AtomicInteger();
       Supplier<LoadAttempt> next =
@@ -81,7 +83,7 @@ public final class Loader {
       for (int i = 0; i < MOST_ATTEMPTS; i++) {
         // One machine's Spark retries no task, so a read of a table that breaks starts all anew.
         if (Retries.of(builder.options())
-            .call(Database::failedTransiently, () -> attempt(next.get(), rules))) {
+            .call(Database::failedTransiently, () -> attempt(next.get(), rules, memory))) {
           return record;
         }
       }
@@ -142,28 +144,60 @@ public final class Loader {
   }
 
   /** False if the pipeline must be built again, now that more is known. */
-  private boolean attempt(LoadAttempt attempt, ScanRules rules) {
-    IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
-    blamingNoFile(() -> refuse(checks.mistakes()));
-    checks.warnings().forEach(record::note);
+  private boolean attempt(LoadAttempt attempt, ScanRules rules, PipelineBuilder.Memory memory) {
+    if (!memory.isProvisional()) {
+      IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
+      blamingNoFile(() -> refuse(checks.mistakes()));
+      checks.warnings().forEach(record::note);
+    }
     List<TableWrite> due = attempt.writes.stream().filter(TableWrite::isDue).toList();
     if (!attempt.writes.isEmpty()) {
       blamingNoFile(() -> connect(attempt));
+      LoadTransaction open = requireNonNull(transaction);
       boolean idle =
           rules.watching() && record.attempted.isEmpty() && attempt.run.leftOut().containsAll(owed);
-      if (builder.newFiles().learn(requireNonNull(transaction), attempt.writes)) {
+      boolean news = builder.newFiles().learn(open, attempt.writes);
+      if (memory.leaveProvisional() || news) {
         return false;
-      } else if (attempt.problems.isEmpty() && (due.isEmpty() || idle)) {
+      }
+      blamingNoFile(() -> lookAtLoaded(open, attempt));
+      if (attempt.problems.isEmpty() && (due.isEmpty() || idle)) {
         attempt.notes().forEach(record::note);
         return true;
+      } else if (due.stream().anyMatch(TableWrite::isOutline) && !memory.infersWhenIdle) {
+        memory.infersWhenIdle = true;
+        return false;
+      } else if (!stage(open, attempt, due)) {
+        return false;
       }
-      stage(transaction, attempt, due);
     }
-    if (!execute(attempt) || (transaction != null && !publish(transaction, attempt, due))) {
-      return false;
+    try {
+      if (!execute(attempt) || (transaction != null && !publish(transaction, attempt, due))) {
+        return false;
+      }
+    } catch (Exception e) { // Spark throws checked exceptions without declaring them.
+      if (PenstockException.within(e).orElse(null) instanceof TooManyRejectsException refusal) {
+        throw refusal.placed(attempt::place);
+      }
+      throw e;
     }
     attempt.notes().forEach(record::note);
     return true;
+  }
+
+  private void lookAtLoaded(LoadTransaction open, LoadAttempt attempt) {
+    builder.newFiles().recordTouched(open);
+    builder
+        .newFiles()
+        .known(attempt.writes)
+        .forEach(
+            (write, loaded) ->
+                open.warnIfEmptied(write, loaded)
+                    .ifPresent(
+                        warning -> {
+                          record.standingNotes.add(warning);
+                          record.note(warning);
+                        }));
   }
 
   /** A watch sets aside the files of a failed run, but a failure of this work is none of theirs. */
@@ -189,18 +223,38 @@ public final class Loader {
     refuse(transaction.mistakes(attempt.writes));
   }
 
-  private void stage(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {
+  /** False if the tables need text that the readers were not asked for. */
+  private boolean stage(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {
     List<String> problems = new ArrayList<>(attempt.problems.stream().limit(3).toList());
-    problems.addAll(open.plan(due, attempt, zone()));
+    due.stream()
+        .filter(TableWrite::isOutline)
+        .forEach(
+            write ->
+                problems.add(
+                    "a reader of table "
+                        + write.table()
+                        + " has no new file, and none of its loaded ones can be read to infer a"
+                        + " schema from. Give it a schema."));
+    problems.addAll(
+        open.plan(
+            due.stream().filter(not(TableWrite::isOutline)).toList(),
+            attempt,
+            builder.newFiles().known(due)));
     if (!problems.isEmpty()) {
       record.attempted = attempt.problems.isEmpty() ? record.attempted : List.of();
       throw new PenstockException(String.join("\n", problems));
     }
+    if (open.requestTexts(attempt)) {
+      return false;
+    }
     open.requireNotCutOff();
     open.stage();
+    return true;
   }
 
-  /** False if another run has loaded some of the same files meanwhile. */
+  /**
+   * False if a column must be wider, or another run has loaded some of the same files meanwhile.
+   */
   private boolean publish(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {
     record.enter(Phase.PUBLISHING);
     RunEntry entry = record.entry();
@@ -209,9 +263,11 @@ public final class Loader {
         open.publish(record.running, entry, builder.newFiles().known(due), attempt::note);
     if (tables.isEmpty()) {
       record.results = Map.of();
+      record.rules = List.of();
       return false;
     }
     record.publish(tables.get());
+    builder.newFiles().copies(due, entry).forEach(record::note);
     record.written = attempt.writes.stream().map(TableWrite::isDue).toList();
 
     due.forEach(write -> IncrementalChecks.emptyLookups(write, entry).forEach(record::note));
@@ -258,6 +314,7 @@ public final class Loader {
       return false;
     }
     record.results = results;
+    record.rules = attempt.ruleResults(result);
     return true;
   }
 

@@ -4,34 +4,56 @@ import static java.util.Objects.requireNonNull;
 import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.toMap;
 
+import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.commit.LoadTransaction;
-import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.ledger.FileLedger.LoadedFile;
+import dev.penstock.io.ledger.FileLedger.LoadedFiles;
+import dev.penstock.io.ledger.RunEntry;
+import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileIndex;
+import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.Checksum;
+import dev.penstock.io.storage.Parallel;
+import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.TableName;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 
-/** Works out which files a job's tables have not had. It outlasts the runs of a watch. */
+/**
+ * Works out which files a job's tables have not had, or not as they are now. It outlasts the runs
+ * of a watch.
+ */
 final class NewFiles {
-  private final Map<String, Map<TableName, Ledger.LoadedFiles>> bySource = new HashMap<>();
-  private final Map<TableName, Ledger.LoadedFiles> byTable = new HashMap<>();
+  private final Map<String, Map<TableName, LoadedFiles>> bySource = new HashMap<>();
+  private final Map<TableName, LoadedFiles> byTable = new HashMap<>();
+  // By URL, the last version that had to be read for it.
+  private final Map<String, Map.Entry<String, String>> checksums = new ConcurrentHashMap<>();
+  private final Map<StoredFile, String> touched = new ConcurrentHashMap<>();
+
+  /** What one build of the pipeline found among the loaded files. */
+  record Findings(List<String> notes, List<String> problems, Set<String> changed) {}
 
   /** Reads the ledger. True if the readers did not already know all that it says. */
   boolean learn(LoadTransaction transaction, List<TableWrite> writes) {
-    Map<String, Map<TableName, Ledger.LoadedFiles>> fresh = new HashMap<>();
+    Map<String, Map<TableName, LoadedFiles>> fresh = new HashMap<>();
     for (TableWrite write : writes) {
       List<FileScan> sources = write.incrementalReaders();
       if (!sources.isEmpty()) {
-        Ledger.LoadedFiles loaded =
-            transaction.loaded(
-                write, byTable.getOrDefault(write.table(), Ledger.LoadedFiles.NOTHING));
+        LoadedFiles loaded =
+            transaction.loaded(write, byTable.getOrDefault(write.table(), LoadedFiles.NOTHING));
         byTable.put(write.table(), loaded);
         sources.forEach(
             source ->
@@ -46,40 +68,167 @@ final class NewFiles {
     return changed;
   }
 
-  Map<TableWrite, Ledger.LoadedFiles> known(List<TableWrite> writes) {
+  Map<TableWrite, LoadedFiles> known(List<TableWrite> writes) {
     return writes.stream()
-        .filter(write -> byTable.containsKey(write.table()))
-        .collect(toMap(write -> write, write -> requireNonNull(byTable.get(write.table()))));
+        .filter(
+            write -> !write.incrementalReaders().isEmpty() && byTable.containsKey(write.table()))
+        .collect(
+            toMap(
+                write -> write,
+                write -> requireNonNull(byTable.get(write.table())),
+                (one, same) -> one,
+                LinkedHashMap::new));
   }
 
-  /** A file that only some tables have had is left out too, and named among the problems. */
-  List<StoredFile> among(
-      String source, List<StoredFile> found, Consumer<String> notes, Consumer<String> problems) {
-    Map<TableName, Ledger.LoadedFiles> tables = bySource.getOrDefault(source, Map.of());
+  /**
+   * The files to load. One that only some tables have had is left out too, and named among the
+   * problems.
+   */
+  List<StoredFile> among(String source, FileIndex index, ReadOptions options, Findings findings) {
+    Map<TableName, LoadedFiles> tables = bySource.getOrDefault(source, Map.of());
+    Function<StoredFile, List<LoadedFile>> others =
+        file ->
+            tables.values().stream()
+                .flatMap(loaded -> loaded.find(file.url()).stream())
+                .filter(loaded -> !loaded.version().equals(file.version()))
+                .toList();
+    Parallel.forEach(
+        index.files.stream()
+            .filter(
+                file ->
+                    others.apply(file).stream()
+                        .anyMatch(
+                            loaded -> loaded.checksum() != null && loaded.bytes() == file.size()))
+            .toList(),
+        file -> takeChecksum(index.location.store(), file));
     List<StoredFile> fresh = new ArrayList<>();
-    for (StoredFile file : found) {
+    for (StoredFile file : index.files) {
       List<TableName> having =
-          tables.entrySet().stream()
-              .filter(each -> each.getValue().versions().containsKey(file.url()))
-              .map(Map.Entry::getKey)
+          tables.keySet().stream()
+              .filter(table -> requireNonNull(tables.get(table)).find(file.url()).isPresent())
               .toList();
       if (having.isEmpty()) {
         fresh.add(file);
       } else if (having.size() < tables.size()) {
         List<TableName> lacking = tables.keySet().stream().filter(not(having::contains)).toList();
-        problems.accept(
-            String.format(
-                "%s has been loaded into %s, but not into %s. Run a copy of the job that writes"
-                    + " only the tables that lack it, and then this one again.",
-                file.name(), Wording.list(having), Wording.list(lacking)));
-      } else if (tables.values().stream()
-          .noneMatch(loaded -> file.version().equals(loaded.versions().get(file.url())))) {
-        notes.accept(
-            file.name()
-                + " has changed since it was loaded, and was not loaded again. To load its new"
-                + " rows, save them under a new name.");
+        findings
+            .problems()
+            .add(
+                String.format(
+                    "%s has been loaded into %s, but not into %s. Run a copy of the job that writes"
+                        + " only the tables that lack it, and then this one again.",
+                    file.name(), Wording.list(having), Wording.list(lacking)));
+      } else if (others.apply(file).stream().anyMatch(loaded -> !hasContentOf(file, loaded))
+          && reloads(file, tables, options.onChangedFile(), findings)) {
+        fresh.add(file);
       }
     }
     return fresh;
+  }
+
+  /** Only its content shows whether a file of the same size has changed or was just touched. */
+  private void takeChecksum(Store store, StoredFile file) {
+    try {
+      if (checksumOf(file).isEmpty()) {
+        String checksum = Checksum.of(store, file).toString();
+        checksums.put(file.url(), Map.entry(file.version(), checksum));
+        touched.put(file, checksum);
+      }
+    } catch (RunStoppedException e) {
+      throw e;
+    } catch (PenstockException expected) {
+      // A file that cannot be read is not known to be the same.
+    }
+  }
+
+  private Optional<String> checksumOf(StoredFile file) {
+    return Optional.ofNullable(checksums.get(file.url()))
+        .filter(known -> known.getKey().equals(file.version()))
+        .map(Map.Entry::getValue);
+  }
+
+  private boolean hasContentOf(StoredFile file, LoadedFile loaded) {
+    return loaded.bytes() == file.size()
+        && checksumOf(file).filter(checksum -> checksum.equals(loaded.checksum())).isPresent();
+  }
+
+  private static boolean reloads(
+      StoredFile file, Map<TableName, LoadedFiles> tables, String action, Findings findings) {
+    findings.changed().add(file.url());
+    String changed = file.name() + " has changed since it was loaded";
+    List<TableName> untraced =
+        tables.keySet().stream()
+            .filter(
+                table ->
+                    !requireNonNull(tables.get(table)).find(file.url()).orElseThrow().hasLineage())
+            .toList();
+    if (action.equals("report")) {
+      findings
+          .notes()
+          .add(
+              changed
+                  + ", and was not loaded again. To load its new rows, save them under a new name,"
+                  + " or see on_changed_file.");
+    } else if (action.equals("fail")) {
+      findings
+          .problems()
+          .add(
+              changed
+                  + ", and on_changed_file is fail. Put the loaded file back, move this one away,"
+                  + " or set on_changed_file to report or reload.");
+    } else if (!untraced.isEmpty()) {
+      findings
+          .problems()
+          .add(
+              String.format(
+                  "%s, but cannot be reloaded: it went into %s without lineage, so its rows cannot"
+                      + " be told from the others. Delete them by hand and save the file under a"
+                      + " new name, or set on_changed_file to report.",
+                  changed, Wording.list(untraced)));
+    }
+    return action.equals("reload") && untraced.isEmpty();
+  }
+
+  /** Has the ledger remember the files that were only touched. */
+  void recordTouched(LoadTransaction transaction) {
+    touched.forEach(
+        (file, checksum) -> {
+          if (byTable.values().stream()
+              .flatMap(loaded -> loaded.find(file.url()).stream())
+              .anyMatch(loaded -> hasContentOf(file, loaded))) {
+            transaction.touch(file, checksum);
+          }
+        });
+    touched.clear();
+  }
+
+  /**
+   * A warning for each file of the run that has the content of another one that its table had had.
+   */
+  List<String> copies(List<TableWrite> writes, RunEntry run) {
+    Set<String> warnings = new LinkedHashSet<>();
+    known(writes)
+        .forEach(
+            (write, loaded) -> {
+              Map<String, String> byContent = new HashMap<>();
+              loaded
+                  .byUrl()
+                  .forEach((url, file) -> byContent.put(file.bytes() + " " + file.checksum(), url));
+              for (FileResult file : run.filesOf(write.incrementalReaders())) {
+                String other =
+                    file.checksum() == null || file.accepted() == 0
+                        ? null
+                        : byContent.get(file.bytes() + " " + file.checksum());
+                if (other != null && loaded.find(file.url()).isEmpty()) {
+                  warnings.add(
+                      String.format(
+                          "Warning: %s has the same content as %s, which table %s had already had."
+                              + " A moved or renamed file is a new one, so its rows were loaded"
+                              + " again. Keep such files out of the reader's path.",
+                          file.name(), other, write.table()));
+                }
+              }
+            });
+    return List.copyOf(warnings);
   }
 }

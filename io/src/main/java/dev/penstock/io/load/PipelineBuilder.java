@@ -4,23 +4,29 @@ import static java.util.function.Predicate.not;
 
 import dev.penstock.PenstockException;
 import dev.penstock.PenstockOptions;
+import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.jdbc.Cancellation;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.LoadAttempt.Choice;
+import dev.penstock.io.run.LoadAttempt.Inference;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Hidden;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -45,15 +51,45 @@ record PipelineBuilder(
     // early. That ends if a build then fails, since the files may be half written.
     private boolean trustsYoungFiles = true;
     private boolean hasUsedYoungFiles;
+
+    // Only a pipeline shows which tables a reader feeds, and so which of its files are new. The
+    // first
+    // one is therefore provisional: it reads none of them, and is only an outline where it would
+    // have to.
+    private boolean knowsLedger;
+    private boolean isProvisional;
+    private boolean outlines = true;
+
+    /**
+     * Whether a reader with no new file infers a schema all the same, so that its steps are
+     * checked.
+     */
+    boolean infersWhenIdle;
+
+    /**
+     * To be called once the ledger has been read. True if the last pipeline was built without it.
+     */
+    boolean leaveProvisional() {
+      knowsLedger = true;
+      return isProvisional;
+    }
+
+    boolean isProvisional() {
+      return isProvisional;
+    }
   }
 
   /**
    * Leaves out the steps that have to wait. Throws {@link NoNewFilesException} if all of them do.
    */
   LoadAttempt build(RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
+    memory.knowsLedger |= offline;
     while (true) {
       try {
-        return buildOnce(record, id, rules, offline, memory);
+        Optional<LoadAttempt> built = buildOnce(record, id, rules, offline, memory);
+        if (built.isPresent() && !(built.get().writes.isEmpty() && memory.leaveProvisional())) {
+          return built.get();
+        }
       } catch (NoNewFilesException e) {
         record.attempted = List.of();
         record.note(e.getMessage());
@@ -70,16 +106,30 @@ record PipelineBuilder(
     }
   }
 
-  private LoadAttempt buildOnce(
+  /** Empty if the user's own code has been given an outline, which it cannot work with. */
+  private Optional<LoadAttempt> buildOnce(
       RunRecord record, String id, ScanRules rules, boolean offline, Memory memory) {
     record.enter(Phase.PLANNING);
-    List<String> problems = new ArrayList<>();
-    List<String> notes = new ArrayList<>();
+    memory.isProvisional = false;
+    var findings =
+        new NewFiles.Findings(new ArrayList<>(), new ArrayList<>(), new LinkedHashSet<>());
     Set<String> attempted = new LinkedHashSet<>();
     LoadAttempt.Chooser chooser =
-        (key, found, oldEnough) -> {
-          List<StoredFile> fresh = newFiles.among(key, found, notes::add, problems::add);
-          LoadAttempt.Choice choice = choose(found, fresh, oldEnough, rules, memory);
+        (key, index, reader, oldEnough) -> {
+          if (!memory.knowsLedger) {
+            memory.isProvisional = true;
+            return new Choice(
+                List.of(),
+                index.files,
+                memory.outlines ? Inference.SKIPPED : Inference.IF_POSSIBLE);
+          }
+          Choice choice =
+              choose(
+                  index.files,
+                  newFiles.among(key, index, reader, findings),
+                  oldEnough,
+                  rules,
+                  memory);
           choice.files().forEach(file -> attempted.add(file.url()));
           record.attempted = List.copyOf(attempted);
           return choice;
@@ -87,20 +137,36 @@ record PipelineBuilder(
     var run = new LoadAttempt.Run(rules, offline, memory.leftOut, memory.ofReaders, cancellation);
     LoadAttempt attempt = new LoadAttempt(options, id, run, chooser);
 
-    steps.accept(attempt);
-    notes.forEach(attempt::note);
-    record.standingNotes.addAll(notes);
-    attempt.problems.addAll(problems);
+    BooleanSupplier misled =
+        () ->
+            memory.outlines
+                && PlanNode.handsRowsOut(attempt)
+                && attempt.scans.stream().anyMatch(scan -> Hidden.isUnknown(scan.schema()));
+    try {
+      steps.accept(attempt);
+    } catch (RuntimeException e) {
+      if (!misled.getAsBoolean()) {
+        throw e;
+      }
+    }
+    if (misled.getAsBoolean()) {
+      memory.outlines = false;
+      return Optional.empty();
+    }
+    findings.notes().forEach(attempt::note);
+    record.standingNotes.addAll(findings.notes());
+    record.changed = findings.changed();
+    attempt.problems.addAll(findings.problems());
     if (runner.isRemote(options)
         && Stream.concat(
                 attempt.writes.stream().map(TableWrite::url), attempt.databasesRead.stream())
             .anyMatch(DatabaseUrl::isEmbedded)) {
       throw Database.embeddedOnCluster();
     }
-    return attempt;
+    return Optional.of(attempt);
   }
 
-  private static LoadAttempt.Choice choose(
+  private static Choice choose(
       List<StoredFile> found,
       List<StoredFile> fresh,
       UnaryOperator<List<StoredFile>> oldEnough,
@@ -109,7 +175,7 @@ record PipelineBuilder(
     List<StoredFile> ready = oldEnough.apply(fresh);
     List<StoredFile> files = rules.choose().apply(ready);
     if (!files.isEmpty()) {
-      return new LoadAttempt.Choice(files, files);
+      return new Choice(files, files, Inference.NEEDED);
     }
     List<StoredFile> loaded = found.stream().filter(not(Set.copyOf(fresh)::contains)).toList();
     List<StoredFile> typical =
@@ -118,7 +184,11 @@ record PipelineBuilder(
       typical = fresh.stream().filter(not(rules.suspect())).toList();
       memory.hasUsedYoungFiles |= !typical.isEmpty();
     }
-    return new LoadAttempt.Choice(files, typical);
+    boolean skips = memory.outlines && !memory.infersWhenIdle;
+    return new Choice(
+        files,
+        typical,
+        loaded.isEmpty() ? Inference.NEEDED : skips ? Inference.SKIPPED : Inference.IF_POSSIBLE);
   }
 
   ZoneId zone() {

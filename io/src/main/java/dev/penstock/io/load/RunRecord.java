@@ -3,6 +3,7 @@ package dev.penstock.io.load;
 import dev.penstock.Secrets;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.ledger.RunEntry;
+import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.Reject;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,6 +60,8 @@ public final class RunRecord {
   volatile @Nullable ProgressMeter meter;
   volatile @Nullable PipelineResult running;
   Map<FileScan, List<FileResult>> results = Map.of();
+  List<RuleResult> rules = List.of();
+  Set<String> changed = Set.of();
   List<String> attempted = List.of();
   private List<TableResult> tables = List.of();
   List<Boolean> written = List.of();
@@ -143,7 +147,7 @@ public final class RunRecord {
   }
 
   RunEntry entry() {
-    return new RunEntry(id, job, started, results);
+    return new RunEntry(id, job, started, results, rules);
   }
 
   /** The new files that the run set out to load, in order. */
@@ -151,8 +155,21 @@ public final class RunRecord {
     return attempted;
   }
 
+  /** Those of the readers, the rules and the tables. */
   public List<Reject> rejects() {
-    return files().stream().flatMap(file -> file.rejects().stream()).toList();
+    return Stream.concat(
+            entry().rejects().stream(), tables.stream().flatMap(table -> table.rejects().stream()))
+        .toList();
+  }
+
+  public List<RuleResult> rules() {
+    return rules;
+  }
+
+  public List<ChangedFile> changedFiles() {
+    return changed.stream()
+        .map(url -> new ChangedFile(url, published && attempted.contains(url)))
+        .toList();
   }
 
   public long rowsRead() {

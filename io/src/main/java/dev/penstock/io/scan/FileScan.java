@@ -88,6 +88,14 @@ public final class FileScan implements Scan {
     return Read.from(new SplitSource(packs, 0, first, schema, columns, run, coder));
   }
 
+  public FileTable table() {
+    return table;
+  }
+
+  public ReadOptions options() {
+    return options;
+  }
+
   public String key() {
     return requireNonNull(run).key();
   }

@@ -1,6 +1,7 @@
 package dev.penstock.io.scan;
 
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Hidden;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.sql.types.StructType;
@@ -26,6 +27,21 @@ public interface FileTable {
   /** The options that nobody gave, with the values that stand in for them in all files. */
   default Map<String, String> guesses() {
     return Map.of();
+  }
+
+  /** Whether its types are guessed from text. */
+  default boolean infersTypes() {
+    return false;
+  }
+
+  /** From now on an inferred field is read as text, whatever it holds. False if it was. */
+  default boolean readAsText(String field) {
+    return false;
+  }
+
+  /** From now on the schema ends in this hidden field. False if it did. */
+  default boolean add(Hidden.Text text) {
+    return false;
   }
 
   /** Learns from all of these files, since a record of each contradicted a guess. */

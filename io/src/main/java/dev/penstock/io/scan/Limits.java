@@ -7,7 +7,6 @@ public final class Limits {
   public static final int RECORD_BYTES = 16 << 20;
   public static final int NESTING = 100;
   public static final int COLUMNS = 10_000;
-  public static final int REJECTS = 100_000;
 
   /** How much of a rejected record's text is kept. */
   public static final int RAW_BYTES = 64 << 10;

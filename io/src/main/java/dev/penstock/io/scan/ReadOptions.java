@@ -43,6 +43,11 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
     return Optional.ofNullable((StructType) values.get("schema"));
   }
 
+  /** One of report, fail and reload. */
+  public String onChangedFile() {
+    return text("on_changed_file").orElse("report");
+  }
+
   public int maxRejects() {
     return number("max_rejects");
   }

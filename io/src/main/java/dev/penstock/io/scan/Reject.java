@@ -1,5 +1,7 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
 import dev.penstock.io.storage.StoredFile;
 import java.io.Serializable;
 import org.apache.commons.lang3.StringUtils;
@@ -57,6 +59,20 @@ public record Reject(
 
   Reject at(StoredFile place, long lineOfFile, String text) {
     return new Reject(place.name(), place.url(), lineOfFile, column, reason, text, table, rule);
+  }
+
+  /** The failure for a row that is one too many for its rule's or its table's max_rejects. */
+  public PenstockException beyond(int maxRejects) {
+    String owner = table != null ? "the write" : "the step";
+    return new PenstockException(
+        describe()
+            + (maxRejects == 0
+                ? "\nTo load the other rows, set max_rejects on " + owner + "."
+                : "\nThat is more than the "
+                    + Wording.count(maxRejects, "bad record")
+                    + " that max_rejects allows on "
+                    + owner
+                    + ". Correct the rows, or raise it."));
   }
 
   public String describe() {

@@ -2,6 +2,7 @@ package dev.penstock.io.scan;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.StoredFile;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -91,8 +92,17 @@ final class ScanAudit {
     }
     rejected += rejects.size();
     List<String> missing = splits.get(0).missingColumns();
+    Checksum checksum =
+        splits.stream().map(SplitResult::checksum).reduce(Checksum.EMPTY, Checksum::then);
     return Optional.of(
         new FileResult(
-            file.url(), file.name(), file.size(), file.version(), accepted, rejects, missing));
+            file.url(),
+            file.name(),
+            file.size(),
+            file.version(),
+            checksum.length() == file.size() ? checksum.toString() : null,
+            accepted,
+            rejects,
+            missing));
   }
 }

@@ -1,5 +1,6 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.io.storage.Checksum;
 import java.io.Serializable;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param end where the first record after it begins
  * @param lines those that it passed. Its rejects count them from its own start.
  * @param failure what stopped it, if the outcome is FAILED
+ * @param checksum that of the bytes that the split was given, or of none
  * @param missingColumns those of the schema that the file lacks, and that are NULL
  */
 public record SplitResult(
@@ -22,7 +24,8 @@ public record SplitResult(
     List<Reject> rejects,
     @Nullable Reject failure,
     List<String> notes,
-    List<String> missingColumns)
+    List<String> missingColumns,
+    Checksum checksum)
     implements Serializable {
   public enum Outcome {
     COMPLETE,
@@ -36,6 +39,15 @@ public record SplitResult(
   public static SplitResult of(long begin, long end, long accepted, List<Reject> rejects) {
     long lines = accepted + rejects.size();
     return new SplitResult(
-        Outcome.COMPLETE, begin, end, lines, accepted, rejects, null, List.of(), List.of());
+        Outcome.COMPLETE,
+        begin,
+        end,
+        lines,
+        accepted,
+        rejects,
+        null,
+        List.of(),
+        List.of(),
+        Checksum.EMPTY);
   }
 }

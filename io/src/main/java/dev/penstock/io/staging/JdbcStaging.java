@@ -12,7 +12,8 @@ import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.table.Column;
-import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.Fitting;
+import dev.penstock.io.table.RowFitter;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
@@ -35,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.coders.SerializableCoder;
@@ -56,8 +58,8 @@ public final class JdbcStaging implements Staging {
       Column.list("penstock_attempt bigint, penstock_closing nvarchar(100)");
   private static final List<Column> CHOSEN =
       List.of(Column.of("penstock_attempt", SqlType.parse("bigint"), false, 0));
-  // In a closing row, it says that there is a count of rounded values.
-  private static final String ROUNDED = "~";
+  // In a closing row, it says that the parcel's Fitting was posted.
+  private static final String POSTED = "~";
   private static final int DEFAULT_ROWS = 20_000;
   private static final int DEFAULT_VALUES = 400_000;
   private static final int PARCEL_BYTES = 4 << 20;
@@ -68,7 +70,7 @@ public final class JdbcStaging implements Staging {
   private final TableName chosenTable;
   private final ProgressMeter meter;
   private final TaskResultChannel<Cutting> cuttings;
-  private final TaskResultChannel<Rounding> roundings;
+  private final TaskResultChannel<Fitted> fittings;
   private final TaskResultChannel<String> notes;
 
   /** One pass over a shard. Another may cut the same rows in another order. */
@@ -76,9 +78,9 @@ public final class JdbcStaging implements Staging {
 
   private record Parcel(String name, RowBatch rows) implements Serializable {}
 
-  private record Rounding(String parcel, List<Long> counts) implements Serializable {}
+  private record Fitted(String parcel, Fitting fitting) implements Serializable {}
 
-  private record Attempt(long id, String parcel, long rows, boolean rounded) {}
+  private record Attempt(long id, String parcel, long rows, boolean posted) {}
 
   public JdbcStaging(OutputTable output, LoadAttempt attempt) {
     this.output = output;
@@ -86,7 +88,7 @@ public final class JdbcStaging implements Staging {
     chosenTable = new TableName(output.staging.schema(), output.staging.name() + "_ok");
     meter = attempt.meter();
     cuttings = attempt.channel(Cutting.class);
-    roundings = attempt.channel(Rounding.class);
+    fittings = attempt.channel(Fitted.class);
     notes = attempt.channel(String.class);
   }
 
@@ -124,7 +126,8 @@ public final class JdbcStaging implements Staging {
                     new ReconnectingConnection.Provider(
                         output.database, name, spec.maxConnections, notes))
                 .withStatement(insertion())
-                .withPreparedStatementSetter(new Bind(mapping, roundings, meter))
+                .withPreparedStatementSetter(
+                    new Bind(mapping, fittings, meter, new ConcurrentHashMap<>()))
                 .withBatchSize(1)
                 .withRetryStrategy(SqlErrors::isTransient)
                 .withRetryConfiguration(
@@ -149,24 +152,28 @@ public final class JdbcStaging implements Staging {
     String chosenIds = dialect.quote(chosenTable);
     session.execute("DELETE FROM " + chosenIds);
     session.insert(chosenIds, CHOSEN, chosen.stream().map(each -> List.of(each.id())).toList());
-    Map<String, List<Long>> posted = new HashMap<>();
-    roundings.read(result).forEach(rounding -> posted.put(rounding.parcel(), rounding.counts()));
-    List<List<Long>> rounded =
-        chosen.stream().filter(Attempt::rounded).map(each -> posted.get(each.parcel())).toList();
-    if (rounded.contains(null)) {
-      throw TaskResultChannel.lost("the number of values rounded for table " + output.table);
+    Map<String, Fitting> posted = new HashMap<>();
+    fittings.read(result).forEach(each -> posted.put(each.parcel(), each.fitting()));
+    List<Fitting> fitted =
+        chosen.stream().filter(Attempt::posted).map(each -> posted.get(each.parcel())).toList();
+    if (fitted.contains(null)) {
+      throw TaskResultChannel.lost(
+          "the account of the values rounded or rejected for table " + output.table);
     }
-    String isChosen = "s.penstock_attempt IN (SELECT penstock_attempt FROM " + chosenIds + ")";
+    String isChosen = ".penstock_attempt IN (SELECT penstock_attempt FROM " + chosenIds + ")";
     long rows = chosen.stream().mapToLong(Attempt::rows).sum();
     return new Staged(
-        "s.penstock_closing IS NULL AND " + isChosen, rows, rounded, notes.read(result));
+        alias -> alias + ".penstock_closing IS NULL AND " + alias + isChosen,
+        rows,
+        Fitting.sum(fitted),
+        notes.read(result));
   }
 
   private static Optional<Attempt> ifWhole(ResultSet row) throws SQLException {
     String closing = requireNonNullElse(row.getString(2), "");
-    String parcel = closing.replaceFirst("=.*", "").replace(ROUNDED, "");
+    String parcel = closing.replaceFirst("=.*", "").replace(POSTED, "");
     return Optional.of(
-            new Attempt(row.getLong(1), parcel, row.getLong(3), closing.contains(ROUNDED)))
+            new Attempt(row.getLong(1), parcel, row.getLong(3), closing.contains(POSTED)))
         .filter(attempt -> closing.endsWith("=" + attempt.rows()));
   }
 
@@ -222,9 +229,16 @@ public final class JdbcStaging implements Staging {
     }
   }
 
-  /** Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add. */
+  /**
+   * Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add.
+   *
+   * @param rejected how many rows, for each parcel that had any
+   */
   private record Bind(
-      WriteMapping mapping, TaskResultChannel<Rounding> roundings, ProgressMeter meter)
+      WriteMapping mapping,
+      TaskResultChannel<Fitted> fittings,
+      ProgressMeter meter,
+      Map<String, Integer> rejected)
       implements JdbcIO.PreparedStatementSetter<Parcel> {
     @Override
     public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
@@ -236,27 +250,40 @@ public final class JdbcStaging implements Staging {
 
       // JdbcIO calls this anew for a retry, so no id is ever sent twice.
       long attempt = RANDOM.nextLong();
-      List<ColumnWriter> writers = mapping.writers();
-      int width = writers.size();
+      // Another pass may have the same rows, so only this one's rejects are known to add up.
+      String pass = parcel.name().substring(0, parcel.name().indexOf('/'));
+      rejected.remove(parcel.name());
+      RowFitter fitter =
+          new RowFitter(
+              mapping,
+              rejected.entrySet().stream()
+                  .filter(each -> each.getKey().startsWith(pass))
+                  .mapToInt(Map.Entry::getValue)
+                  .sum());
       int[] types = mapping.staged().stream().mapToInt(Bind::jdbcType).toArray();
+      int width = types.length;
+      int rows = 0;
       for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
-        for (int i = 0; i < width; i++) {
-          set(statement, i + 1, writers.get(i).fit(cursor.get(i)), types[i]);
+        if (fitter.fit(cursor)) {
+          for (int i = 0; i < width; i++) {
+            set(statement, i + 1, fitter.get(i), types[i]);
+          }
+          statement.setLong(width + 1, attempt);
+          statement.setNull(width + 2, Types.NVARCHAR);
+          statement.addBatch();
+          rows++;
         }
-        statement.setLong(width + 1, attempt);
-        statement.setNull(width + 2, Types.NVARCHAR);
-        statement.addBatch();
       }
       for (int i = 0; i < width; i++) {
         statement.setNull(i + 1, types[i]);
       }
       statement.setLong(width + 1, attempt);
-      boolean rounded = writers.stream().anyMatch(writer -> writer.rounded() > 0);
+      Fitting fitting = fitter.result();
       statement.setString(
-          width + 2, parcel.name() + (rounded ? ROUNDED : "") + "=" + parcel.rows().rowCount());
-      if (rounded) {
-        roundings.post(
-            new Rounding(parcel.name(), writers.stream().map(ColumnWriter::rounded).toList()));
+          width + 2, parcel.name() + (fitting.isPlain() ? "" : POSTED) + "=" + rows);
+      if (!fitting.isPlain()) {
+        rejected.put(parcel.name(), fitting.rejects().size());
+        fittings.post(new Fitted(parcel.name(), fitting));
       }
     }
 

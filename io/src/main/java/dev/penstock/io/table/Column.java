@@ -41,4 +41,8 @@ public record Column(
   public Column withNullable(boolean allowed) {
     return new Column(name, type, allowed, filling, collation, codePage);
   }
+
+  public Column withType(SqlType other) {
+    return new Column(name, other, nullable, filling, collation, codePage);
+  }
 }

@@ -19,6 +19,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
+import java.time.temporal.Temporal;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -89,13 +90,36 @@ public final class ColumnWriter {
     };
   }
 
+  SqlType type() {
+    return type;
+  }
+
+  SqlType.Kind kind() {
+    return kind;
+  }
+
+  String spell(Object value) {
+    return text.plain(value, source);
+  }
+
   /** How many values were rounded to the column's scale. */
-  public long rounded() {
+  long rounded() {
     return rounded;
   }
 
+  /** Whether the value fits, and needs no rounding. */
+  boolean holds(Object value) {
+    long before = rounded;
+    try {
+      fit(value);
+    } catch (PenstockException e) {
+      return false;
+    }
+    return rounded == before;
+  }
+
   /** The value as the column's staged type holds it. */
-  public @Nullable Object fit(@Nullable Object value) {
+  @Nullable Object fit(@Nullable Object value) {
     if (value == null) {
       if (!column.nullable()) {
         throw new PenstockException(
@@ -287,6 +311,9 @@ public final class ColumnWriter {
 
   /** An instant is shown on the job's clock, and a clock time stays as it is. */
   private ZonedDateTime moment(Object value) {
+    if (!(value instanceof String || value instanceof Temporal)) {
+      throw refusal(value, "is not a date or a time");
+    }
     Object parsed =
         value instanceof String string
             ? parse(string)
@@ -328,7 +355,7 @@ public final class ColumnWriter {
     }
   }
 
-  private String place() {
+  String place() {
     return "table " + table + ", column " + column.name() + " (" + type + "): ";
   }
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -38,6 +39,22 @@ public record SqlText(String sql, List<Object> values) implements Serializable {
       }
     }
     return new SqlText(token.appendTail(bound).toString(), values);
+  }
+
+  /** The words and quoted names of some SQL, less those of the functions that it calls. */
+  public static List<String> names(String sql) {
+    return TOKEN
+        .matcher(sql)
+        .results()
+        .filter(token -> !sql.startsWith("(", token.end()))
+        .map(MatchResult::group)
+        .filter(token -> token.matches("(?s)[\\[\"\\p{L}_].*"))
+        .map(
+            token ->
+                token.matches("(?s)[\\[\"].*")
+                    ? token.substring(1, token.length() - 1).replace("]]", "]")
+                    : token)
+        .toList();
   }
 
   /** Its keywords, bare names and semicolons, in upper case, with a space around each. */

@@ -52,6 +52,11 @@ public record TableName(String schema, String name) implements Serializable {
     return schema.isEmpty() ? new TableName(defaultSchema, name) : this;
   }
 
+  /** As T-SQL's catalog functions take it. */
+  public String bracketed() {
+    return "[" + schema.replace("]", "]]") + "].[" + name.replace("]", "]]") + "]";
+  }
+
   /** The same for every spelling, and safe to compare under any collation. */
   public String key() {
     return UUID.nameUUIDFromBytes((schema + "\0" + name).toLowerCase(Locale.ROOT).getBytes(UTF_8))

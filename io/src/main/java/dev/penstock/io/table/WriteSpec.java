@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** All that a write was told. Empty text and 0 mean that nothing was said. */
+/** All that a write was told. Empty text, 0 and null mean that nothing was said. */
 public final class WriteSpec implements Cloneable {
   public TableName table;
   public String url;
@@ -17,6 +17,9 @@ public final class WriteSpec implements Cloneable {
   public int batchSize;
   public int maxConnections;
   public long minRows;
+  public int maxRejects;
+  public boolean lineage;
+  public @Nullable SchemaChanges schemaChanges;
   public Map<String, SqlType> columnTypes = Map.of();
   public String tableOptions = "";
   public List<String> preActions = List.of();

@@ -6,12 +6,14 @@ import dev.penstock.io.storage.Store;
 import java.io.Serializable;
 import java.time.ZoneId;
 import java.util.Map;
+import java.util.Set;
 import org.apache.spark.sql.types.StructType;
 
 /**
  * What every split of one reader shares.
  *
  * @param hints how the other files spell each column, by its name in lower case
+ * @param readAsText the columns whose inferred type nothing needs
  */
 record ScanConfig(
     Store store,
@@ -19,5 +21,6 @@ record ScanConfig(
     ReadOptions options,
     ZoneId zone,
     StructType schema,
-    Map<String, ValueFormat> hints)
+    Map<String, ValueFormat> hints,
+    Set<String> readAsText)
     implements Serializable {}

@@ -19,6 +19,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** What a text format adds to this library, which does its encodings, splits and inference. */
 public interface TextFormat extends Format, Serializable {
@@ -55,6 +56,7 @@ public interface TextFormat extends Format, Serializable {
    * @param columns a struct of what each column holds
    * @param formats by column name in lower case
    * @param guesses the options that were not given, with the values that stand in for them
+   * @param remarks by a column's name, a note on how its values are read
    */
   record Findings(
       Layout layout,
@@ -64,6 +66,7 @@ public interface TextFormat extends Format, Serializable {
       InferredType columns,
       Map<String, ValueFormat> formats,
       Map<String, String> guesses,
+      Map<String, String> remarks,
       List<String> notes)
       implements Serializable {}
 
@@ -113,6 +116,12 @@ public interface TextFormat extends Format, Serializable {
 
     /** Sets every column of the row from the current record. */
     void write(RowWriter row) throws BadRecordException;
+
+    /** A column of the record that has just been written, as the file has it. Null for NULL. */
+    @Nullable String text(int column) throws BadRecordException;
+
+    /** How that text spells a number or a date. */
+    ValueFormat format(int column);
 
     String raw();
 

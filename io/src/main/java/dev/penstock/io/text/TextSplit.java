@@ -3,6 +3,7 @@ package dev.penstock.io.text;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.io.scan.FileSplit;
+import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.StoredFile;
 import java.io.InputStream;
 import java.util.List;
@@ -33,24 +34,19 @@ record TextSplit(
 
   @Override
   public Supplier<FileSplit.Reader> open(Output output) {
-    InputStream start = start();
-    return () -> new TextSplitReader(this, start, output);
-  }
-
-  private InputStream start() {
-    return from == 0 ? FileText.start(config.store(), file) : InputStream.nullInputStream();
+    Checksum.Tap bytes = new Checksum.Tap(config.store(), file, from, to);
+    InputStream start = from == 0 ? FileText.start(bytes, file) : InputStream.nullInputStream();
+    return () -> new TextSplitReader(this, bytes, start, output);
   }
 
   /** A reader that only finds records. */
   TextSplitReader skimmer() {
-    return new TextSplitReader(this, start(), new Output(config.schema(), List.of(), 0));
+    return (TextSplitReader) open(new Output(config.schema(), List.of(), 0)).get();
   }
 
   @Override
   public long countLines() {
-    TextSplitReader reader = skimmer();
-    reader.boundaryAt(to);
-    return reader.result().lines();
+    return skimmer().countLines();
   }
 
   @Override

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.io.infer.Meaning;
 import dev.penstock.io.infer.ParseOptions;
 import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.scan.BadRecordException;
@@ -13,9 +14,11 @@ import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.scan.SplitResult.Outcome;
+import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowWriter;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -36,30 +39,39 @@ final class TextSplitReader implements FileSplit.Reader {
 
   private final ScanConfig config;
   private final TextSplit split;
+  private final Checksum.Tap source;
   private final InputBuffer buffer;
   private final TextFormat.Records records;
   private final FileSplit.Output output;
   private final RowWriter row;
+  private final ParseOptions parsing;
+  private final Text[] texts;
   private final List<Reject> rejects = new ArrayList<>();
   private final Set<String> notes = new LinkedHashSet<>();
   private final boolean settled;
   private final long begin;
   private final long linesBefore;
   private long accepted;
+  private boolean atEnd;
   private Outcome outcome = Outcome.COMPLETE;
   private @Nullable Reject failure;
 
+  /** A hidden field that is to hold the text of a column. */
+  private record Text(int position, int column, Meaning meaning) {}
+
   /** The first bytes of the file are on their way, if the split begins there. */
-  TextSplitReader(TextSplit split, InputStream start, FileSplit.Output output) {
+  TextSplitReader(
+      TextSplit split, Checksum.Tap source, InputStream start, FileSplit.Output output) {
     this.output = output;
     config = split.config();
     this.split = split;
+    this.source = source;
     StoredFile file = split.file();
     ReadOptions options = config.options();
-    ParseOptions parsing = new ParseOptions(options, config.zone());
+    parsing = new ParseOptions(options, config.zone());
     FileProfile profile;
     if (split.from() == 0) {
-      FileText text = new FileText(config.store(), file, start);
+      FileText text = new FileText(source, file, start);
       profile =
           split.profile() != null
               ? split.profile()
@@ -74,11 +86,20 @@ final class TextSplitReader implements FileSplit.Reader {
                     .map(each -> each.getKey() + "=" + spelled(each.getValue()))
                     .collect(joining(", ")));
       }
+      profile
+          .findings()
+          .remarks()
+          .forEach(
+              (column, remark) -> {
+                if (!config.readAsText().contains(column)) {
+                  notes.add(remark);
+                }
+              });
       notes.addAll(profile.findings().notes());
     } else {
       profile = requireNonNull(split.profile());
       long offset = split.exact() ? split.from() : split.from() - 1;
-      InputStream bytes = new FileStream(config.store(), file, offset, split.to());
+      InputStream bytes = new FileStream(source, file, offset, split.to());
       int capacity = (int) Math.min(1 << 20, split.bytes() + 4096);
       buffer = new InputBuffer(bytes, file.name(), offset, capacity);
     }
@@ -86,7 +107,7 @@ final class TextSplitReader implements FileSplit.Reader {
     settled = split.profile() != null && findings.complete();
     linesBefore = split.from() == 0 ? findings.linesBefore() : 0;
     boolean inferred = options.schema().isEmpty();
-    Function<String, ValueFormat> formats = name -> format(findings, parsing, name);
+    Function<String, ValueFormat> formats = name -> format(findings, name);
     var target =
         new TextFormat.Target(
             file.name(), config.schema(), inferred, settled, options, parsing, formats, notes::add);
@@ -97,10 +118,22 @@ final class TextSplitReader implements FileSplit.Reader {
     }
     begin = buffer.offset();
     row = output.writer();
+    texts =
+        output.stored().stream()
+            .flatMap(
+                i ->
+                    Hidden.Text.of(output.schema().apply(i).name()).stream()
+                        .map(
+                            text ->
+                                new Text(
+                                    i,
+                                    config.schema().fieldIndex(text.field()),
+                                    Meaning.valueOf(text.meaning()))))
+            .toArray(Text[]::new);
   }
 
   /** The options, then the file itself; the other files only once all of this one is known. */
-  private ValueFormat format(TextFormat.Findings findings, ParseOptions parsing, String column) {
+  private ValueFormat format(TextFormat.Findings findings, String column) {
     String key = column.toLowerCase(Locale.ROOT);
     ValueFormat own =
         parsing.format().or(findings.formats().getOrDefault(key, ValueFormat.UNKNOWN));
@@ -124,11 +157,20 @@ final class TextSplitReader implements FileSplit.Reader {
   public boolean fill(BatchBuilder batch, long mostRows) {
     while (!batch.isFull() && accepted < mostRows) {
       if (outcome != Outcome.COMPLETE || !records.next(split.to())) {
+        atEnd = true;
         return false;
       }
       try {
         row.begin();
         records.write(row);
+        for (Text each : texts) {
+          String text = records.text(each.column());
+          row.set(
+              each.position(),
+              text == null
+                  ? null
+                  : each.meaning().read(text, parsing, records.format(each.column())));
+        }
         output.add(row, line(), batch);
         accepted++;
       } catch (BadRecordException bad) {
@@ -173,6 +215,11 @@ final class TextSplitReader implements FileSplit.Reader {
     return buffer.offset();
   }
 
+  long countLines() {
+    boundaryAt(split.to());
+    return line() - 1;
+  }
+
   /** A line on which several records begin, as in an array of JSON, does not say which is meant. */
   Map<Long, String> textAt(Set<Long> lines) {
     Map<Long, String> texts = new HashMap<>();
@@ -198,7 +245,8 @@ final class TextSplitReader implements FileSplit.Reader {
         rejects,
         failure,
         List.copyOf(notes),
-        records.missingColumns());
+        records.missingColumns(),
+        outcome == Outcome.COMPLETE && atEnd ? source.finish() : Checksum.EMPTY);
   }
 
   /** An option's value as it would be typed. */

@@ -15,18 +15,21 @@ import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Parallel;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.Schemas;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +48,8 @@ final class TextTable implements FileTable {
 
   private final Map<StoredFile, FileProfile> profiles = new ConcurrentHashMap<>();
   private final Set<StoredFile> distrusted = new HashSet<>();
+  private final Set<String> readAsText = new HashSet<>();
+  private final Set<Hidden.Text> texts = new LinkedHashSet<>();
   private @Nullable ScanConfig config;
 
   TextTable(Location place, TextFormat format, ReadOptions options, ZoneId zone) {
@@ -65,7 +70,29 @@ final class TextTable implements FileTable {
       distrusted.addAll(request.files());
     }
     config = infer(request.typical());
-    return config.schema();
+    StructType schema = config.schema();
+    for (Hidden.Text text : texts) {
+      schema =
+          Hidden.positionOf(schema, text.field()) < 0
+              ? schema
+              : schema.add(text.name(), DataTypes.StringType);
+    }
+    return schema;
+  }
+
+  @Override
+  public boolean infersTypes() {
+    return options.schema().isEmpty();
+  }
+
+  @Override
+  public boolean readAsText(String field) {
+    return readAsText.add(field);
+  }
+
+  @Override
+  public boolean add(Hidden.Text text) {
+    return texts.add(text);
   }
 
   @Override
@@ -181,9 +208,13 @@ final class TextTable implements FileTable {
     } else if (all.names().size() > Limits.COLUMNS) {
       throw new PenstockException(place.label() + ": " + Limits.tooManyColumns().getMessage());
     }
+    all.names().stream()
+        .filter(readAsText::contains)
+        .forEach(name -> all.member(name).add(InferredType.Kind.STRING));
     Map<String, ValueFormat> hints = new HashMap<>();
     formats.forEach((name, each) -> hints.put(name, ValueFormat.consensus(each)));
     StructType schema = options.schema().orElseGet(() -> all.struct(format.sortsColumns()));
-    return new ScanConfig(place.store(), format, options, zone, schema, hints);
+    return new ScanConfig(
+        place.store(), format, options, zone, schema, hints, Set.copyOf(readAsText));
   }
 }

@@ -20,6 +20,8 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -316,6 +318,20 @@ class CsvTest extends FormatContract<ReadCsv> {
                 InMemory.of("n\n1\nx\n", "n\ny\n")
                     .csv(reader -> reader.withSchema("n INT").withMaxRejects(1))),
         allOf(startsWith("f2, line 2"), containsString("max_rejects")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {7001, 300_000, 1 << 30})
+  void theChecksumIsThatOfTheWholeFileWhereverItIsSplit(int splitBytes) {
+    byte[] bytes = ("\ufeffid,v\n" + "12345,\"a b\"\n".repeat(60_000)).getBytes(UTF_8);
+    CRC32 first = new CRC32();
+    CRC32C second = new CRC32C();
+    first.update(bytes);
+    second.update(bytes);
+
+    assertThat(
+        new InMemory().with(bytes).cutEvery(splitBytes).csv().files().get(0).checksum(),
+        is("%08x%08x".formatted(first.getValue(), second.getValue())));
   }
 
   @Test

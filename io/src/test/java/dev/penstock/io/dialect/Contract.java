@@ -3,6 +3,7 @@ package dev.penstock.io.dialect;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.load.RunRecord;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -21,6 +22,21 @@ interface Contract {
 
   default String content(String name) {
     return database().query("SELECT * FROM " + name + " ORDER BY 1");
+  }
+
+  /** Makes the table of the first name, from what stands between the brackets. */
+  default void create(String columns) {
+    database().execute("CREATE TABLE " + table() + " (" + columns + ")");
+  }
+
+  /** Each reject of a run as the ledger has it: the file's name, the line, and the text. */
+  default String rejects(RunRecord run) {
+    return database()
+        .query(
+            "SELECT file_url, line_number, raw_text FROM penstock_rejects WHERE run_id = '"
+                + run.id()
+                + "' ORDER BY file_url, line_number")
+        .replaceAll("file:[^,]*/", "");
   }
 
   default ReadCsv csv(String name, String text) {

@@ -13,7 +13,14 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The suite that the test of each dialect inherits. */
 public abstract class DialectSuite
-    implements WriteContract, TypeContract, PublishContract, ViewContract, FailureContract {
+    implements WriteContract,
+        TypeContract,
+        PublishContract,
+        ViewContract,
+        FailureContract,
+        SchemaContract,
+        RejectContract,
+        ReloadContract {
   private final String table = TestDatabase.fresh();
   private final String other = TestDatabase.fresh();
   @TempDir private Path folder;

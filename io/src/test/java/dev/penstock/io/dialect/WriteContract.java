@@ -333,13 +333,13 @@ interface WriteContract extends Contract {
   @Test
   default void aLaterFormatIsRefused() {
     write("(1, 'a')", database().table(table())).ok();
-    database().execute("UPDATE penstock_format SET version = 2");
+    database().execute("UPDATE penstock_format SET version = 3");
     try {
       assertThat(
           write("(2, 'b')", database().table(table())).failure(1),
-          containsString("have format 2, and this Penstock knows formats up to 1"));
+          containsString("have format 3, and this Penstock knows formats up to 2"));
     } finally {
-      database().execute("UPDATE penstock_format SET version = 1");
+      database().execute("UPDATE penstock_format SET version = 2");
     }
   }
 

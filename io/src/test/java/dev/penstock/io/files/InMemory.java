@@ -42,6 +42,7 @@ public final class InMemory implements Store {
       List<List<String>> rows,
       List<Reject> rejects,
       List<String> notes,
+      List<FileResult> files,
       int passes) {
     /** Rows part by " / ", and values by "|". */
     public String text() {
@@ -116,6 +117,7 @@ public final class InMemory implements Store {
             rows,
             audited.get().stream().flatMap(file -> file.rejects().stream()).toList(),
             notes,
+            audited.get(),
             pass);
       }
     }

@@ -6,11 +6,11 @@ import static org.hamcrest.Matchers.containsString;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import dev.penstock.MaxRejects;
 import dev.penstock.PenstockException;
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
-import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.ScanRules;
 import java.io.IOException;
@@ -28,12 +28,12 @@ class TaskResultChannelTest {
   void theMostRejectsThatAReaderAllowsAllArriveFromOneTask(@TempDir Path folder)
       throws IOException {
     String bad =
-        IntStream.range(0, Limits.REJECTS)
+        IntStream.range(0, MaxRejects.MOST)
             .mapToObj(i -> "no number " + i + "\n")
             .collect(joining());
     Path file = Files.writeString(folder.resolve("in.csv"), "id\n1\n" + bad);
     ReadCsv reader =
-        ReadCsv.from(file.toString()).withSchema("id INT").withMaxRejects(Limits.REJECTS);
+        ReadCsv.from(file.toString()).withSchema("id INT").withMaxRejects(MaxRejects.MOST);
 
     List<Reject> rejects =
         new Loader(

@@ -46,6 +46,16 @@ public final class DataPoolDialect extends SqlServerDialect {
             + " WITH (DATA_SOURCE = %s, DISTRIBUTION = %s)".formatted(quote(source), spread));
   }
 
+  @Override
+  public List<String> constraintQueries() {
+    return List.of();
+  }
+
+  @Override
+  public Optional<String> whyAppendOnly() {
+    return Optional.of("a data pool can neither alter a table nor delete some of its rows");
+  }
+
   /** Rows in a pool cannot be deleted. */
   @Override
   public String empty(TableName table) {

@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** H2, made to stand in for SQL Server. A column's comment keeps the type that it was given. */
 public final class H2Dialect implements Dialect {
+  private static final String IS_TABLE =
+      " WHERE UPPER('[' || REPLACE(t.TABLE_SCHEMA, ']', ']]') || '].[' || REPLACE(t.TABLE_NAME,"
+          + " ']', ']]') || ']') = UPPER(?)";
   private static final int LOCK_TIMEOUT = 50200;
   private static final int CONCURRENT_UPDATE = 90131;
 
@@ -167,7 +170,85 @@ public final class H2Dialect implements Dialect {
   @Override
   public List<String> create(
       TableName table, List<Column> columns, List<String> key, String options) {
-    return List.of(createTable(table, columns, key));
+    String start = "CREATE TABLE " + quote(table);
+    return List.of(
+        start
+            + " COMMENT 'Made by Penstock'"
+            + createTable(table, columns, key).substring(start.length()));
+  }
+
+  /** H2 gives a dropped table's id to the next, so the comment of its creation stands in. */
+  @Override
+  public String identity(Session session, TableName table) throws SQLException {
+    return session
+        .first(
+            "SELECT COALESCE(REMARKS, '') FROM INFORMATION_SCHEMA.TABLES t" + IS_TABLE,
+            row -> row.getString(1),
+            table.bracketed())
+        .orElse("");
+  }
+
+  @Override
+  public List<String> constraintQueries() {
+    return List.of(
+        "SELECT CASE WHEN t.INDEX_TYPE_NAME = 'PRIMARY KEY' THEN 'PRIMARY_KEY' ELSE 'UNIQUE' END,"
+            + " COALESCE((SELECT MIN(c.CONSTRAINT_NAME) FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS c"
+            + " WHERE c.INDEX_SCHEMA = t.INDEX_SCHEMA AND c.INDEX_NAME = t.INDEX_NAME AND"
+            + " c.CONSTRAINT_TYPE <> 'FOREIGN KEY'), t.INDEX_NAME), k.COLUMN_NAME, NULL, NULL,"
+            + " NULL, NULL FROM INFORMATION_SCHEMA.INDEXES t JOIN INFORMATION_SCHEMA.INDEX_COLUMNS"
+            + " k ON k.INDEX_SCHEMA = t.INDEX_SCHEMA AND k.INDEX_NAME = t.INDEX_NAME AND"
+            + " k.IS_UNIQUE"
+            + IS_TABLE
+            + " ORDER BY 1, 2, k.ORDINAL_POSITION",
+        "SELECT 'CHECK', t.CONSTRAINT_NAME, NULL, c.CHECK_CLAUSE, NULL, NULL, NULL FROM"
+            + " INFORMATION_SCHEMA.TABLE_CONSTRAINTS t JOIN INFORMATION_SCHEMA.CHECK_CONSTRAINTS c"
+            + " ON c.CONSTRAINT_SCHEMA = t.CONSTRAINT_SCHEMA AND c.CONSTRAINT_NAME ="
+            + " t.CONSTRAINT_NAME"
+            + IS_TABLE
+            + " ORDER BY 2",
+        "SELECT 'FOREIGN_KEY', t.CONSTRAINT_NAME, t.COLUMN_NAME, NULL, p.TABLE_SCHEMA,"
+            + " p.TABLE_NAME, p.COLUMN_NAME FROM INFORMATION_SCHEMA.KEY_COLUMN_USAGE t JOIN"
+            + " INFORMATION_SCHEMA.REFERENTIAL_CONSTRAINTS r ON r.CONSTRAINT_SCHEMA ="
+            + " t.CONSTRAINT_SCHEMA AND r.CONSTRAINT_NAME = t.CONSTRAINT_NAME JOIN"
+            + " INFORMATION_SCHEMA.KEY_COLUMN_USAGE p ON p.CONSTRAINT_SCHEMA ="
+            + " r.UNIQUE_CONSTRAINT_SCHEMA AND p.CONSTRAINT_NAME = r.UNIQUE_CONSTRAINT_NAME AND"
+            + " p.ORDINAL_POSITION = t.POSITION_IN_UNIQUE_CONSTRAINT"
+            + IS_TABLE
+            + " ORDER BY 2, t.ORDINAL_POSITION");
+  }
+
+  @Override
+  public List<String> alterColumn(Session session, TableName table, Column column) {
+    String name = quote(column.name());
+    return List.of(
+        "ALTER TABLE "
+            + quote(table)
+            + " ALTER COLUMN "
+            + name
+            + " SET DATA TYPE "
+            + spell(column.type()),
+        "COMMENT ON COLUMN " + quote(table) + "." + name + " IS '" + column.type() + "'");
+  }
+
+  @Override
+  public boolean altersKeys() {
+    return true;
+  }
+
+  /** H2 joins only by loops. */
+  @Override
+  public List<String> indexStaging(TableName staging, String columns) {
+    return List.of(createIndex(staging, columns).replaceFirst("INDEX", "INDEX IF NOT EXISTS"));
+  }
+
+  @Override
+  public String exactly(String text) {
+    return text;
+  }
+
+  @Override
+  public String deleteStaged(TableName staging, String condition) {
+    return "DELETE FROM " + quote(staging) + " AS s WHERE " + condition;
   }
 
   @Override

@@ -33,15 +33,7 @@ public class SqlServerDialect implements Dialect {
   public String quote(String identifier) {
     return identifier.contains("]")
         ? '"' + identifier.replace("\"", "\"\"") + '"'
-        : bracketed(identifier);
-  }
-
-  private static String bracketed(String identifier) {
-    return "[" + identifier.replace("]", "]]") + "]";
-  }
-
-  private static String bracketed(TableName table) {
-    return bracketed(table.schema()) + "." + bracketed(table.name());
+        : "[" + identifier + "]";
   }
 
   protected static String literal(String text) {
@@ -86,7 +78,7 @@ public class SqlServerDialect implements Dialect {
             + id
             + " ORDER BY c.column_id",
         SqlServerDialect::column,
-        bracketed(table));
+        table.bracketed());
   }
 
   private static Column column(ResultSet row) throws SQLException {
@@ -125,6 +117,63 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
+  public List<String> constraintQueries() {
+    return List.of(
+        "SELECT CASE WHEN i.is_primary_key = 1 THEN 'PRIMARY_KEY' ELSE 'UNIQUE' END, i.name,"
+            + " COL_NAME(k.object_id, k.column_id), i.filter_definition, NULL, NULL, NULL FROM"
+            + " sys.indexes AS i JOIN sys.index_columns AS k ON k.object_id = i.object_id AND"
+            + " k.index_id = i.index_id WHERE i.object_id = OBJECT_ID(?) AND i.is_unique = 1 AND"
+            + " i.is_disabled = 0 AND i.ignore_dup_key = 0 AND k.key_ordinal > 0 ORDER BY"
+            + " i.index_id, k.key_ordinal",
+        "SELECT 'CHECK', name, NULL, definition, NULL, NULL, NULL FROM sys.check_constraints WHERE"
+            + " parent_object_id = OBJECT_ID(?) AND is_disabled = 0 ORDER BY object_id",
+        "SELECT 'FOREIGN_KEY', f.name, COL_NAME(k.parent_object_id, k.parent_column_id), NULL,"
+            + " OBJECT_SCHEMA_NAME(k.referenced_object_id), OBJECT_NAME(k.referenced_object_id),"
+            + " COL_NAME(k.referenced_object_id, k.referenced_column_id) FROM"
+            + " sys.foreign_key_columns AS k JOIN sys.foreign_keys AS f ON f.object_id ="
+            + " k.constraint_object_id WHERE f.parent_object_id = OBJECT_ID(?) AND f.is_disabled ="
+            + " 0 ORDER BY f.object_id, k.constraint_column_id");
+  }
+
+  @Override
+  public String identity(Session session, TableName table) throws SQLException {
+    return String.valueOf(session.number("SELECT OBJECT_ID(?)", table.bracketed()));
+  }
+
+  /**
+   * It says no more than it must, since Babelfish refuses the words. SQL Server drops a NOT NULL
+   * and a collation that are not said again; Babelfish keeps a NOT NULL.
+   */
+  @Override
+  public List<String> alterColumn(Session session, TableName table, Column column)
+      throws SQLException {
+    boolean keepsNotNull =
+        session.number("SELECT COUNT(CAST(SERVERPROPERTY('BabelfishVersion') AS nvarchar(40)))")
+            > 0;
+    boolean usual =
+        column.collation().isEmpty()
+            || session
+                .first(
+                    "SELECT CAST(DATABASEPROPERTYEX(DB_NAME(), 'Collation') AS nvarchar(128))",
+                    row -> column.collation().equalsIgnoreCase(row.getString(1)))
+                .orElse(false);
+    String definition =
+        define(usual ? Column.of(column.name(), column.type(), column.nullable(), 0) : column);
+    return List.of(
+        "ALTER TABLE "
+            + quote(table)
+            + " ALTER COLUMN "
+            + (column.nullable() || keepsNotNull
+                ? definition.replaceFirst("( NOT)? NULL$", "")
+                : definition));
+  }
+
+  @Override
+  public String exactly(String text) {
+    return text + " COLLATE Latin1_General_BIN2";
+  }
+
+  @Override
   public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
     return session.first(
         "SELECT PARSENAME(base_object_name, 2), PARSENAME(base_object_name, 1),"
@@ -137,7 +186,7 @@ public class SqlServerDialect implements Dialect {
                 row.getString(4) != null
                     || (row.getString(3) != null
                         && !row.getString(3).equalsIgnoreCase(row.getString(5)))),
-        bracketed(name));
+        name.bracketed());
   }
 
   /**
@@ -149,7 +198,7 @@ public class SqlServerDialect implements Dialect {
         "SELECT OBJECT_DEFINITION(id) FROM (SELECT OBJECT_ID(?) AS id) AS v WHERE"
             + " OBJECTPROPERTY(id, 'IsView') = 1 OR OBJECTPROPERTY(id, 'IsInlineFunction') = 1",
         row -> new View(requireNonNullElse(row.getString(1), ""), true),
-        bracketed(name));
+        name.bracketed());
   }
 
   @Override

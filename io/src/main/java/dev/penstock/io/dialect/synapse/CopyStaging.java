@@ -12,7 +12,8 @@ import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StorageCredentials;
-import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.Fitting;
+import dev.penstock.io.table.RowFitter;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.worker.ProgressMeter;
@@ -24,12 +25,12 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.Serializable;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.stream.IntStream;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.transforms.DoFn;
 import org.apache.beam.sdk.transforms.ParDo;
@@ -47,7 +48,7 @@ final class CopyStaging implements Staging {
   private final BlobStore store;
   private final TaskResultChannel<Written> channel;
 
-  private record Written(long shard, String path, long rows, List<Long> rounded)
+  private record Written(long shard, String path, long rows, Fitting fitting)
       implements Serializable {}
 
   CopyStaging(OutputTable output, Location folder, LoadAttempt attempt) {
@@ -99,7 +100,10 @@ final class CopyStaging implements Staging {
               Wording.count(copied, "row"), output.table, rows));
     }
     return new Staged(
-        "1 = 1", rows, chosen.values().stream().map(Written::rounded).toList(), List.of());
+        any -> "1 = 1",
+        rows,
+        Fitting.sum(chosen.values().stream().map(Written::fitting).toList()),
+        List.of());
   }
 
   /**
@@ -165,24 +169,22 @@ final class CopyStaging implements Staging {
       if (total.takes(shard)) {
         return;
       }
-      List<ColumnWriter> writers = mapping.writers();
+      RowFitter fitter = new RowFitter(mapping, 0);
+      int width = mapping.staged().size();
       ParquetFile file = new ParquetFile(mapping.staged());
       long rows = 0;
       for (RowBatch batch : shard.getValue()) {
-        for (RowCursor cursor = batch.cursor(mapping.schema()); cursor.next(); rows++) {
-          List<@Nullable Object> values = new ArrayList<>(writers.size());
-          for (ColumnWriter writer : writers) {
-            values.add(writer.fit(cursor.get(values.size())));
+        for (RowCursor cursor = batch.cursor(mapping.schema()); cursor.next(); ) {
+          if (fitter.fit(cursor)) {
+            file.add(IntStream.range(0, width).<@Nullable Object>mapToObj(fitter::get).toList());
+            rows++;
           }
-          file.add(values);
         }
       }
       String path = folder + "/" + shard.getKey() + "-" + UUID.randomUUID() + ".parquet";
       store.write(path, new ByteArrayInputStream(file.finish()));
       meter.add(ProgressMeter.Counter.ROWS_STAGED, rows);
-      channel.post(
-          new Written(
-              shard.getKey(), path, rows, writers.stream().map(ColumnWriter::rounded).toList()));
+      channel.post(new Written(shard.getKey(), path, rows, fitter.result()));
     }
   }
 }

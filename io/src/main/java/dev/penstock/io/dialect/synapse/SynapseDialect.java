@@ -28,6 +28,12 @@ public final class SynapseDialect extends SqlServerDialect {
     return List.of();
   }
 
+  /** A pool enforces none. */
+  @Override
+  public List<String> constraintQueries() {
+    return List.of();
+  }
+
   @Override
   public String createOwn(TableName table, List<Column> columns, List<String> key) {
     return createTable(table, columns, List.of()) + " WITH (HEAP, DISTRIBUTION = ROUND_ROBIN)";

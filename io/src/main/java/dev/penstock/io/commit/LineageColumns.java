@@ -1,0 +1,100 @@
+package dev.penstock.io.commit;
+
+import dev.penstock.io.dialect.ColumnPlan;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMapping;
+import dev.penstock.rows.Records;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The values of _run_id, _file and _line. A staged row has only the number of its record. A small
+ * table says where each split lies, since that is known only once all splits have been read.
+ */
+record LineageColumns(OutputTable output, String runId) {
+  private static final List<Column> SPLITS =
+      Stream.concat(
+              Stream.of(Column.of("split", SqlType.parse("bigint"), false, 0)),
+              Column.list("file_url nvarchar(4000), lines_before bigint, reloaded int").stream())
+          .toList();
+  private static final String LINES = "CAST(" + Records.LINES + " AS bigint)";
+
+  private boolean hasRecords() {
+    return output.spec().lineage && output.mapping.tags().contains(WriteMapping.RECORD);
+  }
+
+  private TableName splits() {
+    return new TableName(output.staging.schema(), output.staging.name() + "_at");
+  }
+
+  Optional<Staging.Table> table() {
+    return Optional.of(new Staging.Table(splits(), SPLITS, List.of("split")))
+        .filter(any -> hasRecords());
+  }
+
+  /** It may be called again. */
+  void fill(Session session) throws SQLException {
+    if (hasRecords()) {
+      List<List<?>> rows = new ArrayList<>();
+      for (FileScan reader : output.write.lineage().readers()) {
+        long number = reader.firstSplit();
+        for (Records.Split split : reader.splits(!session.isOffline())) {
+          rows.add(
+              List.of(
+                  number++,
+                  split.url(),
+                  split.linesBefore(),
+                  reader.onlyNewFiles() && output.reloaded.containsKey(split.url()) ? 1 : 0));
+        }
+      }
+      session.execute("DELETE FROM " + output.dialect.quote(splits()));
+      session.insert(output.dialect.quote(splits()), SPLITS, rows);
+    }
+  }
+
+  /** Each column, with its value for the staged row s. None without lineage. */
+  Map<String, String> values() {
+    List<String> values =
+        List.of(
+            "'" + runId + "'",
+            hasRecords() ? of("s", "file_url") : "NULL",
+            hasRecords()
+                ? of("s", "lines_before") + " + s." + WriteMapping.RECORD + " % " + LINES
+                : "NULL");
+    Map<String, String> all = new LinkedHashMap<>();
+    for (int i = 0; output.spec().lineage && i < values.size(); i++) {
+      all.put(ColumnPlan.LINEAGE.get(i).name(), values.get(i));
+    }
+    return all;
+  }
+
+  /** A column of the split of a staged row. */
+  String of(String alias, String column) {
+    return String.format(
+        "(SELECT p.%s FROM %s AS p WHERE p.split = %s.%s / %s)",
+        column, output.dialect.quote(splits()), alias, WriteMapping.RECORD, LINES);
+  }
+
+  /** The _file of a row of the table, to be compared letter for letter. */
+  String fileOf(String alias) {
+    return output.dialect.exactly(alias + "." + output.dialect.quote("_file"));
+  }
+
+  /** Whether a row of the table came from a file that is being loaded again. */
+  String isReloaded(String alias) {
+    return String.format(
+        "%s IN (SELECT %s FROM %s AS p WHERE p.reloaded = 1)",
+        fileOf(alias), output.dialect.exactly("p.file_url"), output.dialect.quote(splits()));
+  }
+}

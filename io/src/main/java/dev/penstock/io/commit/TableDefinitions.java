@@ -1,0 +1,178 @@
+package dev.penstock.io.commit;
+
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toMap;
+
+import dev.penstock.PenstockException;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.ColumnPlan;
+import dev.penstock.io.dialect.Constraint;
+import dev.penstock.io.dialect.Dialect;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.ColumnLedger;
+import dev.penstock.io.ledger.FileLedger;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.ColumnChange;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.Widening;
+import dev.penstock.rows.Schemas;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Creates a run's missing tables, adds and widens columns, and records all of that. */
+final class TableDefinitions {
+  private final Catalog catalog;
+  private final Dialect dialect;
+  private final String runId;
+  private final Set<OutputTable> created = new LinkedHashSet<>();
+  private final Map<OutputTable, Set<ColumnChange>> changed = new HashMap<>();
+
+  TableDefinitions(Catalog catalog, String runId) {
+    this.catalog = catalog;
+    this.runId = runId;
+    dialect = catalog.dialect();
+  }
+
+  boolean hasCreated(OutputTable output) {
+    return created.contains(output);
+  }
+
+  List<ColumnChange> changesOf(OutputTable output) {
+    return List.copyOf(changed.getOrDefault(output, Set.of()));
+  }
+
+  /** It goes by the table as it is now, so it may follow an earlier try or another run. */
+  void define(Session session, OutputTable output) throws SQLException {
+    if (session.inTransaction()) { // What an earlier try did was rolled back.
+      created.remove(output);
+      changed.remove(output);
+    }
+    TableName table = output.table;
+    List<Column> now = dialect.describe(session, table);
+    Set<ColumnChange> done = changed.computeIfAbsent(output, unused -> new LinkedHashSet<>());
+    if (now.isEmpty() && !output.exists) {
+      if (!table.schema().equalsIgnoreCase(catalog.defaultSchema())
+          && !Catalog.hasSchema(session, dialect, table.schema())) {
+        session.execute("CREATE SCHEMA " + dialect.quote(table.schema()));
+      }
+      created.add(output);
+      done.addAll(output.plan.changes);
+      execute(session, output.creation());
+    } else {
+      alter(session, output, now, done);
+    }
+    if (created.contains(output)) {
+      // At once: if this run dies now, the empty table must not seem to have had any file.
+      new FileLedger(catalog).supersede(session, table, runId);
+    }
+    if (!done.isEmpty()) {
+      new ColumnLedger(catalog)
+          .record(session, runId, table, created.contains(output), List.copyOf(done));
+    }
+  }
+
+  private void alter(Session session, OutputTable output, List<Column> now, Set<ColumnChange> done)
+      throws SQLException {
+    List<String> names = now.stream().map(Column::name).toList();
+    Map<String, ColumnChange> planned =
+        output.plan.changes.stream().collect(toMap(each -> each.column().name(), each -> each));
+    List<ColumnChange> due = new ArrayList<>();
+    for (Column column : output.columns()) {
+      int position =
+          names.contains(column.name())
+              ? names.indexOf(column.name())
+              : Schemas.indexOf(names, column.name());
+      ColumnChange change = planned.get(column.name());
+      if (position >= 0
+          && (holds(now.get(position), column)
+              || (change == null && ColumnPlan.LINEAGE.contains(column)))) {
+        continue;
+      }
+      Optional<ColumnChange> needed =
+          change == null || !output.exists || now.isEmpty()
+              ? Optional.empty()
+              : position < 0
+                  ? Optional.of(change).filter(it -> it.before() == null)
+                  : Widening.union(now.get(position).type(), column.type())
+                      .map(
+                          type ->
+                              new ColumnChange(
+                                  now.get(position).withType(type),
+                                  now.get(position).type(),
+                                  change.inferred()));
+      due.add(
+          needed.orElseThrow(
+              () ->
+                  new PenstockException(
+                      "table "
+                          + output.table
+                          + " was created, altered or dropped by someone else during the run. Run"
+                          + " again.")));
+    }
+    for (ColumnChange change : due) {
+      done.add(change);
+      execute(
+          session,
+          change.before() == null
+              ? List.of(dialect.addColumn(output.table, change.column()))
+              : widening(session, output.table, change));
+    }
+  }
+
+  private boolean holds(Column now, Column planned) {
+    return dialect.spell(now.type()).equals(dialect.spell(planned.type()))
+        || Widening.holds(now.type(), planned.type());
+  }
+
+  /**
+   * A primary key stands in the way. One over inferred columns is Penstock's own, and is made
+   * again.
+   */
+  private List<String> widening(Session session, TableName table, ColumnChange change)
+      throws SQLException {
+    List<String> statements = new ArrayList<>(dialect.alterColumn(session, table, change.column()));
+    for (Constraint key :
+        change.inferred() && !dialect.altersKeys()
+            ? Constraint.of(session, dialect, table)
+            : List.<Constraint>of()) {
+      if (key.kind() == Constraint.Kind.PRIMARY_KEY
+          && Schemas.indexOf(key.columns(), change.column().name()) >= 0) {
+        String alter = "ALTER TABLE " + dialect.quote(table);
+        statements.add(0, alter + " DROP CONSTRAINT " + dialect.quote(key.name()));
+        statements.add(
+            alter
+                + " ADD CONSTRAINT "
+                + dialect.quote(key.name())
+                + key.columns().stream()
+                    .map(dialect::quote)
+                    .collect(joining(", ", " PRIMARY KEY (", ")")));
+      }
+    }
+    return statements;
+  }
+
+  private static void execute(Session session, List<String> statements) throws SQLException {
+    for (String statement : statements) {
+      session.execute(statement);
+    }
+  }
+
+  /**
+   * Only while they are empty: the lock was let go between attempts, and another run may have come.
+   */
+  void dropCreated(Session session) throws SQLException {
+    for (OutputTable output : created) {
+      if (!dialect.describe(session, output.table).isEmpty()
+          && session.number("SELECT COUNT(*) FROM " + dialect.quote(output.table)) == 0) {
+        session.execute(dialect.drop(output.table));
+      }
+    }
+  }
+}

@@ -1,0 +1,103 @@
+package dev.penstock.io.commit;
+
+import dev.penstock.Wording;
+import dev.penstock.io.dialect.BaseTables;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.FileLedger;
+import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.TableResult;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One try at changing the rows of one table, inside the transaction. */
+final class TableLoad {
+  final List<String> notes = new ArrayList<>();
+
+  private final StagedRows rows;
+  private final OutputTable output;
+  private final Catalog catalog;
+  private final String runId;
+  private final Reload reload;
+  private List<Reject> refused = List.of();
+  private long replaced = -1;
+
+  TableLoad(StagedRows rows, Catalog catalog, String runId) {
+    this.rows = rows;
+    this.catalog = catalog;
+    this.runId = runId;
+    output = rows.output();
+    reload = new Reload(rows);
+  }
+
+  /** Deletes the rows that the run replaces. */
+  void clear(Session session) throws SQLException {
+    if (output.write.overwrites()) {
+      replaced = session.update(output.dialect.empty(output.table));
+      FileLedger files = new FileLedger(catalog);
+      files.supersede(session, output.table, runId);
+      BaseTables bases = output.bases;
+      for (TableName base :
+          bases.whole() && !bases.includes(output.table) ? bases.tables() : Set.<TableName>of()) {
+        files.supersede(session, base, runId);
+      }
+    } else if (reload.isDue()) {
+      replaced = reload.deleteOld(session);
+    }
+  }
+
+  /** Takes out of staging what the table is not to get, and gives how many rows are left there. */
+  long sift(Session session, boolean withConstraints) throws SQLException {
+    long left = rows.staged().rows();
+    boolean merges = reload.isDue() && output.write.merges();
+    if (merges) {
+      rows.require(session, left);
+      reload.dropOutdated(session);
+      long outdated = left - rows.count(session);
+      left -= outdated;
+      if (outdated > 0) {
+        notes.add(
+            String.format(
+                "table %s: %s of the reloaded files changed nothing, since another file has the"
+                    + " same key.",
+                output.table, Wording.count(outdated, "row")));
+      }
+    }
+    refused =
+        output
+            .write
+            .attempt()
+            .place(
+                new RefusedRows(rows, session)
+                    .find(withConstraints || output.spec().maxRejects > 0));
+    if (!refused.isEmpty()) {
+      rows.requireEnough(rows.staged().rows() - refused.size(), refused);
+      new Ledger(catalog).recordRefusals(session, runId, output.table, refused, refused.size());
+      replaced += merges ? Math.max(0, reload.deleteOld(session)) : 0;
+    }
+    return left - refused.size();
+  }
+
+  void fill(Session session, long left) throws SQLException {
+    rows.move(session, left).ifPresent(notes::add);
+  }
+
+  /** A pool is emptied by TRUNCATE, which gives no count, so there the rows before stand in. */
+  TableResult result(TableDefinitions definitions, @Nullable Long rowsBefore) {
+    return output.result(
+        definitions.hasCreated(output),
+        rows.staged().rows() - refused.size(),
+        output.write.overwrites() && rowsBefore != null
+            ? rowsBefore
+            : reload.isDue() && output.write.merges() && replaced == 0 ? -1 : replaced,
+        Stream.concat(rows.staged().fitting().rejects().stream(), refused.stream()).toList(),
+        definitions.changesOf(output));
+  }
+}

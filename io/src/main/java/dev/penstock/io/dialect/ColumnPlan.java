@@ -1,0 +1,335 @@
+package dev.penstock.io.dialect;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.function.Predicate.not;
+import static java.util.stream.Collectors.joining;
+
+import dev.penstock.Wording;
+import dev.penstock.engine.plan.FieldFlow;
+import dev.penstock.io.infer.Meaning;
+import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.ColumnChange;
+import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.InferredColumns;
+import dev.penstock.io.table.SchemaChanges;
+import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.Widening;
+import dev.penstock.io.table.WriteMapping.Target;
+import dev.penstock.io.table.WriteSpec;
+import dev.penstock.rows.Hidden;
+import dev.penstock.rows.Schemas;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.AtomicType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.StructField;
+
+/** Which field goes to which column of a table, and what must change there first. */
+public final class ColumnPlan {
+  public static final List<Column> LINEAGE =
+      Column.list("_run_id nvarchar(40), _file nvarchar(4000), _line bigint");
+
+  private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
+
+  /** The columns that the table has now. None if it is missing. */
+  public final List<Column> existing;
+
+  /** Whether the write has a reader with no schema. */
+  public final boolean fromInferredTypes;
+
+  /** The columns to add or widen. For a new table, all of them. */
+  public final List<ColumnChange> changes = new ArrayList<>();
+
+  /** Why these rows cannot go into the table that is there. */
+  public final List<String> problems = new ArrayList<>();
+
+  public final List<String> notes = new ArrayList<>();
+
+  /**
+   * For each reader's field that reaches a column unchanged, what the column wants its text for, if
+   * anything.
+   */
+  public final List<Map.Entry<FieldFlow.Field, Optional<Meaning>>> wanted = new ArrayList<>();
+
+  final List<Target> targets = new ArrayList<>();
+
+  private final TableWrite write;
+  private final WriteSpec spec;
+  private final TableName table;
+  private final Catalog catalog;
+  private final Dialect dialect;
+  private final InferredColumns guesses;
+  private final Map<String, SqlType> wider;
+  private final Optional<String> whyFixed;
+  private final SchemaChanges mode;
+  private final List<String> names;
+
+  /**
+   * Matches by name.
+   *
+   * @param wider the types that the values of an earlier attempt needed, by column
+   * @param whyFixed why the table cannot be altered, if it cannot
+   */
+  ColumnPlan(
+      TableWrite write,
+      TableName table,
+      Catalog catalog,
+      List<Column> existing,
+      InferredColumns guesses,
+      Map<String, SqlType> wider,
+      Optional<String> whyFixed) {
+    this.write = write;
+    this.table = table;
+    this.catalog = catalog;
+    this.existing = existing;
+    this.guesses = guesses;
+    this.wider = wider;
+    this.whyFixed = whyFixed;
+    spec = write.spec();
+    dialect = catalog.dialect();
+    names = existing.stream().map(Column::name).toList();
+    fromInferredTypes =
+        write.lineage().readers().stream().anyMatch(reader -> reader.table().infersTypes());
+    boolean evolves = guesses.wholeTable() && whyFixed.isEmpty();
+    mode =
+        requireNonNullElse(spec.schemaChanges, evolves ? SchemaChanges.EVOLVE : SchemaChanges.FAIL);
+    List<String> fields = List.of(Hidden.without(write.schema()).fieldNames());
+    List<String> unknown =
+        existing.isEmpty()
+            ? List.of()
+            : fields.stream().filter(field -> find(field).isEmpty()).toList();
+    boolean related = unknown.size() < fields.size();
+    if (!related && mode != SchemaChanges.FAIL && !fields.isEmpty()) {
+      problems.add(
+          String.format(
+              "the rows (%s) have no field in common with table %s (%s). Check the path and the"
+                  + " header, or rename the fields.",
+              Wording.list(fields), table, Wording.list(names)));
+    }
+    for (int i = 0; i < fields.size(); i++) {
+      if (!unknown.contains(fields.get(i)) || admits(fields.get(i), i)) {
+        match(i);
+      }
+    }
+    if (mode == SchemaChanges.IGNORE && !unknown.isEmpty()) {
+      notes.add(
+          String.format(
+              "table %s has no column for %s, which schema_changes: ignore leaves out.",
+              table, Wording.list(unknown)));
+    }
+    if (spec.lineage) {
+      LINEAGE.stream()
+          .filter(column -> find(column.name()).isEmpty())
+          .forEach(column -> changes.add(new ColumnChange(column, null, false)));
+    }
+    whyFixed
+        .filter(any -> !existing.isEmpty() && !changes.isEmpty())
+        .ifPresent(
+            why ->
+                problems.add(
+                    String.format(
+                        "table %s cannot be changed from here (%s): %s. Change it by hand.",
+                        table,
+                        changes.stream().map(ColumnChange::describe).collect(joining(", ")),
+                        why)));
+    checkUnfilled(fields);
+  }
+
+  private Optional<Column> find(String field) {
+    int position = names.contains(field) ? names.indexOf(field) : Schemas.indexOf(names, field);
+    return position < 0 ? Optional.empty() : Optional.of(existing.get(position));
+  }
+
+  private boolean isKey(String field) {
+    return Schemas.indexOf(spec.keys, field) >= 0;
+  }
+
+  /** Whether a field that has no column is to get one. */
+  private boolean admits(String field, int position) {
+    if (isKey(field)) {
+      problems.add(
+          String.format(
+              "table %s has no column %s Its rows could not be matched by that key. Rename the"
+                  + " field, or choose another key.",
+              table, Wording.unknown(field, names)));
+    } else if (mode == SchemaChanges.FAIL) {
+      problems.add(
+          String.format(
+              "table %s has no column %s Rename or drop the field, or set schema_changes to evolve"
+                  + " or ignore, or run: %s",
+              table,
+              Wording.unknown(field, names),
+              dialect
+                  .addColumn(table, fresh(write.schema().apply(position)))
+                  .replaceFirst(" COMMENT '[^']*'$", "")));
+    }
+    return mode == SchemaChanges.EVOLVE && !isKey(field);
+  }
+
+  private int longest(String field) {
+    return isKey(field) ? KEY_CHARACTERS / spec.keys.size() : dialect.textLength();
+  }
+
+  private Column fresh(StructField field) {
+    SqlType type =
+        requireNonNullElse(
+            spec.columnTypes.get(field.name()),
+            dialect.columnType(field.dataType(), longest(field.name())));
+    return Column.of(field.name(), type, !isKey(field.name()), catalog.codePage());
+  }
+
+  private void match(int position) {
+    StructField field = write.schema().apply(position);
+    Optional<Column> found = find(field.name());
+    found.ifPresent(this::checkFillable);
+    boolean declared = spec.columnTypes.containsKey(field.name());
+    boolean inferred = found.map(guesses::includes).orElse(fromInferredTypes && !declared);
+    boolean widens =
+        mode == SchemaChanges.EVOLVE
+            && found.isPresent()
+            && (inferred || (spec.schemaChanges != null && !declared));
+    Column column = found.orElseGet(() -> fresh(field));
+    SqlType before = column.type();
+    if (widens) {
+      SqlType byType = Widening.forField(before, field.dataType(), inferred);
+      column =
+          column.withType(
+              Optional.ofNullable(wider.get(column.name()))
+                  .map(type -> Widening.union(byType, type).orElse(type))
+                  .orElse(byType));
+    }
+    if (found.isEmpty() || !column.type().equals(before)) {
+      changes.add(new ColumnChange(column, found.isEmpty() ? null : before, inferred));
+    }
+    List<FieldFlow.Field> sources =
+        write.sources().get(position).stream()
+            .filter(each -> ((FileScan) each.scan()).table().infersTypes())
+            .toList();
+    Optional<Meaning> meaning =
+        found.isPresent() || declared ? meaningFor(before) : Optional.empty();
+    sources.forEach(
+        source ->
+            wanted.add(
+                Map.entry(
+                    source,
+                    meaning.filter(it -> needsText(source.field().dataType(), it, inferred)))));
+    int text =
+        meaning
+            .map(
+                it ->
+                    Hidden.positionOf(
+                        write.schema(), new Hidden.Text(field.name(), it.name()).name()))
+            .orElse(-1);
+    boolean getsText =
+        meaning.isPresent() && !sources.isEmpty() && field.dataType() instanceof AtomicType;
+    if (!getsText && !ColumnWriter.converts(field.dataType(), column.type())) {
+      refuse(
+          field.name(),
+          String.format(
+              "is %s, which cannot take %s. Cast the field, or change the column's type.",
+              column.type(), field.dataType().sql()));
+    }
+    int longest =
+        isKey(field.name()) ? Math.max(before.size(), longest(field.name())) : dialect.textLength();
+    String toText =
+        "ALTER TABLE "
+            + dialect.quote(table)
+            + " ALTER COLUMN "
+            + dialect.quote(column.name())
+            + " nvarchar("
+            + KEY_CHARACTERS
+            + ")"
+            + (column.nullable() ? "" : " NOT NULL");
+    // Staging takes a NULL key, so that the whole key can be shown when it is refused.
+    targets.add(
+        new Target(
+            column.withNullable(column.nullable() || isKey(field.name())),
+            dialect.stagedType(column.type()),
+            position,
+            text,
+            inferred,
+            !inferred || sources.isEmpty(),
+            widens && whyFixed.isEmpty(),
+            longest,
+            toText));
+  }
+
+  private static Optional<Meaning> meaningFor(SqlType type) {
+    return Optional.ofNullable(
+        switch (type.kind()) {
+          case TEXT, GUID, OTHER -> Meaning.TEXT;
+          case INTEGER, DECIMAL, FLOAT -> Meaning.NUMBER;
+          case BIT -> Meaning.BOOLEAN;
+          case TIME -> type.name().equals("time") ? Meaning.TEXT : Meaning.TIME;
+          case BINARY -> null;
+        });
+  }
+
+  /** Whether a value of an inferred type is anything but what its text means for the column. */
+  private static boolean needsText(DataType type, Meaning meaning, boolean inferredColumn) {
+    return type instanceof AtomicType
+        && switch (meaning) {
+          case TEXT -> !(type instanceof StringType);
+          case NUMBER ->
+              !(type instanceof NumericType) && (inferredColumn || !(type instanceof BooleanType));
+          case TIME -> !(type instanceof DatetimeType);
+          case BOOLEAN -> !(type instanceof BooleanType || type instanceof NumericType);
+        };
+  }
+
+  private void checkFillable(Column column) {
+    if (column.filling() == Column.Filling.COMPUTED) {
+      refuse(column.name(), "is filled by the database, and takes no value. Drop the field.");
+    } else if (column.filling() == Column.Filling.IDENTITY
+        && spec.actions().stream()
+            .noneMatch(action -> action.words().contains(" IDENTITY_INSERT "))) {
+      refuse(
+          column.name(),
+          "is an identity column. Drop the field, or add SET IDENTITY_INSERT ... ON to"
+              + " pre_actions.");
+    }
+  }
+
+  private void checkUnfilled(List<String> fields) {
+    List<String> filled =
+        Stream.concat(
+                fields.stream(), LINEAGE.stream().filter(any -> spec.lineage).map(Column::name))
+            .toList();
+    List<Column> unfilled =
+        existing.stream()
+            .filter(
+                column ->
+                    column.filling() == Column.Filling.NOTHING
+                        && Schemas.indexOf(filled, column.name()) < 0)
+            .toList();
+    unfilled.stream()
+        .filter(not(Column::nullable))
+        .forEach(
+            column ->
+                refuse(
+                    column.name(),
+                    "does not allow NULL and has no default, but the rows have no such field. Add"
+                        + " it with MapToFields, or rename one."));
+    List<String> gone = unfilled.stream().filter(guesses::includes).map(Column::name).toList();
+    if (!gone.isEmpty()) {
+      notes.add(
+          String.format(
+              "table %s: the rows no longer have %s, so new rows get NULL there.",
+              table, Wording.list(gone)));
+    }
+  }
+
+  private void refuse(String column, String reason) {
+    problems.add("table " + table + ", column " + column + " " + reason);
+  }
+}

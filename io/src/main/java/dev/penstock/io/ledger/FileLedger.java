@@ -1,0 +1,195 @@
+package dev.penstock.io.ledger;
+
+import dev.penstock.Wording;
+import dev.penstock.engine.plan.Lineage;
+import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.jdbc.SqlErrors;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.table.TableName;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The table penstock_files: which files each table has had. */
+public record FileLedger(Catalog catalog) {
+  /**
+   * A file as it was when a run loaded it.
+   *
+   * @param checksum null if none was taken
+   * @param hasLineage whether the table's rows show which of them are this file's
+   */
+  public record LoadedFile(
+      String run, long bytes, String version, @Nullable String checksum, boolean hasLineage) {}
+
+  /**
+   * The files that a table has had, by their URLs.
+   *
+   * @param stamp changes whenever they do, and is much cheaper to read
+   */
+  public record LoadedFiles(String stamp, Map<String, LoadedFile> byUrl) {
+    public static final LoadedFiles NOTHING = new LoadedFiles("", Map.of());
+
+    public Optional<LoadedFile> find(String url) {
+      return Optional.ofNullable(byUrl.get(url));
+    }
+  }
+
+  /** Adds the run's files, in the place of any that it loads again. Their rejects go with those. */
+  public void record(Session session, RunEntry run, OutputTable output) throws SQLException {
+    String name = output.table.toString();
+    String isFile = "run_id = ? AND " + catalog.dialect().exactly("file_url") + " = ?";
+    for (Map.Entry<String, String> file : output.reloaded.entrySet()) {
+      session.execute(
+          "UPDATE "
+              + catalog.quoted("files")
+              + " SET superseded = 1 WHERE table_key = ? AND "
+              + isFile,
+          output.table.key(),
+          file.getValue(),
+          file.getKey());
+      session.execute(
+          "DELETE FROM "
+              + catalog.quoted("rejects")
+              + " WHERE (table_name IS NULL OR table_name = ?) AND "
+              + isFile,
+          name,
+          file.getValue(),
+          file.getKey());
+    }
+    List<List<?>> rows = new ArrayList<>();
+    Lineage<FileScan> lineage = output.write.lineage();
+    for (FileScan reader : lineage.readers()) {
+      int traced = output.spec().lineage && lineage.mixedBy(reader).isEmpty() ? 1 : 0;
+      for (FileResult it : run.filesOf(List.of(reader))) {
+        rows.add(
+            Arrays.asList(
+                run.id(),
+                name,
+                output.table.key(),
+                it.url(),
+                it.bytes(),
+                it.version(),
+                it.accepted(),
+                (long) it.rejects().size(),
+                0,
+                it.checksum(),
+                traced));
+      }
+    }
+    LedgerTables.FILES.insert(session, catalog, rows);
+  }
+
+  /** A table that is emptied, or made anew, no longer has the files of earlier runs. */
+  public void supersede(Session session, TableName table, String run) throws SQLException {
+    session.execute(
+        "UPDATE "
+            + catalog.quoted("files")
+            + " SET superseded = 1 WHERE table_key = ? AND superseded = 0 AND run_id <> ?",
+        table.key(),
+        run);
+  }
+
+  /**
+   * Notes the new version of a file whose content is the same, so that no later run reads it to
+   * find that out.
+   */
+  public void touch(Session session, StoredFile file, String checksum) throws SQLException {
+    session.execute(
+        "UPDATE "
+            + catalog.quoted("files")
+            + " SET file_version = ? WHERE superseded = 0 AND file_checksum = ? AND file_bytes = ?"
+            + " AND "
+            + catalog.dialect().exactly("file_url")
+            + " = ?",
+        file.version(),
+        checksum,
+        file.size(),
+        file.url());
+  }
+
+  private String ofPublishedRuns() {
+    return String.format(
+        " FROM %s AS f JOIN %s AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND r.status ="
+            + " '%s'",
+        catalog.quoted("files"), catalog.quoted("runs"), Ledger.PUBLISHED);
+  }
+
+  /** It reads a ledger of any format, since a run that only looks does not migrate. */
+  public LoadedFiles loaded(Session session, long format, TableName table, LoadedFiles known)
+      throws SQLException {
+    String summary = "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + ofPublishedRuns();
+    Session.Reader<String> joined =
+        row -> row.getLong(1) + " " + row.getLong(2) + " " + row.getString(3);
+    String stamp = session.first(summary, joined, table.key()).orElse("");
+    if (stamp.equals(known.stamp())) {
+      return known;
+    }
+    Map<String, LoadedFile> files = new HashMap<>();
+    String columns =
+        "f.file_url, f.run_id, f.file_bytes, f.file_version, "
+            + (format < 2 ? "NULL, 0" : "f.file_checksum, f.has_lineage");
+    session
+        .query(
+            "SELECT " + columns + ofPublishedRuns() + " AND f.superseded = 0 ORDER BY f.run_id",
+            row ->
+                Map.entry(
+                    row.getString(1),
+                    new LoadedFile(
+                        row.getString(2),
+                        row.getLong(3),
+                        row.getString(4),
+                        row.getString(5),
+                        row.getInt(6) == 1)),
+            table.key())
+        .forEach(file -> files.put(file.getKey(), file.getValue()));
+    return new LoadedFiles(stamp, files);
+  }
+
+  /**
+   * A warning, if the table has no row though its files gave it some. A login that may not look
+   * gets none.
+   */
+  public Optional<String> warnIfEmptied(Session session, TableName table, LoadedFiles loaded)
+      throws SQLException {
+    try {
+      if (loaded.byUrl().isEmpty()
+          || session.number("SELECT TOP 1 1 FROM " + catalog.dialect().quote(table)) == 1) {
+        return Optional.empty();
+      }
+    } catch (SQLException e) {
+      if (SqlErrors.isTransient(e)) {
+        throw e;
+      }
+      return Optional.empty();
+    }
+    long rows =
+        session.number(
+            "SELECT SUM(rows_written) FROM "
+                + catalog.quoted("tables")
+                + " WHERE table_key = ? AND run_id IN (SELECT f.run_id"
+                + ofPublishedRuns()
+                + " AND f.superseded = 0)",
+            table.key(),
+            table.key());
+    return Optional.of(
+            String.format(
+                "Warning: table %s is empty, though %s been loaded into it. If it was dropped and"
+                    + " made again, or emptied by mistake, make them new again with: UPDATE %s SET"
+                    + " superseded = 1 WHERE table_key = '%s'",
+                table,
+                Wording.count(loaded.byUrl().size(), "file")
+                    + (loaded.byUrl().size() == 1 ? " has" : " have"),
+                catalog.own("files"),
+                table.key()))
+        .filter(any -> rows > 0);
+  }
+}

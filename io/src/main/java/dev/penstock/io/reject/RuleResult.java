@@ -1,0 +1,11 @@
+package dev.penstock.io.reject;
+
+import dev.penstock.io.scan.Reject;
+import java.util.List;
+
+/** What one rule did. It is offered the rows that have passed the step's earlier rules. */
+public record RuleResult(String step, String rule, long offered, List<Reject> rejects) {
+  public long passed() {
+    return offered - rejects.size();
+  }
+}

@@ -1,0 +1,194 @@
+package dev.penstock.io.table;
+
+import dev.penstock.PenstockException;
+import dev.penstock.Wording;
+import dev.penstock.io.infer.Meaning;
+import dev.penstock.io.infer.NumberText;
+import dev.penstock.io.reject.TooManyRejectsException;
+import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.WriteMapping.Target;
+import dev.penstock.rows.Hidden;
+import dev.penstock.rows.RowCursor;
+import dev.penstock.rows.ValueText;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** Fits rows to their table. A row is staged, or rejected, or waits for a wider column. */
+public final class RowFitter {
+  private final WriteMapping mapping;
+  private final Target[] targets;
+  private final ColumnWriter[] writers;
+  // For a column that may be widened, the widest that it has had to be so far.
+  private final ColumnWriter[] widest;
+  private final @Nullable Object[] values;
+  private final int record;
+  private final int earlierRejects;
+  private final SplittableRandom random =
+      new SplittableRandom(UUID.randomUUID().getLeastSignificantBits());
+  private final List<Integer> roundedNow = new ArrayList<>();
+  private final Map<Integer, ColumnWriter> widerNow = new HashMap<>();
+  private final Map<String, Long> rounded = new HashMap<>();
+  private final Map<String, SqlType> wider = new HashMap<>();
+  private final List<Reject> rejects = new ArrayList<>();
+  private long waiting;
+
+  /** It fails at once when its rejects, with so many that are known already, are too many. */
+  public RowFitter(WriteMapping mapping, int earlierRejects) {
+    this.mapping = mapping;
+    this.earlierRejects = earlierRejects;
+    targets = mapping.targets().toArray(Target[]::new);
+    writers =
+        Arrays.stream(targets)
+            .map(target -> writer(target, target.column().type()))
+            .toArray(ColumnWriter[]::new);
+    widest = writers.clone();
+    values = new Object[targets.length + mapping.tags().size()];
+    record = Hidden.positionOf(mapping.schema(), Hidden.RECORD);
+  }
+
+  private ColumnWriter writer(Target target, SqlType type) {
+    return new ColumnWriter(
+        mapping.table(),
+        target.column().withType(type),
+        mapping.schema().apply(target.field()).dataType(),
+        mapping.zone());
+  }
+
+  /** Whether the row is to be staged, with the values that {@link #get} then gives. */
+  public boolean fit(RowCursor row) {
+    roundedNow.clear();
+    widerNow.clear();
+    int column = 0;
+    try {
+      for (; column < targets.length; column++) {
+        fit(column, valueOf(row, column));
+      }
+    } catch (PenstockException refusal) {
+      reject(row, targets[column].column().name(), refusal.getMessage());
+      return false;
+    }
+    if (!widerNow.isEmpty()) {
+      widerNow.forEach(
+          (i, writer) -> {
+            widest[i] = writer;
+            wider.put(targets[i].column().name(), writer.type());
+          });
+      waiting++;
+      return false;
+    }
+    roundedNow.forEach(i -> rounded.merge(targets[i].column().name(), 1L, Long::sum));
+    for (String tag : mapping.tags()) {
+      values[column++] =
+          tag.equals(WriteMapping.ROW) ? (Object) random.nextLong() : row.get(record);
+    }
+    return true;
+  }
+
+  public @Nullable Object get(int position) {
+    return values[position];
+  }
+
+  public Fitting result() {
+    return new Fitting(rounded, rejects, wider, waiting);
+  }
+
+  private @Nullable Object valueOf(RowCursor row, int column) {
+    Target target = targets[column];
+    SqlType.Kind kind = writers[column].kind();
+    Object text = target.text() < 0 ? null : row.get(target.text());
+    Object value = text != null ? text : row.get(target.field());
+    if (kind.isText() || !(value instanceof String string)) {
+      return value;
+    } else if (text != null && string.isEmpty()) {
+      return null;
+    } else if (text != null && string.startsWith(Meaning.REFUSAL)) {
+      throw asText(column, string.substring(1));
+    } else if (target.inferred() && kind.isNumber() && isCode(string.strip())) {
+      throw asText(
+          column, Wording.quoted(string) + " is written as a code, and would change as a number.");
+    }
+    return value;
+  }
+
+  private static boolean isCode(String text) {
+    NumberText number = NumberText.parse(text, false);
+    return number != null && number.identifier();
+  }
+
+  private PenstockException asText(int column, String reason) {
+    Target target = targets[column];
+    return new PenstockException(
+        writers[column].place()
+            + reason
+            + (target.inferred()
+                ? " The column's type was inferred. To make it text, run: " + target.toText()
+                : ""));
+  }
+
+  private void fit(int column, @Nullable Object value) {
+    ColumnWriter writer = writers[column];
+    long before = writer.rounded();
+    try {
+      values[column] = writer.fit(value);
+    } catch (PenstockException refusal) {
+      if (value == null || !widen(column, value)) {
+        throw refusal;
+      }
+    }
+    if (value != null && writer.rounded() > before && !widen(column, value)) {
+      if (!targets[column].rounds()) {
+        throw new PenstockException(
+            writer.place()
+                + Wording.quoted(writer.spell(value))
+                + " would be rounded, and the column's type was only inferred. Give the column a"
+                + " type that holds it, or round it in a step.");
+      }
+      roundedNow.add(column);
+    }
+  }
+
+  /** Whether a wider column would hold the value as it is. */
+  private boolean widen(int column, Object value) {
+    Target target = targets[column];
+    ColumnWriter sofar = widest[column];
+    if (target.widens()) {
+      Stream<ColumnWriter> further =
+          Stream.of(sofar)
+              .flatMap(
+                  it -> Widening.forValue(it.type(), it.spell(value), target.longest()).stream())
+              .map(type -> writer(target, type));
+      Optional.of(sofar)
+          .filter(it -> it.holds(value))
+          .or(() -> further.filter(it -> it.holds(value)).findFirst())
+          .ifPresent(found -> widerNow.put(column, found));
+    }
+    return widerNow.containsKey(column);
+  }
+
+  private void reject(RowCursor row, String column, String reason) {
+    StructType fields = Hidden.without(mapping.schema());
+    String json =
+        new ValueText(mapping.zone()).json(row.values().subList(0, fields.size()), fields);
+    Reject reject =
+        Reject.ofRow(
+            record < 0 ? null : row.get(record),
+            column,
+            reason,
+            json,
+            mapping.table().toString(),
+            null);
+    rejects.add(reject);
+    if (earlierRejects + rejects.size() > mapping.maxRejects()) {
+      throw new TooManyRejectsException(reject, mapping.maxRejects());
+    }
+  }
+}

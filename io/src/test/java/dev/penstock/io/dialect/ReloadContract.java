@@ -1,0 +1,164 @@
+package dev.penstock.io.dialect;
+
+import static dev.penstock.io.dialect.TestDatabase.load;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.dialect.TestDatabase.Outcome;
+import dev.penstock.io.files.ReadFiles.OnChangedFile;
+import dev.penstock.io.load.RunRecord;
+import dev.penstock.services.Wire;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Lineage, files that come again, and the ledger that an earlier release left. */
+interface ReloadContract extends Contract {
+  private ReadCsv feed(OnChangedFile action) {
+    return ReadCsv.from(folder() + "/*.csv")
+        .withSchema("id INT, v STRING")
+        .withMaxRejects(5)
+        .withOnlyNewFiles(true)
+        .withOnChangedFile(action);
+  }
+
+  private String traced() {
+    return database()
+        .query("SELECT id, v, _file, _line FROM " + table() + " ORDER BY id")
+        .replaceAll("file:[^,]*/", "");
+  }
+
+  @Test
+  default void aReloadReplacesTheRowsAndRejectsOfItsFileAlone() {
+    WriteToSqlServer write = database().table(table()).withLineage(true);
+    csv("a.csv", "id,v\n1,a\nx,bad\n2,a\n");
+    csv("A.csv", "id,v\ny,bad\n3,A\n");
+    RunRecord first = load(feed(OnChangedFile.REPORT), write).ok();
+    assertThat(traced(), is("1,a,a.csv,2 / 2,a,a.csv,4 / 3,A,A.csv,3"));
+    csv("a.csv", "id,v\n4,new\n1,new\n");
+
+    Outcome second = load(feed(OnChangedFile.RELOAD), write);
+
+    if (database().isPool()) {
+      assertThat(second.failure(2), containsString("cannot have a file reloaded"));
+      return;
+    }
+    assertThat(second.ok().tables().get(0).effect(), is("append, replaced 2 rows"));
+    assertThat(traced(), is("1,new,a.csv,3 / 3,A,A.csv,3 / 4,new,a.csv,2"));
+    assertThat(
+        database().query("SELECT id FROM " + table() + " WHERE _run_id = '" + first.id() + "'"),
+        is("3"));
+    assertThat(rejects(first), is("A.csv,2,y,bad"));
+    assertFalse(load(feed(OnChangedFile.RELOAD), write).ok().published());
+  }
+
+  @Test
+  default void aReloadUnderMergeLeavesTheRowsOfOtherFilesAlone() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer write = database().merging(table(), "id").withLineage(true);
+    csv("a.csv", "id,v\n1,a\n2,a\n3,a\n5,a\n6,a\n");
+    load(feed(OnChangedFile.RELOAD), write).ok();
+    csv("b.csv", "id,v\n2,b\n6,b\n");
+    load(feed(OnChangedFile.RELOAD), write).ok();
+    csv("a.csv", "id,v\n1,a2\n2,a2\n4,a2\n5,a2\n");
+    csv("c.csv", "id,v\n5,c\n");
+
+    load(feed(OnChangedFile.RELOAD), write).ok();
+    assertThat(
+        traced(), is("1,a2,a.csv,2 / 2,b,b.csv,2 / 4,a2,a.csv,4 / 5,c,c.csv,2 / 6,b,b.csv,3"));
+
+    csv("a.csv", "id,v\n2,a3\n");
+    csv("b.csv", "id,v\n2,b3\n");
+    load(feed(OnChangedFile.RELOAD), write).ok();
+    assertThat(traced(), is("2,b3,b.csv,2 / 5,c,c.csv,2"));
+  }
+
+  @Test
+  default void aReloadThatFailsOrIsOvertakenChangesNothing() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer write = database().table(table()).withLineage(true);
+    csv("a.csv", "id,v\n1,a\nx,bad\n");
+    RunRecord first = load(feed(OnChangedFile.RELOAD), write).ok();
+    csv("a.csv", "id,v\n2,b\n");
+
+    load(feed(OnChangedFile.RELOAD), write.withPostActions("DELETE FROM no_such_table")).failure(1);
+    assertThat(traced() + " " + rejects(first), is("1,a,a.csv,2 a.csv,3,x,bad"));
+
+    AtomicBoolean raced = new AtomicBoolean();
+    Wire.Listener overtaking =
+        (call, sql, done) -> {
+          if (!done
+              && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
+              && !raced.getAndSet(true)) {
+            load(feed(OnChangedFile.RELOAD), write).ok();
+          }
+        };
+    try (Wire.Tapping tapping = Wire.listen(overtaking)) {
+      assertFalse(load(feed(OnChangedFile.RELOAD), write).ok().published());
+    }
+    assertThat(traced(), is("2,b,a.csv,2"));
+  }
+
+  /**
+   * Format 2 only adds to format 1, so taking that away gives the tables as the release made them.
+   */
+  private void returnToFormat1() {
+    database().execute("DROP TABLE penstock_columns");
+    for (String column :
+        List.of(
+            "tables rows_rejected",
+            "files file_checksum",
+            "files has_lineage",
+            "rejects table_name",
+            "rejects rule_name")) {
+      database().execute("ALTER TABLE penstock_" + column.replace(" ", " DROP COLUMN "));
+    }
+    database().execute("UPDATE penstock_format SET version = 1");
+  }
+
+  @Test
+  default void theMigrationOutlastsAnOutageAndASecondRun() {
+    WriteToSqlServer write = database().table(table());
+    csv("a.csv", "id,v\n1,a\nx,bad\n");
+    RunRecord first = load(feed(OnChangedFile.REPORT), write).ok();
+    returnToFormat1();
+    assertFalse(load(feed(OnChangedFile.REPORT), write).ok().published());
+    assertThat(database().history(first.id()), containsString("x,bad"));
+    csv("b.csv", "id,v\n2,b\n");
+
+    AtomicBoolean gone = new AtomicBoolean();
+    Wire.Listener dying =
+        (call, sql, done) -> {
+          if (gone.get()
+              || (done
+                  && sql.contains("ADD")
+                  && sql.contains("file_checksum")
+                  && !gone.getAndSet(true))) {
+            throw Wire.dropped();
+          }
+        };
+    try (Wire.Tapping tapping = Wire.listen(dying)) {
+      load(feed(OnChangedFile.REPORT), write).failure(1);
+    }
+    assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("1"));
+    Stream.of(write, database().table(other()))
+        .map(
+            each ->
+                CompletableFuture.supplyAsync(
+                    () -> load(feed(OnChangedFile.REPORT), each), work -> new Thread(work).start()))
+        .toList()
+        .forEach(run -> run.join().ok());
+
+    assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("2"));
+    assertThat(
+        content(table()) + " " + content(other()) + " " + rejects(first),
+        is("1,a / 2,b 1,a / 2,b a.csv,3,x,bad"));
+  }
+}
