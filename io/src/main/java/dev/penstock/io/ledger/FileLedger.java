@@ -13,6 +13,7 @@ import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -171,6 +172,8 @@ public record FileLedger(Catalog catalog) {
       }
       return Optional.empty();
     }
+    // The statement must leave alone the files that this run may be about to load.
+    String last = Collections.max(loaded.byUrl().values().stream().map(LoadedFile::run).toList());
     long rows =
         session.number(
             "SELECT SUM(rows_written) FROM "
@@ -184,12 +187,13 @@ public record FileLedger(Catalog catalog) {
             String.format(
                 "Warning: table %s is empty, though %s been loaded into it. If it was dropped and"
                     + " made again, or emptied by mistake, make them new again with: UPDATE %s SET"
-                    + " superseded = 1 WHERE table_key = '%s'",
+                    + " superseded = 1 WHERE table_key = '%s' AND run_id <= '%s'",
                 table,
                 Wording.count(loaded.byUrl().size(), "file")
                     + (loaded.byUrl().size() == 1 ? " has" : " have"),
                 catalog.own("files"),
-                table.key()))
+                table.key(),
+                last))
         .filter(any -> rows > 0);
   }
 }
