@@ -14,6 +14,7 @@ import dev.penstock.transforms.Deduplicate;
 import dev.penstock.transforms.Expect;
 import dev.penstock.transforms.Rows;
 import dev.penstock.transforms.Sort;
+import dev.penstock.transforms.Sql;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -92,5 +93,23 @@ class HiddenFieldsTest {
         PenstockException.within(failure).orElseThrow().getMessage(),
         containsString("breaks rule small"));
     assertThrows(InvalidJobException.class, () -> rows.apply(small.withMaxRejects(1)));
+  }
+
+  @Test
+  void setOperationsKeepTheTextOfTheRecordThatStays() throws IOException {
+    TestDatabase database = TestDatabase.embedded(folder);
+    database.execute("CREATE TABLE t (v nvarchar(9))");
+    ReadCsv versions = csv("a.csv", "v\n1.10\n1.1\n2.5\n");
+    Sql query =
+        Sql.query(
+            "(SELECT v FROM input EXCEPT SELECT 2.5) UNION ALL (SELECT v FROM input INTERSECT"
+                + " SELECT 2.5)");
+
+    TestDatabase.run(
+            pipeline ->
+                pipeline.apply(versions).apply(query).apply(database.table("t").withLineage(true)))
+        .ok();
+
+    assertThat(database.query("SELECT v, _line FROM t ORDER BY v"), is("1.10,2 / 2.5,4"));
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
+import dev.penstock.Wording;
 import dev.penstock.console.Console;
 import dev.penstock.console.Progress;
 import dev.penstock.io.load.Loader;
@@ -109,6 +110,10 @@ abstract class PublishingCommand extends PipelineCommand {
       report.run().rejects().stream()
           .limit(REJECTS_SHOWN)
           .forEach(reject -> console.say("Rejected: " + reject.describe()));
+      int more = report.run().rejects().size() - REJECTS_SHOWN;
+      if (more > 0) {
+        console.say("Rejected: " + Wording.count(more, "more record") + ".");
+      }
       report.summary().forEach(console::result);
     } else if (report.exitStatus() == CommandFailure.FAILED && !report.run().published()) {
       console.say("Nothing was published.");

@@ -216,4 +216,39 @@ class ChangingFeedTest extends Feeds {
             .failure(2),
         containsString("(qty + 1)"));
   }
+
+  @Test
+  void anInferredColumnLosesNoOffsetAndAFloatTakesAnyExponent() {
+    cli()
+        .quick(
+            "load", Cli.write(folder.resolve("1.csv"), "at,x\n2024-03-13,1.5e3\n"), "--table", "t")
+        .ok();
+    String second =
+        Cli.write(
+            folder.resolve("2.csv"),
+            "at,x\n2024-03-14T23:30:00-05:00,1\n2024-03-14T10:00:00Z,2e3\n");
+
+    assertThat(
+        cli().quick("load", second, "--table", "t", "-w", "max_rejects=1").ok().err(),
+        containsString("would lose its offset"));
+    assertThat(
+        cli().query("SELECT * FROM t ORDER BY x"),
+        is("2024-03-13 00:00:00,1500.0 / 2024-03-14 10:00:00,2000.0"));
+  }
+
+  @Test
+  void aCorrectedFileWithNoGoodRecordReplacesNothing() throws IOException {
+    String job =
+        Cli.job(
+            folder,
+            read("in", NEW + ", on_changed_file: reload, max_rejects: 5, schema: id INT"),
+            write("t, lineage: true"));
+    arrive("in/1.csv", "id\n1\n", 60);
+    cli().quick("run", job).ok();
+    arrive("in/1.csv", "id\nx\n", 50);
+
+    assertThat(cli().run("check", job).ok().err(), containsString("is to be reloaded"));
+    assertThat(cli().quick("run", job).failure(1), containsString("was not reloaded"));
+    assertThat(cli().query("SELECT id FROM t"), is("1"));
+  }
 }

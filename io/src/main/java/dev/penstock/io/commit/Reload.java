@@ -2,10 +2,16 @@ package dev.penstock.io.commit;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.penstock.Wording;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.jdbc.Session;
+import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Makes room in a table for files that it has had, and that are loaded again. */
 record Reload(StagedRows rows) {
@@ -30,8 +36,11 @@ record Reload(StagedRows rows) {
   /**
    * Under merge, takes out of staging the files' rows whose key another file has given the table,
    * or gives it in this run. So an old file that is corrected does not undo a later one.
+   *
+   * @return the key of one of them, if there were any
    */
-  void dropOutdated(Session session) throws SQLException {
+  Optional<String> dropOutdated(Session session) throws SQLException {
+    Optional<String> example = Optional.empty();
     LineageColumns lineage = rows.lineage();
     Dialect dialect = rows.output().dialect;
     String inTable = "SELECT 1 FROM " + rows.table() + " AS t WHERE " + rows.match("t", "s");
@@ -39,6 +48,7 @@ record Reload(StagedRows rows) {
         rows.output().keys.stream()
             .map(key -> "o.c" + (key + 1) + " = s.c" + (key + 1))
             .collect(joining(" AND "));
+    String keys = rows.output().keys.stream().map(key -> "s.c" + (key + 1)).collect(joining(", "));
     String others = "SELECT 1" + rows.from("o") + " AND " + sameKey;
     String otherFile = dialect.exactly(lineage.of("o", "file_url"));
     for (String outdated :
@@ -57,15 +67,24 @@ record Reload(StagedRows rows) {
                 + " = "
                 + otherFile
                 + ")")) {
-      session.execute(
-          dialect.deleteStaged(
-              rows.output().staging,
-              rows.staged().condition("s")
-                  + " AND "
-                  + lineage.of("s", "reloaded")
-                  + " = 1 AND EXISTS ("
-                  + outdated
-                  + ")"));
+      String condition = lineage.of("s", "reloaded") + " = 1 AND EXISTS (" + outdated + ")";
+      Optional<String> found =
+          session.first("SELECT TOP 1 " + keys + rows.from() + " AND " + condition, this::shownKey);
+      if (found.isPresent()) {
+        session.execute(
+            dialect.deleteStaged(
+                rows.output().staging, rows.staged().condition("s") + " AND " + condition));
+        example = example.or(() -> found);
+      }
     }
+    return example;
+  }
+
+  private String shownKey(ResultSet row) throws SQLException {
+    Map<String, @Nullable String> values = new LinkedHashMap<>();
+    for (int key : rows.output().keys) {
+      values.put(rows.column(key).name(), row.getString(values.size() + 1));
+    }
+    return Wording.values(values);
   }
 }

@@ -13,6 +13,7 @@ import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -59,16 +60,17 @@ final class TableLoad {
     boolean merges = reload.isDue() && output.write.merges();
     if (merges) {
       rows.require(session, left);
-      reload.dropOutdated(session);
+      Optional<String> example = reload.dropOutdated(session);
       long outdated = left - rows.count(session);
       left -= outdated;
-      if (outdated > 0) {
-        notes.add(
-            String.format(
-                "table %s: %s of the reloaded files changed nothing, since another file has the"
-                    + " same key.",
-                output.table, Wording.count(outdated, "row")));
-      }
+      example.ifPresent(
+          key ->
+              notes.add(
+                  String.format(
+                      "Warning: table %s: %s of the reloaded files changed nothing, since another"
+                          + " file has the same key, as for %s. If they are to win, save them under"
+                          + " a new name.",
+                      output.table, Wording.count(outdated, "row"), key)));
     }
     refused =
         output

@@ -33,6 +33,7 @@ import org.apache.spark.sql.types.DatetimeType;
 import org.apache.spark.sql.types.NumericType;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.TimestampType;
 
 /** Which field goes to which column of a table, and what must change there first. */
 public final class ColumnPlan {
@@ -222,7 +223,8 @@ public final class ColumnPlan {
             wanted.add(
                 Map.entry(
                     source,
-                    meaning.filter(it -> needsText(source.field().dataType(), it, inferred)))));
+                    meaning.filter(
+                        it -> needsText(source.field().dataType(), it, inferred, before)))));
     int text =
         meaning
             .map(
@@ -242,7 +244,11 @@ public final class ColumnPlan {
     int longest =
         isKey(field.name()) ? Math.max(before.size(), longest(field.name())) : dialect.textLength();
     String toText =
-        "ALTER TABLE "
+        (isKey(field.name()) && !dialect.altersKeys()
+                ? "To make it text, drop the primary key, add it again afterwards, and between the"
+                    + " two run: "
+                : "To make it text, run: ")
+            + "ALTER TABLE "
             + dialect.quote(table)
             + " ALTER COLUMN "
             + dialect.quote(column.name())
@@ -276,13 +282,18 @@ public final class ColumnPlan {
   }
 
   /** Whether a value of an inferred type is anything but what its text means for the column. */
-  private static boolean needsText(DataType type, Meaning meaning, boolean inferredColumn) {
+  private static boolean needsText(
+      DataType type, Meaning meaning, boolean inferredColumn, SqlType column) {
     return type instanceof AtomicType
         && switch (meaning) {
           case TEXT -> !(type instanceof StringType);
           case NUMBER ->
               !(type instanceof NumericType) && (inferredColumn || !(type instanceof BooleanType));
-          case TIME -> !(type instanceof DatetimeType);
+          case TIME ->
+              !(type instanceof DatetimeType)
+                  || (inferredColumn
+                      && type instanceof TimestampType
+                      && !column.name().equals("datetimeoffset"));
           case BOOLEAN -> !(type instanceof BooleanType || type instanceof NumericType);
         };
   }

@@ -51,10 +51,28 @@ public final class ValueParser {
   private final ParseOptions parsing;
   private final ValueFormat format;
   private final boolean inferred;
+  private final boolean mayBeCode;
   private final PlainValues plain;
 
   /** An inferred type takes only what inference would have given it. */
   public ValueParser(DataType type, ParseOptions parsing, ValueFormat format, boolean inferred) {
+    this(type, parsing, format, inferred, true);
+  }
+
+  /**
+   * For text that is known to be a number, as JSON's is, even if it is written like the code 12E3.
+   */
+  public ValueParser forNumbers() {
+    return new ValueParser(type, parsing, format, inferred, false);
+  }
+
+  private ValueParser(
+      DataType type,
+      ParseOptions parsing,
+      ValueFormat format,
+      boolean inferred,
+      boolean mayBeCode) {
+    this.mayBeCode = mayBeCode;
     this.type = type;
     kind = (type.sql().startsWith("I") ? "an " : "a ") + type.sql();
     this.parsing = parsing;
@@ -146,7 +164,7 @@ public final class ValueParser {
     NumberText number = number(text, format, kind);
     BigDecimal value = number.value();
     if (inferred
-        && (number.identifier()
+        && ((mayBeCode && number.identifier())
             || (type instanceof DoubleType && !number.survivesDouble())
             || (type instanceof IntegralType && (number.fraction() || number.doubtful())))) {
       throw isNot(text, "");

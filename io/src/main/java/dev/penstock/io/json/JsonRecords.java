@@ -126,7 +126,7 @@ final class JsonRecords implements TextFormat.Records {
       nested = !(type instanceof AtomicType);
       takesAnything = type instanceof StringType;
       fromString = target.parser(type, ofStrings);
-      fromNumber = target.parser(type, ofNumbers);
+      fromNumber = target.parser(type, ofNumbers).forNumbers();
     }
 
     /** The entry of each field's value. */

@@ -185,6 +185,8 @@ final class NewFiles {
                       + " be told from the others. Delete them by hand and save the file under a"
                       + " new name, or set on_changed_file to report.",
                   changed, Wording.list(untraced)));
+    } else {
+      findings.notes().add(changed + ", and is to be reloaded.");
     }
     return action.equals("reload") && untraced.isEmpty();
   }

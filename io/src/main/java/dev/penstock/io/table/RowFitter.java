@@ -10,6 +10,8 @@ import dev.penstock.io.table.WriteMapping.Target;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.ValueText;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -18,12 +20,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Fits rows to their table. A row is staged, or rejected, or waits for a wider column. */
 public final class RowFitter {
+  private static final Pattern WITH_OFFSET = Pattern.compile(".{10}T[\\d:.]+[-+Z].*");
+
   private final WriteMapping mapping;
   private final Target[] targets;
   private final ColumnWriter[] writers;
@@ -112,16 +117,40 @@ public final class RowFitter {
       return null;
     } else if (text != null && string.startsWith(Meaning.REFUSAL)) {
       throw asText(column, string.substring(1));
-    } else if (target.inferred() && kind.isNumber() && isCode(string.strip())) {
+    } else if (target.inferred() && kind.isNumber() && isCode(string.strip(), kind)) {
       throw asText(
           column, Wording.quoted(string) + " is written as a code, and would change as a number.");
+    } else if (!target.rounds()
+        && kind == SqlType.Kind.TIME
+        && losesOffset(string, writers[column].type())) {
+      throw new PenstockException(
+          writers[column].place()
+              + Wording.quoted(string)
+              + " would lose its offset, and the column's type was only inferred. Make the column"
+              + " datetimeoffset, or cast the field to TIMESTAMP_NTZ.");
     }
     return value;
   }
 
-  private static boolean isCode(String text) {
+  /** A column was inferred to be float from numbers with exponents, so there 12E3 is one more. */
+  private static boolean isCode(String text, SqlType.Kind kind) {
     NumberText number = NumberText.parse(text, false);
-    return number != null && number.identifier();
+    return number != null
+        && number.identifier()
+        && !(number.exponent() && kind == SqlType.Kind.FLOAT);
+  }
+
+  /** Whether the job's clock shows another time than the text does. */
+  private boolean losesOffset(String text, SqlType type) {
+    if (type.name().equals("datetimeoffset") || !WITH_OFFSET.matcher(text).matches()) {
+      return false;
+    }
+    try {
+      OffsetDateTime time = OffsetDateTime.parse(text);
+      return !mapping.zone().getRules().getOffset(time.toInstant()).equals(time.getOffset());
+    } catch (DateTimeParseException e) {
+      return false; // The column's writer refuses it.
+    }
   }
 
   private PenstockException asText(int column, String reason) {
@@ -129,9 +158,7 @@ public final class RowFitter {
     return new PenstockException(
         writers[column].place()
             + reason
-            + (target.inferred()
-                ? " The column's type was inferred. To make it text, run: " + target.toText()
-                : ""));
+            + (target.inferred() ? " The column's type was inferred. " + target.toText() : ""));
   }
 
   private void fit(int column, @Nullable Object value) {

@@ -36,7 +36,7 @@ public record WriteMapping(
    * @param rounds whether a value that no widening helps may be rounded
    * @param widens whether it is widened for a value that needs that
    * @param longest the length that it can be widened to
-   * @param toText the statement that makes it a text column
+   * @param toText the sentence that says how to make it a text column
    */
   public record Target(
       Column column,

@@ -3,7 +3,9 @@ package dev.penstock.io.dialect;
 import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
@@ -70,7 +72,9 @@ interface ReloadContract extends Contract {
     csv("a.csv", "id,v\n1,a2\n2,a2\n4,a2\n5,a2\n");
     csv("c.csv", "id,v\n5,c\n");
 
-    load(feed(OnChangedFile.RELOAD), write).ok();
+    assertThat(
+        load(feed(OnChangedFile.RELOAD), write).ok().notes(),
+        hasItem(stringContainsInOrder("Warning:", "2 rows", "id = \"2\"")));
     assertThat(
         traced(), is("1,a2,a.csv,2 / 2,b,b.csv,2 / 4,a2,a.csv,4 / 5,c,c.csv,2 / 6,b,b.csv,3"));
 

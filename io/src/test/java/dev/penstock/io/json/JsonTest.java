@@ -99,6 +99,11 @@ class JsonTest extends FormatContract<ReadJson> {
   }
 
   @Test
+  void aWholeNumberWithAnExponentIsNoCode() {
+    assertThat(InMemory.of("{\"a\":1e2,\"b\":[2E3]}").json().text(), is("100.0|[2000.0]"));
+  }
+
+  @Test
   void aLateKeyWidensTheSchema() {
     Table table =
         file("{'a':1,'pad':'abcdefghijklmnopqrstuvwxyz'}¶".repeat(40_000)

@@ -22,12 +22,17 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.expressions.Alias;
 import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.Coalesce;
 import org.apache.spark.sql.catalyst.expressions.ExprId;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.NamedExpression;
+import org.apache.spark.sql.catalyst.expressions.aggregate.AggregateFunction;
 import org.apache.spark.sql.catalyst.expressions.aggregate.Min;
+import org.apache.spark.sql.catalyst.expressions.aggregate.MinBy;
 import org.apache.spark.sql.catalyst.optimizer.InlineCTE;
+import org.apache.spark.sql.catalyst.optimizer.ReplaceExceptWithAntiJoin;
+import org.apache.spark.sql.catalyst.optimizer.ReplaceIntersectWithSemiJoin;
 import org.apache.spark.sql.catalyst.plans.logical.Aggregate;
 import org.apache.spark.sql.catalyst.plans.logical.Distinct;
 import org.apache.spark.sql.catalyst.plans.logical.Join;
@@ -57,7 +62,7 @@ record Carried(
 
   /** The plan's fields, and then the hidden ones under their names. */
   static LogicalPlan of(LogicalPlan analyzed) {
-    Carried carried = carry(inlined(analyzed));
+    Carried carried = carry(restated(analyzed));
     Map<String, Attribute> hidden =
         carried.named(Seqs.list(analyzed.output()), Seqs.list(analyzed.output()));
     return hidden.isEmpty()
@@ -65,8 +70,11 @@ record Carried(
         : carried.project(Seqs.list(analyzed.output()), hidden.keySet(), hidden);
   }
 
-  static LogicalPlan inlined(LogicalPlan plan) {
-    return plan.exists(WithCTE.class::isInstance) ? new InlineCTE(false).apply(plan) : plan;
+  /** The plan in fewer kinds of node, as the optimiser would have it anyway. */
+  static LogicalPlan restated(LogicalPlan plan) {
+    LogicalPlan inlined =
+        plan.exists(WithCTE.class::isInstance) ? new InlineCTE(false).apply(plan) : plan;
+    return ReplaceExceptWithAntiJoin.apply(ReplaceIntersectWithSemiJoin.apply(inlined));
   }
 
   /** The field that an expression only renames, or that a UNION only widens. */
@@ -190,16 +198,26 @@ record Carried(
     return result;
   }
 
-  /** A key keeps one of its spellings. Of rows that are the same, the first record stays. */
+  /**
+   * A key keeps the spelling of its first record. Of rows that are the same, the first record
+   * stays.
+   */
   private static Carried grouped(
       LogicalPlan plan, Seq<Expression> keys, List<NamedExpression> results, boolean wholeRows) {
     Carried child = carry(plan.children().head());
     List<NamedExpression> all = new ArrayList<>(results);
     UnaryOperator<Attribute> least =
         field -> {
+          AggregateFunction first =
+              child.record == null || field.equals(child.record)
+                  ? new Min(field)
+                  : new MinBy(
+                      field,
+                      new Coalesce(
+                          Seqs.of(List.of(child.record, Expressions.literal(Long.MAX_VALUE)))));
           all.add(
               new Alias(
-                  new Min(field).toAggregateExpression(),
+                  first.toAggregateExpression(),
                   field.name(),
                   NamedExpression.newExprId(),
                   Seqs.of(List.of()),

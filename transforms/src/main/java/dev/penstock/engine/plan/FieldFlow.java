@@ -92,7 +92,7 @@ public final class FieldFlow {
       visited.put(
           step,
           step instanceof QueryNode query
-              ? outputOf(Carried.inlined(query.analyzed))
+              ? outputOf(Carried.restated(query.analyzed))
               : step instanceof PlanNode.Given leaf
                   ? sourcesOf(leaf.given)
                   : Arrays.stream(step.schema().fields())
