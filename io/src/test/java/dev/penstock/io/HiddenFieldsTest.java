@@ -112,4 +112,19 @@ class HiddenFieldsTest {
 
     assertThat(database.query("SELECT v, _line FROM t ORDER BY v"), is("1.10,2 / 2.5,4"));
   }
+
+  @Test
+  void textThatIsNotInferredStillShowsHowItsNumbersAreWritten() throws IOException {
+    TestDatabase database = TestDatabase.embedded(folder);
+    database.execute("CREATE TABLE t (v decimal(9,3), at datetime2(0))");
+
+    TestDatabase.load(
+            csv("a.csv", "v;at\n1.234;2024-01-31T10:00:00+01:00[Europe/Paris]\n2.5;\n")
+                .withInferTypes(false),
+            database.table("t"))
+        .ok();
+
+    assertThat(
+        database.query("SELECT * FROM t ORDER BY v"), is("1.234,2024-01-31 09:00:00 / 2.500,NULL"));
+  }
 }

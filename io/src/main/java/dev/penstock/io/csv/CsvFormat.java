@@ -24,7 +24,6 @@ import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.beam.sdk.transforms.Sample;
-import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -132,10 +131,7 @@ record CsvFormat() implements TextFormat {
             ? List.of(schema.get().fieldNames())
             : HeaderDetector.names(
                 header, header == null ? fields : Math.min(fields, header.width()));
-    List<ColumnTypeInferrer> columns =
-        names.stream()
-            .map(name -> new ColumnTypeInferrer(sample.parsing(), declaredType(sample, name)))
-            .toList();
+    List<ColumnTypeInferrer> columns = names.stream().map(name -> inferrer(sample, name)).toList();
     InputBuffer text = sample.text().get();
     text.skipTo(start);
     CsvScanner scanner = new CsvScanner(text, syntax, fields);
@@ -212,13 +208,16 @@ record CsvFormat() implements TextFormat {
         layout, start, linesBefore, !text.has(1), guess, formats, guesses, remarks, notes);
   }
 
-  /** Null if the type is to be inferred. */
-  private static @Nullable DataType declaredType(Sample sample, String name) {
+  private static ColumnTypeInferrer inferrer(Sample sample, String name) {
     Optional<StructType> schema = sample.options().schema();
     if (schema.isEmpty()) {
-      return sample.options().flag("infer_types").orElse(true) ? null : DataTypes.StringType;
+      return sample.options().flag("infer_types").orElse(true)
+          ? new ColumnTypeInferrer(sample.parsing(), null)
+          : ColumnTypeInferrer.ofText(sample.parsing());
     }
     int index = Schemas.indexOf(List.of(schema.get().fieldNames()), name);
-    return index < 0 ? DataTypes.StringType : schema.get().fields()[index].dataType();
+    return new ColumnTypeInferrer(
+        sample.parsing(),
+        index < 0 ? DataTypes.StringType : schema.get().fields()[index].dataType());
   }
 }

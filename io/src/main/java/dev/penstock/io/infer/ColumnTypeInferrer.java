@@ -24,6 +24,7 @@ public final class ColumnTypeInferrer {
   private final InferredType withPoint = new InferredType();
   private final InferredType withComma = new InferredType();
   private final long[] recent = new long[256];
+  private boolean staysText;
   private ValueFormat format = ValueFormat.UNKNOWN;
   private boolean ordersClash;
   private boolean doubtfulGroups;
@@ -41,6 +42,13 @@ public final class ColumnTypeInferrer {
     this.declared = declared;
   }
 
+  /** For a column that is text whatever it holds, and whose values may yet go to a typed column. */
+  public static ColumnTypeInferrer ofText(ParseOptions parsing) {
+    ColumnTypeInferrer column = new ColumnTypeInferrer(parsing, null);
+    column.staysText = true;
+    return column;
+  }
+
   /** Whether the text is a number, a date or a boolean, as the name of a column seldom is. */
   public static boolean isTyped(String text, ParseOptions parsing) {
     return NumberText.parse(text, false) != null
@@ -55,7 +63,7 @@ public final class ColumnTypeInferrer {
 
   /** Whether it has met a number, a date or a boolean, or was not looking for one. */
   public boolean sawValues() {
-    return typed > 0 || declared != null;
+    return typed > 0 || declared != null || staysText;
   }
 
   /** Whether more values could change anything. */
@@ -161,7 +169,7 @@ public final class ColumnTypeInferrer {
   public InferredType guess(ValueFormat settled) {
     InferredType guess = new InferredType();
     guess.add(settled.or(format).mark() == Mark.COMMA ? withComma : withPoint);
-    if (ordersClash || (doubtfulGroups && !fractions)) {
+    if (staysText || ordersClash || (doubtfulGroups && !fractions)) {
       guess.add(Kind.STRING);
     }
     return guess;
@@ -170,7 +178,7 @@ public final class ColumnTypeInferrer {
   /** What a user may not expect of the column, as the rest of a sentence about it. */
   public Optional<String> remark(ValueFormat settled) {
     if (declared == null && guess(settled).kind() == Kind.STRING) {
-      return whyText().map(reason -> "is text, because " + reason);
+      return whyText().filter(any -> !staysText).map(reason -> "is text, because " + reason);
     } else if (!firstRounded.isEmpty()) {
       return Optional.of(
           "has "

@@ -49,7 +49,9 @@ public enum Meaning {
         text.length() >= 10
             && text.charAt(4) == '-'
             && text.charAt(7) == '-'
-            && (text.length() == 10 || (text.length() == 19 && text.charAt(10) == 'T'));
+            && (text.length() == 10
+                || text.endsWith("]")
+                || (text.length() == 19 && text.charAt(10) == 'T'));
     if (isIso && !parsing.hasFormats()) {
       return text;
     }
