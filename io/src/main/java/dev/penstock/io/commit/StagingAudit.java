@@ -40,7 +40,9 @@ final class StagingAudit {
           .write
           .total()
           .requireEqual(
-              found.rows() + fitting.rejects().size() + fitting.waiting(), output.table, result);
+              found.rows() + fitting.rejects().size() + fitting.waiting(),
+              output.table.toString(),
+              result);
     }
     int most = output.spec().maxRejects;
     if (fitting.rejects().size() > most) {

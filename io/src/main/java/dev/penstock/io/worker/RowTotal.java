@@ -3,7 +3,6 @@ package dev.penstock.io.worker;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.Wording;
-import dev.penstock.io.table.TableName;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
@@ -67,7 +66,7 @@ public record RowTotal(TaskResultChannel<Long> channel) implements Serializable 
     return true;
   }
 
-  public void requireEqual(long accounted, TableName table, PipelineResult result) {
+  public void requireEqual(long accounted, String table, PipelineResult result) {
     List<Long> totals = channel.read(result);
     if (totals.isEmpty()) {
       throw TaskResultChannel.lost("the number of rows for table " + table);
