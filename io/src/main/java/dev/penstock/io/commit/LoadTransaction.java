@@ -34,6 +34,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
 
@@ -223,7 +224,10 @@ public final class LoadTransaction implements AutoCloseable {
     area.create(
         stagings.values(),
         stagings.keySet().stream()
-            .flatMap(output -> new LineageColumns(output, runId).table().stream())
+            .flatMap(
+                output ->
+                    Stream.of(new LineageColumns(output, runId).table(), RefusedRows.table(output)))
+            .flatMap(Optional::stream)
             .toList());
     format = LedgerTables.FORMAT;
     stagings.forEach(

@@ -7,11 +7,13 @@ import dev.penstock.Wording;
 import dev.penstock.io.dialect.Constraint;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.ResultRows;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
 import dev.penstock.rows.ValueText;
@@ -41,6 +43,9 @@ import org.jspecify.annotations.Nullable;
 final class RefusedRows {
   private static final String COUNT = "penstock_count";
 
+  private static final List<Column> NUMBERS =
+      List.of(Column.of(WriteMapping.ROW, SqlType.parse("bigint"), false, 0));
+
   private final StagedRows rows;
   private final OutputTable output;
   private final Dialect dialect;
@@ -62,6 +67,13 @@ final class RefusedRows {
     output = rows.output();
     dialect = output.dialect;
     names = output.mapping.columns().stream().map(Column::name).toList();
+  }
+
+  /** The table that lists the rows to take out, if there can be any. */
+  static Optional<Staging.Table> table(OutputTable output) {
+    TableName name = new TableName(output.staging.schema(), output.staging.name() + "_no");
+    return Optional.of(new Staging.Table(name, NUMBERS, List.of(WriteMapping.ROW)))
+        .filter(any -> output.mapping.tags().contains(WriteMapping.ROW));
   }
 
   /** Throws if they, with the rows that did not fit, are more than max_rejects. */
@@ -99,11 +111,11 @@ final class RefusedRows {
       // What the database fills in cannot be known here, and it will have the last word anyway.
       if (names.containsAll(columns)
           && !(constraint.isKey() && !keys.isEmpty() && constraint.columns().containsAll(keys))) {
-        Optional<Refusal> refusal = refusal(constraint, columns);
-        refusal.ifPresent(refusals::add);
-        refusal
-            .filter(any -> constraint.isKey() ? !keys.isEmpty() : isOwn(constraint.parent()))
-            .ifPresent(dependent::add);
+        List<Refusal> own = refusals(constraint, columns);
+        refusals.addAll(own);
+        if (constraint.isKey() ? !keys.isEmpty() : isOwn(constraint.parent())) {
+          dependent.addAll(own);
+        }
       }
     }
     // A row that goes may have been another's parent, or was to free a unique value.
@@ -121,11 +133,10 @@ final class RefusedRows {
     return parent != null && output.bases.includes(parent);
   }
 
-  private Optional<Refusal> refusal(Constraint constraint, List<String> columns)
-      throws SQLException {
+  private List<Refusal> refusals(Constraint constraint, List<String> columns) throws SQLException {
     String name = constraint.name();
     if (constraint.kind() == Constraint.Kind.CHECK) {
-      return Optional.of(
+      return List.of(
           new Refusal(
               name,
               columns,
@@ -153,20 +164,33 @@ final class RefusedRows {
     }
     TableName other = requireNonNullElse(constraint.parent(), output.table);
     if (!dialect.missingPermissions(session, other.schema(), other, List.of("SELECT")).isEmpty()) {
-      return Optional.empty();
+      return List.of();
     }
-    return Optional.of(constraint.isKey() ? taken(constraint) : orphaned(constraint, other));
+    return constraint.isKey() ? taken(constraint) : List.of(orphaned(constraint, other));
   }
 
-  /** As in SQL Server, NULL is a value like any other here. */
-  private Refusal taken(Constraint key) {
+  /**
+   * As in SQL Server, NULL is a value like any other here. It has a query of its own, since a join
+   * on OR is slow.
+   */
+  private List<Refusal> taken(Constraint key) {
     List<String> columns = key.columns();
     String filter = key.condition().isEmpty() ? "" : "(" + key.condition() + ") AND ";
     // A row that the merge updates has its new values by the time that it counts.
+    List<String> keys = output.keys.stream().map(names::get).toList();
     String stays =
-        output.keys.isEmpty()
+        keys.isEmpty()
             ? ""
-            : " AND NOT EXISTS (SELECT 1" + rows.from("o") + " AND " + rows.match("t", "o") + ")";
+            : " AND ("
+                + each(
+                    keys,
+                    name -> "t." + name + " <> s." + name + " OR t." + name + " IS NULL",
+                    " OR ")
+                + ") AND NOT EXISTS (SELECT 1"
+                + rows.from("o")
+                + " AND "
+                + rows.match("t", "o")
+                + ")";
     String exists = "EXISTS (SELECT 1 FROM " + rows.table() + " AS t WHERE " + filter;
     String equal =
         exists + each(columns, name -> "t." + name + " = s." + name, " AND ") + stays + ")";
@@ -183,17 +207,17 @@ final class RefusedRows {
             + "))";
     boolean nullable =
         columns.stream().anyMatch(name -> rows.column(names.indexOf(name)).nullable());
-    return new Refusal(
-        key.name(),
-        columns,
-        named(),
-        filter + (nullable ? "(" + equal + " OR " + withNulls + ")" : equal),
+    UnaryOperator<String> reason =
         values ->
             "the table already has a row with "
                 + values
                 + ", which unique key "
                 + key.name()
-                + " forbids. Use mode merge with that key, or leave the row out.");
+                + " forbids. Use mode merge with that key, or leave the row out.";
+    return Stream.of(equal, withNulls)
+        .limit(nullable ? 2 : 1)
+        .map(condition -> new Refusal(key.name(), columns, named(), filter + condition, reason))
+        .toList();
   }
 
   private Refusal orphaned(Constraint key, TableName parent) {
@@ -260,21 +284,25 @@ final class RefusedRows {
             : 0;
     String from = " FROM " + refusal.source() + " AS s WHERE " + refusal.condition();
     String order = tags.contains(WriteMapping.RECORD) ? " ORDER BY s." + WriteMapping.RECORD : "";
+    List<List<Long>> numbers = new ArrayList<>();
     List<Reject> more =
         session.query(
-            "SELECT TOP " + (room + 1) + " s.*" + from + order, row -> reject(refusal, row));
+            "SELECT TOP " + (room + 1) + " s.*" + from + order,
+            row -> {
+              numbers.add(room > 0 ? List.of(row.getLong(WriteMapping.ROW)) : List.of());
+              return reject(refusal, row);
+            });
     if (more.size() > room) {
       throw new TooManyRejectsException(more.get(0), most);
     } else if (!more.isEmpty()) {
+      String refused = dialect.quote(table(output).orElseThrow().name());
+      session.insert(refused, NUMBERS, numbers);
       session.execute(
-          "DELETE FROM "
-              + dialect.quote(output.staging)
-              + " WHERE "
-              + WriteMapping.ROW
-              + " IN (SELECT s."
-              + WriteMapping.ROW
-              + from
-              + ")");
+          dialect.deleteStaged(
+              output.staging,
+              "EXISTS (SELECT 1 FROM "
+                  + refused
+                  + " AS r WHERE r.%1$s = s.%1$s)".formatted(WriteMapping.ROW)));
       found.addAll(more);
     }
   }
