@@ -37,10 +37,11 @@ public enum Meaning {
 
   /** A leading zero or a plus stays, since a column may refuse to lose it. */
   private static String number(String text, NumberText number) {
-    boolean isPlain = text.matches("[-+]?\\d+(\\.\\d+)?([eE]\\d+)?");
-    return number.identifier() && isPlain && new BigDecimal(text).compareTo(number.value()) == 0
-        ? text
-        : number.value().toString();
+    boolean isCode =
+        number.identifier()
+            && text.matches("[-+]?\\d+(\\.\\d+)?([eE]\\d+)?")
+            && new BigDecimal(text).compareTo(number.value()) == 0;
+    return isCode ? text : number.value().toString();
   }
 
   private static String time(String text, ParseOptions parsing, ValueFormat format)

@@ -34,6 +34,8 @@ public final class Mapping implements BatchOperator {
           "file_path STRING, file_name STRING, line BIGINT, file_size BIGINT,"
               + " file_modification_time TIMESTAMP");
 
+  private static final int LINE = METADATA.fieldIndex("line");
+
   private final Evaluation evaluation;
   private final StructType schema;
   private final @Nullable Records records;
@@ -42,6 +44,8 @@ public final class Mapping implements BatchOperator {
   private final boolean random;
   private transient @Nullable Compiled compiled;
   private transient @Nullable BatchBuilder builder;
+  private transient @Nullable GenericInternalRow lastMetadata;
+  private transient int lastSplit;
 
   private record Compiled(BasePredicate condition, List<UnsafeProjection> projections) {}
 
@@ -85,6 +89,7 @@ public final class Mapping implements BatchOperator {
   private void map(RowBatch batch, Compiled code, BatchBuilder out) {
     RowCursor cursor = batch.cursor(schema);
     @Nullable Object[] metadata = new Object[1];
+
     int record = Hidden.positionOf(schema, Hidden.RECORD);
     InternalRow row =
         records != null
@@ -133,16 +138,26 @@ public final class Mapping implements BatchOperator {
     return drawn.withNewSeed((given instanceof Number seed ? seed.longValue() : 0) ^ position);
   }
 
-  private static InternalRow metadataOf(Records records, long record) {
-    Records.Split split = records.split(record);
-    String path = split.url();
-    return new GenericInternalRow(
-        new Object[] {
-          UTF8String.fromString(path),
-          UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1)),
-          records.line(record),
-          split.fileBytes(),
-          split.modifiedMillis() * 1000
-        });
+  /**
+   * Neighbouring rows mostly share a split, and then differ only in their line. The next call
+   * reuses the object.
+   */
+  private InternalRow metadataOf(Records all, long record) {
+    Records.Split split = all.split(record);
+    if (lastMetadata == null || Records.splitOf(record) != lastSplit) {
+      String path = split.url();
+      lastSplit = Records.splitOf(record);
+      lastMetadata =
+          new GenericInternalRow(
+              new Object[] {
+                UTF8String.fromString(path),
+                UTF8String.fromString(path.substring(path.lastIndexOf('/') + 1)),
+                0L,
+                split.fileBytes(),
+                split.modifiedMillis() * 1000
+              });
+    }
+    lastMetadata.setLong(LINE, all.line(record));
+    return lastMetadata;
   }
 }
