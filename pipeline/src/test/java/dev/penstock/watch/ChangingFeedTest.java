@@ -187,34 +187,21 @@ class ChangingFeedTest extends Feeds {
         is("2, / 3,t"));
   }
 
+  private Cli.Outcome runWithRule(String condition) {
+    String rule = "{type: Expect, config: {rules: {positive: " + condition + "}}}";
+    return cli().quick("run", Cli.job(folder, read("in", ""), rule, write("t")));
+  }
+
   @Test
   void aBrokenRuleIsNamedWithItsPlaceAndValues() throws IOException {
     arrive("in/1.csv", "id,qty\n1,2\n2,-3\n", 60);
 
     assertThat(
-        cli()
-            .quick(
-                "run",
-                Cli.job(
-                    folder,
-                    read("in", ""),
-                    "{type: Expect, config: {rules: {positive: qty > 0}}}",
-                    write("t")))
-            .failure(1),
+        runWithRule("qty > 0").failure(1),
         containsString(
             "1.csv, line 3: step \"Expect\", rule positive: qty > 0 is not true for qty ="
                 + " \"-3\"."));
-    assertThat(
-        cli()
-            .quick(
-                "run",
-                Cli.job(
-                    folder,
-                    read("in", ""),
-                    "{type: Expect, config: {rules: {positive: qty + 1}}}",
-                    write("t")))
-            .failure(2),
-        containsString("(qty + 1)"));
+    assertThat(runWithRule("qty + 1").failure(2), containsString("(qty + 1)"));
   }
 
   @Test

@@ -4,8 +4,11 @@ import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.services.Wire;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 
 /**
  * A part of {@link DialectSuite}. Each test has a database of its own, unless a server is given.
@@ -42,5 +45,21 @@ interface Contract {
   default ReadCsv csv(String name, String text) {
     return ReadCsv.from(
         assertDoesNotThrow(() -> Files.writeString(folder().resolve(name), text)).toString());
+  }
+
+  /** Runs a load, which the same load overtakes once its rows are staged. */
+  default RunRecord overtaken(Supplier<TestDatabase.Outcome> load) {
+    AtomicBoolean raced = new AtomicBoolean();
+    Wire.Listener overtaking =
+        (call, sql, done) -> {
+          if (!done
+              && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
+              && !raced.getAndSet(true)) {
+            load.get().ok();
+          }
+        };
+    try (Wire.Tapping tapping = Wire.listen(overtaking)) {
+      return load.get().ok();
+    }
   }
 }

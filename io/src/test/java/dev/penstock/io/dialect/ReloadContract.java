@@ -95,18 +95,7 @@ interface ReloadContract extends Contract {
     load(feed(OnChangedFile.RELOAD), write.withPostActions("DELETE FROM no_such_table")).failure(1);
     assertThat(traced() + " " + rejects(first), is("1,a,a.csv,2 a.csv,3,x,bad"));
 
-    AtomicBoolean raced = new AtomicBoolean();
-    Wire.Listener overtaking =
-        (call, sql, done) -> {
-          if (!done
-              && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
-              && !raced.getAndSet(true)) {
-            load(feed(OnChangedFile.RELOAD), write).ok();
-          }
-        };
-    try (Wire.Tapping tapping = Wire.listen(overtaking)) {
-      assertFalse(load(feed(OnChangedFile.RELOAD), write).ok().published());
-    }
+    assertFalse(overtaken(() -> load(feed(OnChangedFile.RELOAD), write)).published());
     assertThat(traced(), is("2,b,a.csv,2"));
   }
 

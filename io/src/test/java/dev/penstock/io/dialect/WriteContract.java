@@ -35,7 +35,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
@@ -248,19 +247,8 @@ interface WriteContract extends Contract {
   @Test
   default void twoRunsRacingForOneFileLoadItOnce() {
     ReadCsv reader = csv("a.csv", "id\n1\n").withOnlyNewFiles(true);
-    AtomicBoolean raced = new AtomicBoolean();
-    Wire.Listener overtaking =
-        (call, sql, done) -> {
-          if (!done
-              && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
-              && !raced.getAndSet(true)) {
-            load(reader, database().table(table())).ok();
-          }
-        };
 
-    try (Wire.Tapping tapping = Wire.listen(overtaking)) {
-      assertFalse(load(reader, database().table(table())).ok().published());
-    }
+    assertFalse(overtaken(() -> load(reader, database().table(table()))).published());
     assertThat(content(table()), is("1"));
   }
 
