@@ -10,6 +10,8 @@ import dev.penstock.io.table.TableResult;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import org.apache.beam.sdk.annotations.Internal;
 
 /** What a run did. Its counts are exact, whatever was retried. */
@@ -50,29 +52,17 @@ public final class LoadResult {
    * The rows that each table refused. With those written to it, they are all that it was offered.
    */
   public Map<String, Long> rowsRejectedByTable() {
-    return run.tables().stream()
-        .collect(
-            toMap(
-                TableResult::table,
-                table -> (long) table.rejects().size(),
-                Long::sum,
-                LinkedHashMap::new));
+    return totals(run.tables(), TableResult::table, table -> table.rejects().size());
   }
 
   /** The rows that broke each rule of the Expect steps, by the rule's name. */
   public Map<String, Long> rowsRejectedByRule() {
-    return run.rules().stream()
-        .collect(
-            toMap(
-                RuleResult::rule,
-                rule -> (long) rule.rejects().size(),
-                Long::sum,
-                LinkedHashMap::new));
+    return totals(run.rules(), RuleResult::rule, rule -> rule.rejects().size());
   }
 
   /** The columns that were added or widened, as sentences. */
   public List<String> schemaChanges() {
-    return run.tables().stream().flatMap(table -> table.describeChanges().stream()).toList();
+    return run.schemaChanges();
   }
 
   /**
@@ -85,8 +75,12 @@ public final class LoadResult {
 
   /** The rows written to each table, in the order of the writes. */
   public Map<String, Long> rowsByTable() {
-    return run.tables().stream()
-        .collect(toMap(TableResult::table, TableResult::rows, Long::sum, LinkedHashMap::new));
+    return totals(run.tables(), TableResult::table, TableResult::rows);
+  }
+
+  private static <T> Map<String, Long> totals(
+      List<T> items, Function<T, String> name, ToLongFunction<T> count) {
+    return items.stream().collect(toMap(name, count::applyAsLong, Long::sum, LinkedHashMap::new));
   }
 
   /** What was guessed, rounded or passed over, as sentences. */

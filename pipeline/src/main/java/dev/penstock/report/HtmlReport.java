@@ -80,8 +80,7 @@ public final class HtmlReport {
     for (int i = 0; i < run.tables().size(); i++) {
       parts.add(table(run.tables().get(i), writes.get(i)));
     }
-    List<String> changes =
-        run.tables().stream().flatMap(it -> it.describeChanges().stream()).toList();
+    List<String> changes = run.schemaChanges();
     section(
         parts,
         "Schema changes",

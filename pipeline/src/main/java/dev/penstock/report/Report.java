@@ -103,7 +103,7 @@ public record Report(
       String rows = number(table.rows()) + (table.rows() == 1 ? " row   " : " rows  ");
       lines.add("  " + table.table() + " ".repeat(gap) + rows + table.effect());
     }
-    run.tables().forEach(table -> lines.addAll(table.describeChanges()));
+    lines.addAll(run.schemaChanges());
     lines.add("Published run " + run.id() + " in " + time(took) + ".");
     return lines;
   }

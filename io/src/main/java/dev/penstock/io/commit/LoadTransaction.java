@@ -167,10 +167,9 @@ public final class LoadTransaction implements AutoCloseable {
     write
         .newFiles()
         .forEach(url -> loaded.find(url).ifPresent(file -> reloaded.put(url, file.run())));
-    boolean recorded =
-        format >= 2 && (area.hasStaged() || catalog.ownTables().contains("penstock_columns"));
+
     return new OutputTable.Known(
-        recorded ? new ColumnLedger(catalog).inferred(session, table) : InferredColumns.NONE,
+        format >= 2 ? new ColumnLedger(catalog).inferred(session, table) : InferredColumns.NONE,
         wider.getOrDefault(table.key(), Map.of()),
         reloaded);
   }

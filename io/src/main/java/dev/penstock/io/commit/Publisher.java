@@ -69,7 +69,6 @@ final class Publisher implements CommitProtocol.Steps {
     dialect = catalog.dialect();
     ledger = new Ledger(catalog);
     definitions = new TableDefinitions(catalog, run.id());
-    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run.id())));
   }
 
   List<String> notes() {

@@ -51,6 +51,7 @@ final class RefusedRows {
   private final Dialect dialect;
   private final Session session;
   private final List<String> names;
+  private final List<String> keys;
   private final List<Reject> found = new ArrayList<>();
 
   /** The rows of a source, named s, for which a condition holds. The reason takes their values. */
@@ -67,6 +68,7 @@ final class RefusedRows {
     output = rows.output();
     dialect = output.dialect;
     names = output.mapping.columns().stream().map(Column::name).toList();
+    keys = output.keys.stream().map(names::get).toList();
   }
 
   /** The table that lists the rows to take out, if there can be any. */
@@ -78,7 +80,6 @@ final class RefusedRows {
 
   /** Throws if they, with the rows that did not fit, are more than max_rejects. */
   List<Reject> find(boolean withConstraints) throws SQLException {
-    List<String> keys = output.keys.stream().map(names::get).toList();
     if (!keys.isEmpty()) {
       take(
           new Refusal(
@@ -177,7 +178,6 @@ final class RefusedRows {
     List<String> columns = key.columns();
     String filter = key.condition().isEmpty() ? "" : "(" + key.condition() + ") AND ";
     // A row that the merge updates has its new values by the time that it counts.
-    List<String> keys = output.keys.stream().map(names::get).toList();
     String stays =
         keys.isEmpty()
             ? ""

@@ -39,10 +39,6 @@ final class StagingArea implements AutoCloseable {
     return lease != null || new LedgerTables(catalog).exist();
   }
 
-  boolean hasStaged() {
-    return lease != null;
-  }
-
   void create(Collection<Staging> more, List<Staging.Table> others) {
     Database database = catalog.database();
     if (lease == null) {

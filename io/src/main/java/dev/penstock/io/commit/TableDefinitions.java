@@ -80,33 +80,27 @@ final class TableDefinitions {
 
   private void alter(Session session, OutputTable output, List<Column> now, Set<ColumnChange> done)
       throws SQLException {
-    List<String> names = now.stream().map(Column::name).toList();
+
     Map<String, ColumnChange> planned =
         output.plan.changes.stream().collect(toMap(each -> each.column().name(), each -> each));
     List<ColumnChange> due = new ArrayList<>();
     for (Column column : output.columns()) {
-      int position =
-          names.contains(column.name())
-              ? names.indexOf(column.name())
-              : Schemas.indexOf(names, column.name());
+      Column present = Column.find(now, column.name()).orElse(null);
       ColumnChange change = planned.get(column.name());
-      if (position >= 0
-          && (holds(now.get(position), column)
-              || (change == null && ColumnPlan.LINEAGE.contains(column)))) {
+      if (present != null
+          && (holds(present, column) || (change == null && ColumnPlan.LINEAGE.contains(column)))) {
         continue;
       }
       Optional<ColumnChange> needed =
           change == null || !output.exists || now.isEmpty()
               ? Optional.empty()
-              : position < 0
+              : present == null
                   ? Optional.of(change).filter(it -> it.before() == null)
-                  : Widening.union(now.get(position).type(), column.type())
+                  : Widening.union(present.type(), column.type())
                       .map(
                           type ->
                               new ColumnChange(
-                                  now.get(position).withType(type),
-                                  now.get(position).type(),
-                                  change.inferred()));
+                                  present.withType(type), present.type(), change.inferred()));
       due.add(
           needed.orElseThrow(
               () ->

@@ -25,6 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.AtomicType;
 import org.apache.spark.sql.types.BooleanType;
@@ -44,9 +45,6 @@ public final class ColumnPlan {
 
   /** The columns that the table has now. None if it is missing. */
   public final List<Column> existing;
-
-  /** Whether the write has a reader with no schema. */
-  public final boolean fromInferredTypes;
 
   /** The columns to add or widen. For a new table, all of them. */
   public final List<ColumnChange> changes = new ArrayList<>();
@@ -74,6 +72,9 @@ public final class ColumnPlan {
   private final Optional<String> whyFixed;
   private final SchemaChanges mode;
   private final List<String> names;
+  private final List<Set<FieldFlow.Field>> sourcesByField;
+  // Whether the write has a reader with no schema.
+  private final boolean fromInferredTypes;
 
   /**
    * Matches by name.
@@ -99,6 +100,7 @@ public final class ColumnPlan {
     spec = write.spec();
     dialect = catalog.dialect();
     names = existing.stream().map(Column::name).toList();
+    sourcesByField = write.sources();
     fromInferredTypes =
         write.lineage().readers().stream().anyMatch(reader -> reader.table().infersTypes());
     boolean evolves = guesses.wholeTable() && whyFixed.isEmpty();
@@ -147,8 +149,7 @@ public final class ColumnPlan {
   }
 
   private Optional<Column> find(String field) {
-    int position = names.contains(field) ? names.indexOf(field) : Schemas.indexOf(names, field);
-    return position < 0 ? Optional.empty() : Optional.of(existing.get(position));
+    return Column.find(existing, field);
   }
 
   private boolean isKey(String field) {
@@ -213,7 +214,7 @@ public final class ColumnPlan {
       changes.add(new ColumnChange(column, found.isEmpty() ? null : before, inferred));
     }
     List<FieldFlow.Field> sources =
-        write.sources().get(position).stream()
+        sourcesByField.get(position).stream()
             .filter(each -> ((FileScan) each.scan()).table().infersTypes())
             .toList();
     Optional<Meaning> meaning =

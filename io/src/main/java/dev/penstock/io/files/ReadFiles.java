@@ -228,7 +228,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Internal
   public final boolean takesOnlyNewFiles(boolean unlessTold) {
-    return request.options().flag("only_new_files").orElse(unlessTold);
+    return request.options().onlyNewFiles(unlessTold);
   }
 
   /** Reads the first rows in this thread, and no more of the files than that takes. */

@@ -156,14 +156,13 @@ public record FileLedger(Catalog catalog) {
   }
 
   /**
-   * A warning, if the table has no row though its files gave it some. A login that may not look
-   * gets none.
+   * A warning, if the table has no row though its files gave it some. It must have had a file. A
+   * login that may not look gets none.
    */
   public Optional<String> warnIfEmptied(Session session, TableName table, LoadedFiles loaded)
       throws SQLException {
     try {
-      if (loaded.byUrl().isEmpty()
-          || session.number("SELECT TOP 1 1 FROM " + catalog.dialect().quote(table)) == 1) {
+      if (session.number("SELECT TOP 1 1 FROM " + catalog.dialect().quote(table)) == 1) {
         return Optional.empty();
       }
     } catch (SQLException e) {

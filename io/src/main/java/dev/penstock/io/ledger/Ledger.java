@@ -31,8 +31,7 @@ public record Ledger(Catalog catalog) {
 
   public void recordRun(Session session, RunEntry run, String status, String message)
       throws SQLException {
-    long read =
-        run.files().stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
+    long read = run.rowsRead();
     long rejected = run.rejects().size();
     List<?> row =
         List.of(

@@ -29,6 +29,10 @@ public record RunEntry(
         .toList();
   }
 
+  public long rowsRead() {
+    return files().stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
+  }
+
   public List<FileResult> files() {
     return filesOf(results.keySet());
   }

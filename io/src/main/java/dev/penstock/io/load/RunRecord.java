@@ -162,6 +162,16 @@ public final class RunRecord {
         .toList();
   }
 
+  /** The columns that were added or widened, as sentences. */
+  public List<String> schemaChanges() {
+    return tables.stream()
+        .flatMap(
+            table ->
+                table.changes().stream()
+                    .map(change -> "Table " + table.table() + ": " + change.describe() + "."))
+        .toList();
+  }
+
   public List<RuleResult> rules() {
     return rules;
   }
@@ -173,7 +183,7 @@ public final class RunRecord {
   }
 
   public long rowsRead() {
-    return files().stream().mapToLong(file -> file.accepted() + file.rejects().size()).sum();
+    return entry().rowsRead();
   }
 
   public List<TableResult> tables() {

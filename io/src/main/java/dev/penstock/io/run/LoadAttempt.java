@@ -84,7 +84,7 @@ public final class LoadAttempt extends Pipeline implements Rules.Auditor {
   public final List<String> problems = new ArrayList<>();
 
   private final Map<PCollection<RowBatch>, Lineage<FileScan>> lineages = new HashMap<>();
-  private final Map<PCollection<RowBatch>, List<Set<FieldFlow.Field>>> sources = new HashMap<>();
+
   private final List<RuleAudit> rules = new ArrayList<>();
   private final String id;
   private final ProgressMeter meter;
@@ -115,15 +115,9 @@ public final class LoadAttempt extends Pipeline implements Rules.Auditor {
   /** It, too, must first be asked before the pipeline runs. */
   public FieldFlow flow() {
     if (flow == null) {
-      FieldFlow made = new FieldFlow(this);
-      writes.forEach(write -> sources.put(write.rows(), made.sourcesOf(write.rows())));
-      flow = made;
+      flow = new FieldFlow(this);
     }
     return flow;
-  }
-
-  List<Set<FieldFlow.Field>> sourcesOf(PCollection<RowBatch> rows) {
-    return sources.computeIfAbsent(rows, flow()::sourcesOf);
   }
 
   public ZoneId zone() {

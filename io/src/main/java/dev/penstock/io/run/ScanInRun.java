@@ -27,7 +27,7 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
 
   /** The source is the reader's format and path. */
   public FileScan scan(String source, Supplier<FileIndex> lister) {
-    boolean onlyNew = options.flag("only_new_files").orElse(attempt.run.rules().impliesNewFiles());
+    boolean onlyNew = options.onlyNewFiles(attempt.run.rules().impliesNewFiles());
     if (!onlyNew && !options.onChangedFile().equals("report")) {
       throw new InvalidJobException(
           "on_changed_file is for a reader of new files, and this one reads all of its files at"

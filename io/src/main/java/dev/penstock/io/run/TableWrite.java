@@ -55,7 +55,7 @@ public record TableWrite(
 
   /** For each field, the readers' fields that it is. */
   public List<Set<FieldFlow.Field>> sources() {
-    return attempt.sourcesOf(rows);
+    return attempt.flow().sourcesOf(rows);
   }
 
   public List<FileScan> reloadingReaders() {

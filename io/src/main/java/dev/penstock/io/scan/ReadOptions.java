@@ -43,6 +43,10 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
     return Optional.ofNullable((StructType) values.get("schema"));
   }
 
+  public boolean onlyNewFiles(boolean unlessTold) {
+    return flag("only_new_files").orElse(unlessTold);
+  }
+
   /** One of report, fail and reload. */
   public String onChangedFile() {
     return text("on_changed_file").orElse("report");

@@ -3,6 +3,7 @@ package dev.penstock.io.table;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A column of a table.
@@ -36,6 +37,16 @@ public record Column(
         .map(each -> each.split(" ", 2))
         .map(parts -> of(parts[0], SqlType.parse(parts[1]), true, 0))
         .toList();
+  }
+
+  /** The column of exactly this name, or else of this name in another letter case. */
+  public static Optional<Column> find(List<Column> columns, String name) {
+    return columns.stream()
+        .filter(column -> column.name.equals(name))
+        .findFirst()
+        .or(
+            () ->
+                columns.stream().filter(column -> column.name.equalsIgnoreCase(name)).findFirst());
   }
 
   public Column withNullable(boolean allowed) {

@@ -27,10 +27,4 @@ public record TableResult(
             : replaced >= 0 ? ", replaced " + Wording.count(replaced, "row") : "")
         + (rejects.isEmpty() ? "" : ", rejected " + Wording.count(rejects.size(), "row"));
   }
-
-  public List<String> describeChanges() {
-    return changes.stream()
-        .map(change -> "Table " + table + ": " + change.describe() + ".")
-        .toList();
-  }
 }

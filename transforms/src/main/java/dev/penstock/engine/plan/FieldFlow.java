@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.rows.Hidden;
-import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -51,7 +50,7 @@ public final class FieldFlow {
   }
 
   /** For each field of some rows, the readers' fields that it is, under whatever name. */
-  public List<Set<Field>> sourcesOf(PCollection<RowBatch> rows) {
+  public List<Set<Field>> sourcesOf(PCollection<?> rows) {
     return producers.stepOf(rows).map(this::visit).orElseGet(() -> behind(rows));
   }
 
@@ -68,10 +67,7 @@ public final class FieldFlow {
     if (!(rows.getCoder() instanceof RowBatchCoder coder)) {
       return List.of();
     }
-    List<List<Set<Field>>> parts =
-        producers.inputsOf(rows).stream()
-            .map(input -> producers.stepOf(input).map(this::visit).orElseGet(() -> behind(input)))
-            .toList();
+    List<List<Set<Field>>> parts = producers.inputsOf(rows).stream().map(this::sourcesOf).toList();
     return united(parts, Hidden.without(coder.schema()).size());
   }
 

@@ -44,7 +44,7 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 public final class Lineage<S extends Scan> {
   private static final Pattern ROW_BY_ROW =
       Pattern.compile(
-          "Project|Filter|Sort|Generate|Union|SubqueryAlias|ResolvedHint|Repartition\\w*|RebalancePartitions");
+          "Project|Filter|Sort|Generate|SubqueryAlias|ResolvedHint|Repartition\\w*|RebalancePartitions");
 
   private final List<S> all;
   private final Producers producers;
