@@ -18,6 +18,7 @@ public abstract class DialectSuite
         PublishContract,
         ViewContract,
         FailureContract,
+        ConcurrencyContract,
         SchemaContract,
         RejectContract,
         ReloadContract {

@@ -10,9 +10,7 @@ import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.containsStringIgnoringCase;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.is;
-import static org.hamcrest.Matchers.matchesPattern;
 import static org.hamcrest.Matchers.stringContainsInOrder;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -30,11 +28,8 @@ import dev.penstock.io.table.TableResult;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.services.Wire;
 import dev.penstock.transforms.Sql;
-import java.util.ArrayList;
 import java.util.Collections;
-import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
@@ -221,35 +216,6 @@ interface WriteContract extends Contract {
     assertThat(
         load("SELECT 3 AS id", database().overwriting(table())).failure(1),
         containsString("whose foreign key cascades"));
-  }
-
-  @Test
-  default void twoRunsOnOneTablePublishInTurn() {
-    List<CompletableFuture<Outcome>> runs = new ArrayList<>();
-    for (String query : List.of("SELECT 1 AS id", "SELECT 2 AS id", "SELECT 3 AS id")) {
-      runs.add(
-          CompletableFuture.supplyAsync(
-              () ->
-                  load(
-                      query + " FROM range(300)",
-                      database().overwriting(table()),
-                      database().overwriting(other())),
-              work -> new Thread(work).start()));
-    }
-    runs.forEach(run -> run.join().ok());
-
-    String winner = database().query("SELECT id, COUNT(*) FROM " + table() + " GROUP BY id");
-    assertThat(winner, matchesPattern("[123],300"));
-    assertThat(
-        database().query("SELECT id, COUNT(*) FROM " + other() + " GROUP BY id"), is(winner));
-  }
-
-  @Test
-  default void twoRunsRacingForOneFileLoadItOnce() {
-    ReadCsv reader = csv("a.csv", "id\n1\n").withOnlyNewFiles(true);
-
-    assertFalse(overtaken(() -> load(reader, database().table(table()))).published());
-    assertThat(content(table()), is("1"));
   }
 
   /** Each batch dawdles, so that a second connection would overlap with it. */

@@ -1,0 +1,46 @@
+package dev.penstock.io.dialect;
+
+import static dev.penstock.io.dialect.TestDatabase.load;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.matchesPattern;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.dialect.TestDatabase.Outcome;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+
+/** Runs that meet in one database. */
+interface ConcurrencyContract extends Contract {
+  @Test
+  default void twoRunsOnOneTablePublishInTurn() {
+    List<CompletableFuture<Outcome>> runs = new ArrayList<>();
+    for (String query : List.of("SELECT 1 AS id", "SELECT 2 AS id", "SELECT 3 AS id")) {
+      runs.add(
+          CompletableFuture.supplyAsync(
+              () ->
+                  load(
+                      query + " FROM range(300)",
+                      database().overwriting(table()),
+                      database().overwriting(other())),
+              work -> new Thread(work).start()));
+    }
+    runs.forEach(run -> run.join().ok());
+
+    String winner = database().query("SELECT id, COUNT(*) FROM " + table() + " GROUP BY id");
+    assertThat(winner, matchesPattern("[123],300"));
+    assertThat(
+        database().query("SELECT id, COUNT(*) FROM " + other() + " GROUP BY id"), is(winner));
+  }
+
+  @Test
+  default void twoRunsRacingForOneFileLoadItOnce() {
+    ReadCsv reader = csv("a.csv", "id\n1\n").withOnlyNewFiles(true);
+
+    assertFalse(overtaken(() -> load(reader, database().table(table()))).published());
+    assertThat(content(table()), is("1"));
+  }
+}
