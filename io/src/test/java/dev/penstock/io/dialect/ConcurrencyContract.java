@@ -7,28 +7,20 @@ import static org.hamcrest.Matchers.matchesPattern;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.penstock.io.csv.ReadCsv;
-import dev.penstock.io.dialect.TestDatabase.Outcome;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
 /** Runs that meet in one database. */
 interface ConcurrencyContract extends Contract {
   @Test
   default void twoRunsOnOneTablePublishInTurn() {
-    List<CompletableFuture<Outcome>> runs = new ArrayList<>();
-    for (String query : List.of("SELECT 1 AS id", "SELECT 2 AS id", "SELECT 3 AS id")) {
-      runs.add(
-          CompletableFuture.supplyAsync(
-              () ->
-                  load(
-                      query + " FROM range(300)",
-                      database().overwriting(table()),
-                      database().overwriting(other())),
-              work -> new Thread(work).start()));
-    }
-    runs.forEach(run -> run.join().ok());
+    atOnce(
+        List.of(1, 2, 3),
+        id ->
+            load(
+                "SELECT " + id + " AS id FROM range(300)",
+                database().overwriting(table()),
+                database().overwriting(other())));
 
     String winner = database().query("SELECT id, COUNT(*) FROM " + table() + " GROUP BY id");
     assertThat(winner, matchesPattern("[123],300"));

@@ -7,7 +7,10 @@ import dev.penstock.io.load.RunRecord;
 import dev.penstock.services.Wire;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -61,5 +64,19 @@ interface Contract {
     try (Wire.Tapping tapping = Wire.listen(overtaking)) {
       return load.get().ok();
     }
+  }
+
+  /** Runs a load for each of the things, all at once, and expects every one to succeed. */
+  default <T> void atOnce(List<T> things, Function<T, TestDatabase.Outcome> load) {
+    things.stream()
+        .map(
+            thing ->
+                CompletableFuture.supplyAsync(
+                    () -> load.apply(thing), work -> new Thread(work).start()))
+        .toList()
+        .stream()
+        .map(CompletableFuture::join)
+        .toList()
+        .forEach(TestDatabase.Outcome::ok);
   }
 }

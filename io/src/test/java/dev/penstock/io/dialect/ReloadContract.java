@@ -16,9 +16,7 @@ import dev.penstock.io.files.ReadFiles.OnChangedFile;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.services.Wire;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Lineage, files that come again, and the ledger that an earlier release left. */
@@ -141,13 +139,8 @@ interface ReloadContract extends Contract {
       load(feed(OnChangedFile.REPORT), write).failure(1);
     }
     assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("1"));
-    Stream.of(write, database().table(other()))
-        .map(
-            each ->
-                CompletableFuture.supplyAsync(
-                    () -> load(feed(OnChangedFile.REPORT), each), work -> new Thread(work).start()))
-        .toList()
-        .forEach(run -> run.join().ok());
+    atOnce(
+        List.of(write, database().table(other())), each -> load(feed(OnChangedFile.REPORT), each));
 
     assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("2"));
     assertThat(
