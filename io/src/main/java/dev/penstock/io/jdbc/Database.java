@@ -178,14 +178,31 @@ public final class Database implements Serializable, AutoCloseable {
     Connection connection = connectWhenFree(properties);
     reached = true;
     if (url.isH2()) {
-      try (Statement statement = connection.createStatement()) {
-        statement.execute("CREATE SCHEMA IF NOT EXISTS dbo; SET SCHEMA dbo");
+      try {
+        useDbo(connection);
       } catch (SQLException e) {
         connection.close();
         throw e;
       }
     }
     return connection;
+  }
+
+  /** H2's IF NOT EXISTS can fail if another connection creates the schema at the same moment. */
+  private static void useDbo(Connection connection) throws SQLException {
+    try (Statement statement = connection.createStatement()) {
+      try {
+        statement.execute("CREATE SCHEMA IF NOT EXISTS dbo");
+      } catch (SQLException e) {
+        if (!statement
+            .executeQuery(
+                "SELECT 1 FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) = 'DBO'")
+            .next()) {
+          throw e;
+        }
+      }
+      statement.execute("SET SCHEMA dbo");
+    }
   }
 
   /** One process at a time can have the embedded database open. */
