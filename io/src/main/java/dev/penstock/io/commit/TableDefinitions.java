@@ -58,8 +58,7 @@ final class TableDefinitions {
     List<Column> now = dialect.describe(session, table);
     Set<ColumnChange> done = changed.computeIfAbsent(output, unused -> new LinkedHashSet<>());
     if (now.isEmpty() && !output.exists) {
-      if (!table.schema().equalsIgnoreCase(catalog.defaultSchema())
-          && !Catalog.hasSchema(session, dialect, table.schema())) {
+      if (catalog.lacksSchemaOf(session, table)) {
         session.execute("CREATE SCHEMA " + dialect.quote(table.schema()));
       }
       created.add(output);

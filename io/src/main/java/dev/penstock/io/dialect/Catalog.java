@@ -72,6 +72,11 @@ public record Catalog(
     return session.number(dialect.schemaQuery(), schema) > 0;
   }
 
+  public boolean lacksSchemaOf(Session session, TableName table) throws SQLException {
+    return !table.schema().equalsIgnoreCase(defaultSchema)
+        && !hasSchema(session, dialect, table.schema());
+  }
+
   public TableName own(String name) {
     return new TableName(home, "penstock_" + name);
   }

@@ -44,6 +44,8 @@ public final class OutputTable {
 
   public final boolean exists;
 
+  private final boolean needsSchema;
+
   /**
    * What a run knows of a table before it looks at it.
    *
@@ -64,6 +66,7 @@ public final class OutputTable {
     reloaded = known.reloaded();
     List<Column> existing = dialect.describe(session, table);
     exists = !existing.isEmpty();
+    needsSchema = !exists && catalog.lacksSchemaOf(session, table);
     bases =
         exists
             ? BaseTables.of(session, dialect, table)
@@ -169,13 +172,23 @@ public final class OutputTable {
         created ? List.of() : changes);
   }
 
-  /** A view is locked with the tables behind it. */
+  /** The names of the locks under which these tables are published, in the order to take them. */
   public static List<String> lockNames(List<OutputTable> outputs) {
     return outputs.stream()
-        .flatMap(output -> Stream.concat(Stream.of(output.table), output.bases.tables().stream()))
+        .flatMap(OutputTable::locked)
         .map(TableName::key)
         .distinct()
         .sorted()
         .toList();
+  }
+
+  /**
+   * A view is locked with the tables behind it. A missing schema is locked as a table with no name.
+   */
+  private Stream<TableName> locked() {
+    Stream<TableName> tables = Stream.concat(Stream.of(table), bases.tables().stream());
+    return needsSchema
+        ? Stream.concat(tables, Stream.of(new TableName(table.schema(), "")))
+        : tables;
   }
 }

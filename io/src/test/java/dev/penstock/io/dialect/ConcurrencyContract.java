@@ -4,10 +4,14 @@ import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.matchesPattern;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.services.Wire;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
 /** Runs that meet in one database. */
@@ -34,5 +38,27 @@ interface ConcurrencyContract extends Contract {
 
     assertFalse(overtaken(() -> load(reader, database().table(table()))).published());
     assertThat(content(table()), is("1"));
+  }
+
+  /** The run that is about to create the schema gives the other time to come as far. */
+  @Test
+  default void twoRunsCreateTheirTablesInOneNewSchema() {
+    String schema = "s" + table();
+    CountDownLatch creating = new CountDownLatch(2);
+    Wire.Listener waiting =
+        (call, sql, done) -> {
+          if (!done && sql.startsWith("CREATE SCHEMA") && sql.contains(schema)) {
+            creating.countDown();
+            assertDoesNotThrow(() -> creating.await(2, TimeUnit.SECONDS));
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(waiting)) {
+      atOnce(
+          List.of("a", "b"),
+          name -> load("SELECT '" + name + "' AS v", database().table(schema + "." + name)));
+    }
+
+    assertThat(content(schema + ".a") + content(schema + ".b"), is("ab"));
   }
 }
