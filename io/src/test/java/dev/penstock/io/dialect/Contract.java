@@ -50,6 +50,14 @@ interface Contract {
         assertDoesNotThrow(() -> Files.writeString(folder().resolve(name), text)).toString());
   }
 
+  /** The folder's new files, which have the columns id and v. */
+  default ReadCsv feed() {
+    return ReadCsv.from(folder() + "/*.csv")
+        .withSchema("id INT, v STRING")
+        .withMaxRejects(5)
+        .withOnlyNewFiles(true);
+  }
+
   /** Runs a load, which the same load overtakes once its rows are staged. */
   default RunRecord overtaken(Supplier<TestDatabase.Outcome> load) {
     AtomicBoolean raced = new AtomicBoolean();

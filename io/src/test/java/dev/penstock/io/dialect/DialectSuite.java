@@ -21,7 +21,8 @@ public abstract class DialectSuite
         ConcurrencyContract,
         SchemaContract,
         RejectContract,
-        ReloadContract {
+        ReloadContract,
+        MigrationContract {
   private final String table = TestDatabase.fresh();
   private final String other = TestDatabase.fresh();
   @TempDir private Path folder;

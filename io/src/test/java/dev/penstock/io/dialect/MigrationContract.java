@@ -1,0 +1,67 @@
+package dev.penstock.io.dialect;
+
+import static dev.penstock.io.dialect.TestDatabase.load;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.load.RunRecord;
+import dev.penstock.services.Wire;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+
+/** From stored format 1 to the current one. */
+interface MigrationContract extends Contract {
+  /**
+   * Format 2 only adds to format 1, so taking that away gives the tables as the release made them.
+   */
+  private void returnToFormat1() {
+    database().execute("DROP TABLE penstock_columns");
+    for (String column :
+        List.of(
+            "tables rows_rejected",
+            "files file_checksum",
+            "files has_lineage",
+            "rejects table_name",
+            "rejects rule_name")) {
+      database().execute("ALTER TABLE penstock_" + column.replace(" ", " DROP COLUMN "));
+    }
+    database().execute("UPDATE penstock_format SET version = 1");
+  }
+
+  @Test
+  default void theMigrationOutlastsAnOutageAndASecondRun() {
+    WriteToSqlServer write = database().table(table());
+    csv("a.csv", "id,v\n1,a\nx,bad\n");
+    RunRecord first = load(feed(), write).ok();
+    returnToFormat1();
+    assertFalse(load(feed(), write).ok().published());
+    assertThat(database().history(first.id()), containsString("x,bad"));
+    csv("b.csv", "id,v\n2,b\n");
+
+    AtomicBoolean gone = new AtomicBoolean();
+    Wire.Listener dying =
+        (call, sql, done) -> {
+          if (gone.get()
+              || (done
+                  && sql.contains("ADD")
+                  && sql.contains("file_checksum")
+                  && !gone.getAndSet(true))) {
+            throw Wire.dropped();
+          }
+        };
+    try (Wire.Tapping tapping = Wire.listen(dying)) {
+      load(feed(), write).failure(1);
+    }
+    assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("1"));
+    atOnce(List.of(write, database().table(other())), each -> load(feed(), each));
+
+    assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("2"));
+    assertThat(
+        content(table()) + " " + content(other()) + " " + rejects(first),
+        is("1,a / 2,b 1,a / 2,b a.csv,3,x,bad"));
+  }
+}
