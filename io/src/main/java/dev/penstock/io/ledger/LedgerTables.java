@@ -10,6 +10,7 @@ import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
 import dev.penstock.rows.Schemas;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -122,16 +123,13 @@ public record LedgerTables(Catalog catalog) {
    */
   public void create(Session session) throws SQLException {
     long format = checkFormat(session);
-    List<Shape> all = Stream.concat(SINCE_FIRST.stream(), Stream.of(COLUMNS)).toList();
-    for (Shape shape : all) {
-      if (!wasThere(shape)) {
-        create(session, shape);
+    List<Shape> older = new ArrayList<>();
+    for (Shape shape : Stream.concat(SINCE_FIRST.stream(), Stream.of(COLUMNS)).toList()) {
+      boolean isOurs = !wasThere(shape) && create(session, shape);
+      if (!isOurs && format < FORMAT && List.of(TABLES, FILES, REJECTS).contains(shape)) {
+        older.add(shape);
       }
     }
-    List<Shape> older =
-        format < FORMAT
-            ? Stream.of(TABLES, FILES, REJECTS).filter(this::wasThere).toList()
-            : List.of();
     if (!older.isEmpty()) {
       try (Session turn = DdlBeforeTransaction.awaitTurn(catalog, List.of("format"))) {
         turn.mention("-- Migrating the penstock_* tables:");
@@ -149,7 +147,8 @@ public record LedgerTables(Catalog catalog) {
     }
   }
 
-  private void create(Session session, Shape shape) throws SQLException {
+  /** False if another run was quicker, which may be one of an earlier Penstock. */
+  private boolean create(Session session, Shape shape) throws SQLException {
     Dialect dialect = catalog.dialect();
     TableName table = catalog.own(shape.name());
     try {
@@ -157,11 +156,12 @@ public record LedgerTables(Catalog catalog) {
       if (!shape.index().isEmpty()) {
         session.execute(dialect.createIndex(table, shape.index()));
       }
+      return true;
     } catch (SQLException e) {
-      // Another run may have been quicker.
       if (SqlErrors.isTransient(e) || dialect.describe(session, table).isEmpty()) {
         throw e;
       }
+      return false;
     }
   }
 

@@ -4,13 +4,19 @@ import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.services.Wire;
 import java.util.List;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 
 /** From stored format 1 to the current one. */
@@ -57,11 +63,49 @@ interface MigrationContract extends Contract {
       load(feed(), write).failure(1);
     }
     assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("1"));
-    atOnce(List.of(write, database().table(other())), each -> load(feed(), each));
+    try (Wire.Tapping tapping = Wire.listen(meeting())) {
+      atOnce(List.of(write, database().table(other())), each -> load(feed(), each));
+    }
 
     assertThat(database().query("SELECT MAX(version) FROM penstock_format"), is("2"));
     assertThat(
         content(table()) + " " + content(other()) + " " + rejects(first),
         is("1,a / 2,b 1,a / 2,b a.csv,3,x,bad"));
+  }
+
+  /** Has two runs both find format 1, and the one that migrates keep the other waiting. */
+  private static Wire.Listener meeting() {
+    CyclicBarrier looked = new CyclicBarrier(2);
+    AtomicInteger looks =
+        new AtomicInteger(4); // Each looks when it connects, and before it stages.
+    return (call, sql, done) -> {
+      if (done && sql.startsWith("SELECT MAX(version)") && looks.getAndDecrement() > 0) {
+        assertDoesNotThrow(() -> looked.await(1, TimeUnit.MINUTES));
+      } else if (done && sql.contains("ADD") && sql.contains("has_lineage")) {
+        Retries.pause(500);
+      }
+    };
+  }
+
+  @Test
+  default void tablesThatAnEarlierPenstockMakesDuringTheFirstRunAreMigrated() {
+    assumeTrue(database().tables("penstock_format").isEmpty());
+    csv("a.csv", "id,v\n1,a\n");
+    AtomicBoolean overtaken = new AtomicBoolean();
+    Wire.Listener earlier =
+        (call, sql, done) -> {
+          if (sql.matches("(?s)CREATE TABLE.*penstock_format.*") && !overtaken.getAndSet(true)) {
+            load(feed(), database().table(other())).ok();
+            returnToFormat1();
+          }
+        };
+
+    try (Wire.Tapping tapping = Wire.listen(earlier)) {
+      load(feed(), database().table(table())).ok();
+    }
+
+    assertThat(content(table()), is("1,a"));
+    assertThat(
+        database().query("SELECT COUNT(*), COUNT(file_checksum) FROM penstock_files"), is("2,1"));
   }
 }
