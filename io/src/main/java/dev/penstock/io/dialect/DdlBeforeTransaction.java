@@ -1,7 +1,6 @@
 package dev.penstock.io.dialect;
 
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.retry.Retries;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -54,9 +53,7 @@ public class DdlBeforeTransaction implements CommitProtocol {
     try {
       turn.mention(ON_SECOND);
       for (String name : catalog.dialect().locksFor(names)) {
-        while (!catalog.dialect().tryLock(turn, catalog.own("locks"), "table " + name)) {
-          Retries.pause(50);
-        }
+        catalog.dialect().lock(turn, catalog.own("locks"), "table " + name);
       }
       turn.mention(ON_FIRST);
       return turn;

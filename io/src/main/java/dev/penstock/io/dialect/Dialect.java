@@ -3,6 +3,7 @@ package dev.penstock.io.dialect;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
@@ -141,6 +142,13 @@ public interface Dialect extends TypeMapping, Serializable {
 
   /** Takes a named lock that lasts as long as the session, unless another session has it. */
   boolean tryLock(Session session, TableName lockTable, String name) throws SQLException;
+
+  /** Takes such a lock, once no other session has it. */
+  default void lock(Session session, TableName lockTable, String name) throws SQLException {
+    while (!tryLock(session, lockTable, name)) {
+      Retries.pause(20);
+    }
+  }
 
   /** The locks to take for some tables. */
   default List<String> locksFor(List<String> tables) {

@@ -80,9 +80,8 @@ public final class Lease implements AutoCloseable {
         session.execute("SELECT 1");
       } else {
         session = catalog.database().open();
-        while (!catalog.dialect().tryLock(session, catalog.own("locks"), "run " + run)) {
-          Retries.pause(20); // Another run is having its look.
-        }
+        // Another run may be having its look.
+        catalog.dialect().lock(session, catalog.own("locks"), "run " + run);
       }
     } catch (SQLException e) {
       release();

@@ -253,6 +253,11 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
+  public void lock(Session session, TableName lockTable, String name) throws SQLException {
+    await(session, "penstock " + name, "Session");
+  }
+
+  @Override
   public void begin(Session session, TableName runTable, List<String> names) throws SQLException {
     // Otherwise a failed statement could leave the others to be committed.
     session.execute("SET XACT_ABORT ON");
@@ -260,18 +265,20 @@ public class SqlServerDialect implements Dialect {
     // The driver's transaction opens with the first table that is touched.
     session.execute("DELETE FROM " + quote(runTable) + " WHERE 1 = 0");
     for (String name : names) {
-      long status = -1;
-      while (status == -1) { // Its turn has not come.
-        status =
-            session.number(
-                LOCK.formatted(literal("penstock publish " + name), "Transaction", 5000));
-      }
-      if (status < 0) {
-        throw new SQLException(
-            "the lock on its tables was refused with status " + status,
-            status == -3 ? "40001" : "HY000",
-            (int) status);
-      }
+      await(session, "penstock publish " + name, "Transaction");
+    }
+  }
+
+  private static void await(Session session, String resource, String owner) throws SQLException {
+    long status = -1;
+    while (status == -1) { // Its turn has not come.
+      status = session.number(LOCK.formatted(literal(resource), owner, 5000));
+    }
+    if (status < 0) {
+      throw new SQLException(
+          "sp_getapplock refused a lock with status " + status,
+          status == -3 ? "40001" : "HY000",
+          (int) status);
     }
   }
 

@@ -70,12 +70,18 @@ public final class SynapseDialect extends SqlServerDialect {
     return new DdlBeforeTransaction();
   }
 
-  /** Any write locks its whole table until the transaction ends, so this waits for its turn. */
+  /** A pool has no lock that can be tried, so this waits. */
   @Override
   public boolean tryLock(Session session, TableName lockTable, String name) throws SQLException {
+    lock(session, lockTable, name);
+    return true;
+  }
+
+  /** Any write locks its whole table until the transaction ends. */
+  @Override
+  public void lock(Session session, TableName lockTable, String name) throws SQLException {
     session.begin();
     session.execute("INSERT INTO " + quote(lockTable) + " (lock_name) VALUES (?)", name);
-    return true;
   }
 
   @Override
