@@ -235,7 +235,7 @@ public final class LoadTransaction implements AutoCloseable {
 
   /**
    * Publishes what was staged; or nothing, if the run must be made again: because a column has to
-   * be wider, or another run has loaded some of the same files.
+   * be wider, or another run has changed a table's columns or loaded some of the same files.
    *
    * @param result absent when statements are only shown
    * @param known what each table that takes only new files was known to have had
@@ -255,7 +255,11 @@ public final class LoadTransaction implements AutoCloseable {
     }
     Publisher publisher =
         new Publisher(catalog, run, staged, parentsFirst, session -> areStillNew(session, known));
-    published = publisher.publish();
+    try {
+      published = publisher.publish();
+    } catch (TableChangedException e) {
+      wider.clear(); // They were found for the columns as those used to be.
+    }
     if (!published) {
       return Optional.empty();
     }

@@ -3,7 +3,6 @@ package dev.penstock.io.commit;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 
-import dev.penstock.PenstockException;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.dialect.Constraint;
@@ -100,14 +99,7 @@ final class TableDefinitions {
                           type ->
                               new ColumnChange(
                                   present.withType(type), present.type(), change.inferred()));
-      due.add(
-          needed.orElseThrow(
-              () ->
-                  new PenstockException(
-                      "table "
-                          + output.table
-                          + " was created, altered or dropped by someone else during the run. Run"
-                          + " again.")));
+      due.add(needed.orElseThrow(() -> new TableChangedException(output.table)));
     }
     for (ColumnChange change : due) {
       done.add(change);

@@ -90,8 +90,8 @@ public final class Loader {
       throw new PenstockException(
           "the files had to be read "
               + MOST_ATTEMPTS
-              + " times, and still contradict what was guessed, or other runs keep loading them."
-              + " Give a schema and an encoding.");
+              + " times, and still contradict what was guessed, or other runs keep loading them or"
+              + " altering the tables. Give a schema and an encoding.");
     } catch (NoNewFilesException e) {
       return record;
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
@@ -253,7 +253,7 @@ public final class Loader {
   }
 
   /**
-   * False if a column must be wider, or another run has loaded some of the same files meanwhile.
+   * False if a column must be wider, or another run has changed the columns or loaded the files.
    */
   private boolean publish(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {
     record.enter(Phase.PUBLISHING);

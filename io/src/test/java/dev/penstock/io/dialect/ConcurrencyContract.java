@@ -6,8 +6,11 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.matchesPattern;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.load.RunRecord;
 import dev.penstock.services.Wire;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -60,5 +63,32 @@ interface ConcurrencyContract extends Contract {
     }
 
     assertThat(content(schema + ".a") + content(schema + ".b"), is("ab"));
+  }
+
+  @Test
+  default void aRunIsPlannedAgainIfAnotherCreatesItsTableWithOtherColumns() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer write = database().table(table());
+
+    RunRecord run =
+        overtaken(
+            () -> load(csv("a.csv", "id,code,colour\n6000000000,1.10,red\n"), write),
+            () -> load(csv("b.csv", "id,code\n1,x\n"), write).ok());
+
+    assertThat(content(table()), is("1,x,NULL / 6000000000,1.10,red"));
+    assertThat(run.tables().get(0).effect(), is("append"));
+  }
+
+  @Test
+  default void aRunIsPlannedAgainIfAnotherAddsItsColumnAsText() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer write = database().table(table());
+    load(csv("a.csv", "id\n1\n"), write).ok();
+
+    overtaken(
+        () -> load(csv("b.csv", "id,code\n2,1.10\n3,1.5\n"), write),
+        () -> load(csv("c.csv", "id,code\n4,x\n"), write).ok());
+
+    assertThat(content(table()), is("1,NULL / 2,1.10 / 3,1.5 / 4,x"));
   }
 }

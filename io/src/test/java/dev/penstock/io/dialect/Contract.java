@@ -60,13 +60,18 @@ interface Contract {
 
   /** Runs a load, which the same load overtakes once its rows are staged. */
   default RunRecord overtaken(Supplier<TestDatabase.Outcome> load) {
+    return overtaken(load, () -> load.get().ok());
+  }
+
+  /** Runs a load, and once its rows are staged, something else. */
+  default RunRecord overtaken(Supplier<TestDatabase.Outcome> load, Runnable meanwhile) {
     AtomicBoolean raced = new AtomicBoolean();
     Wire.Listener overtaking =
         (call, sql, done) -> {
           if (!done
               && sql.matches("(?s)(SELECT penstock_attempt|COPY INTO).*")
               && !raced.getAndSet(true)) {
-            load.get().ok();
+            meanwhile.run();
           }
         };
     try (Wire.Tapping tapping = Wire.listen(overtaking)) {
