@@ -141,14 +141,25 @@ public final class H2Dialect implements Dialect {
                 !row.getString(5).matches("RESTRICT|NO ACTION")));
   }
 
+  /** H2 finds a schema only as it was spelled at first, so any other spelling is a synonym too. */
   @Override
   public Optional<Synonym> synonym(Session session, TableName name) throws SQLException {
-    return session.first(
-        "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
-            + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
-        row -> new Synonym(new TableName(row.getString(1), row.getString(2)), false),
-        name.schema(),
-        name.name());
+    Optional<TableName> meant =
+        session.first(
+            "SELECT SYNONYM_FOR_SCHEMA, SYNONYM_FOR FROM INFORMATION_SCHEMA.SYNONYMS WHERE"
+                + " UPPER(SYNONYM_SCHEMA) = UPPER(?) AND UPPER(SYNONYM_NAME) = UPPER(?)",
+            row -> new TableName(row.getString(1), row.getString(2)),
+            name.schema(),
+            name.name());
+    List<TableName> spellings =
+        session.query(
+            "SELECT SCHEMA_NAME FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) ="
+                + " UPPER(?)",
+            row -> new TableName(row.getString(1), name.name()),
+            name.schema());
+    return meant
+        .or(() -> spellings.stream().filter(any -> !spellings.contains(name)).findFirst())
+        .map(table -> new Synonym(table, false));
   }
 
   @Override
