@@ -109,10 +109,13 @@ record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns line
 
   @Override
   public Optional<String> updateMatched() {
+    Map<String, String> all =
+        assignments(
+            i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY);
+    output.plan.staleLineage.forEach(
+        column -> all.put(output.dialect.quote(column.name()), "NULL"));
     String set =
-        assignments(i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY)
-            .entrySet()
-            .stream()
+        all.entrySet().stream()
             .map(each -> each.getKey() + " = " + each.getValue())
             .collect(joining(", "));
     return Optional.of(

@@ -60,6 +60,9 @@ public final class ColumnPlan {
    */
   public final List<Map.Entry<FieldFlow.Field, Optional<Meaning>>> wanted = new ArrayList<>();
 
+  /** The table's lineage columns, if this write would leave them naming another file. */
+  public final List<Column> staleLineage;
+
   final List<Target> targets = new ArrayList<>();
 
   private final TableWrite write;
@@ -145,7 +148,18 @@ public final class ColumnPlan {
                         table,
                         changes.stream().map(ColumnChange::describe).collect(joining(", ")),
                         why)));
-    checkUnfilled(fields);
+    List<Column> unfilled = unfilled(fields);
+    checkUnfilled(unfilled);
+    List<Column> lineage =
+        LINEAGE.stream().flatMap(each -> Column.find(unfilled, each.name()).stream()).toList();
+    staleLineage = lineage.size() == LINEAGE.size() ? lineage : List.of();
+    if (!staleLineage.isEmpty()) {
+      notes.add(
+          "table "
+              + table
+              + " has lineage columns, which the rows of this write leave NULL, so no reload will"
+              + " replace those rows. To fill them, set lineage: true.");
+    }
   }
 
   private Optional<Column> find(String field) {
@@ -312,18 +326,21 @@ public final class ColumnPlan {
     }
   }
 
-  private void checkUnfilled(List<String> fields) {
+  /** The columns that neither the rows nor the database give a value. */
+  private List<Column> unfilled(List<String> fields) {
     List<String> filled =
         Stream.concat(
                 fields.stream(), LINEAGE.stream().filter(any -> spec.lineage).map(Column::name))
             .toList();
-    List<Column> unfilled =
-        existing.stream()
-            .filter(
-                column ->
-                    column.filling() == Column.Filling.NOTHING
-                        && Schemas.indexOf(filled, column.name()) < 0)
-            .toList();
+    return existing.stream()
+        .filter(
+            column ->
+                column.filling() == Column.Filling.NOTHING
+                    && Schemas.indexOf(filled, column.name()) < 0)
+        .toList();
+  }
+
+  private void checkUnfilled(List<Column> unfilled) {
     unfilled.stream()
         .filter(not(Column::nullable))
         .forEach(

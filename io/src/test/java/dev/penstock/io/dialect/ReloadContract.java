@@ -89,4 +89,20 @@ interface ReloadContract extends Contract {
     assertFalse(overtaken(() -> load(feed(OnChangedFile.RELOAD), write)).published());
     assertThat(traced(), is("2,b,a.csv,2"));
   }
+
+  @Test
+  default void aMergeWithoutLineageTakesItsRowsOutOfAReloadsReach() {
+    assumeFalse(database().isPool());
+    WriteToSqlServer plain = database().merging(table(), "id");
+    csv("a.csv", "id,v\n1,a\n2,a\n3,a\n");
+    load(feed(OnChangedFile.RELOAD), plain.withLineage(true)).ok();
+
+    assertThat(
+        load(csv("fix.txt", "id,v\n1,fix\n2,fix\n"), plain).ok().notes(),
+        hasItem(containsString("lineage: true")));
+    csv("a.csv", "id,v\n1,a\n3,a2\n");
+    load(feed(OnChangedFile.RELOAD), plain.withLineage(true)).ok();
+
+    assertThat(traced(), is("1,fix,NULL,NULL / 2,fix,NULL,NULL / 3,a2,a.csv,3"));
+  }
 }
