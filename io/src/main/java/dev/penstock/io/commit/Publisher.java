@@ -255,7 +255,7 @@ final class Publisher implements CommitProtocol.Steps {
 
   @Override
   public void change(Session session) throws SQLException {
-    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run.id())));
+    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run)));
     act(session, "pre_actions", spec -> spec.preActions);
     dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {

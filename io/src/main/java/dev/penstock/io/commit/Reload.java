@@ -1,16 +1,22 @@
 package dev.penstock.io.commit;
 
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
+import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.RunEntry;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.scan.Reject;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes room in a table for files that it has had, and that are loaded again. */
@@ -78,6 +84,35 @@ record Reload(StagedRows rows) {
       }
     }
     return example;
+  }
+
+  /**
+   * A file of nothing but bad records is a fault of the feed, and must not take the good rows that
+   * it had.
+   *
+   * @param refused the rows that the table's keys and constraints have taken out of staging
+   */
+  void requireAnyGood(Session session, RunEntry run, List<Reject> refused) throws SQLException {
+    Map<String, List<Reject>> byFile =
+        Stream.concat(rows.rejectsOnTheWay(run).stream(), refused.stream())
+            .collect(groupingBy(Reject::url));
+    String ofFile = rows.output().dialect.exactly(rows.lineage().of("s", "file_url")) + " = ?";
+    for (FileResult file : run.filesOf(rows.output().write.reloadingReaders())) {
+      List<Reject> later = byFile.getOrDefault(file.url(), List.of());
+      Optional<Reject> first = Stream.concat(file.rejects().stream(), later.stream()).findFirst();
+      // One record may have given several rows, so the count alone does not settle it.
+      if (rows.output().reloaded.containsKey(file.url())
+          && first.isPresent()
+          && later.size() >= file.accepted()
+          && session.number("SELECT TOP 1 1" + rows.from() + " AND " + ofFile, file.url()) == 0) {
+        throw new PenstockException(
+            String.format(
+                "%s was not reloaded, since all of its records were rejected. Correct the file, or"
+                    + " the reader's keys or the rules.\n"
+                    + "%s",
+                file.name(), first.get().describe()));
+      }
+    }
   }
 
   private String shownKey(ResultSet row) throws SQLException {

@@ -7,6 +7,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
@@ -18,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The rows that wait in staging for one table, and the statements that move them. They go by the
@@ -40,6 +42,14 @@ record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns line
                   + "%s",
               output.table, rejects.get(0).describe()));
     }
+  }
+
+  /** The rows that did not fit their columns, or broke a rule on the way to them. */
+  List<Reject> rejectsOnTheWay(RunEntry run) {
+    return Stream.concat(
+            staged.fitting().rejects().stream(),
+            run.rejectsOf(output.write.lineage().rules()).stream())
+        .toList();
   }
 
   long count(Session session) throws SQLException {

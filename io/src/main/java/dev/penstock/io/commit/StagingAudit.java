@@ -7,11 +7,8 @@ import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.reject.TooManyRejectsException;
-import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Fitting;
 import java.sql.SQLException;
-import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
 
@@ -68,13 +65,6 @@ final class StagingAudit {
 
   /** The rows may all have been rejected by the table, or by the rules on the way to it. */
   static void requireEnough(StagedRows rows, RunEntry run) {
-    Set<String> steps = rows.output().write.lineage().rules();
-    Stream<Reject> byRules =
-        run.rules().stream()
-            .filter(rule -> steps.contains(rule.step()))
-            .flatMap(rule -> rule.rejects().stream());
-    rows.requireEnough(
-        rows.staged().rows(),
-        Stream.concat(rows.staged().fitting().rejects().stream(), byRules).toList());
+    rows.requireEnough(rows.staged().rows(), rows.rejectsOnTheWay(run));
   }
 }

@@ -7,6 +7,7 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.Ledger;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
@@ -25,15 +26,15 @@ final class TableLoad {
   private final StagedRows rows;
   private final OutputTable output;
   private final Catalog catalog;
-  private final String runId;
+  private final RunEntry run;
   private final Reload reload;
   private List<Reject> refused = List.of();
   private long replaced = -1;
 
-  TableLoad(StagedRows rows, Catalog catalog, String runId) {
+  TableLoad(StagedRows rows, Catalog catalog, RunEntry run) {
     this.rows = rows;
     this.catalog = catalog;
-    this.runId = runId;
+    this.run = run;
     output = rows.output();
     reload = new Reload(rows);
   }
@@ -43,11 +44,11 @@ final class TableLoad {
     if (output.write.overwrites()) {
       replaced = session.update(output.dialect.empty(output.table));
       FileLedger files = new FileLedger(catalog);
-      files.supersede(session, output.table, runId);
+      files.supersede(session, output.table, run.id());
       BaseTables bases = output.bases;
       for (TableName base :
           bases.whole() && !bases.includes(output.table) ? bases.tables() : Set.<TableName>of()) {
-        files.supersede(session, base, runId);
+        files.supersede(session, base, run.id());
       }
     } else if (reload.isDue()) {
       replaced = reload.deleteOld(session);
@@ -79,9 +80,12 @@ final class TableLoad {
             .place(
                 new RefusedRows(rows, session)
                     .find(withConstraints || output.spec().maxRejects > 0));
+    if (reload.isDue()) {
+      reload.requireAnyGood(session, run, refused);
+    }
     if (!refused.isEmpty()) {
       rows.requireEnough(rows.staged().rows() - refused.size(), refused);
-      new Ledger(catalog).recordRefusals(session, runId, output.table, refused, refused.size());
+      new Ledger(catalog).recordRefusals(session, run.id(), output.table, refused, refused.size());
       replaced += merges ? Math.max(0, reload.deleteOld(session)) : 0;
     }
     return left - refused.size();

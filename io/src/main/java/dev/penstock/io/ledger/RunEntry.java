@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -26,6 +27,14 @@ public record RunEntry(
     return Stream.concat(
             files().stream().map(FileResult::rejects), rules.stream().map(RuleResult::rejects))
         .flatMap(List::stream)
+        .toList();
+  }
+
+  /** Those of the rules of some steps. */
+  public List<Reject> rejectsOf(Set<String> steps) {
+    return rules.stream()
+        .filter(rule -> steps.contains(rule.step()))
+        .flatMap(rule -> rule.rejects().stream())
         .toList();
   }
 

@@ -86,20 +86,6 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  /** The same fault of the feed would take the good rows of a file that is reloaded. */
-  static void requireAnyReloaded(TableWrite write, RunEntry run, Set<String> changed) {
-    for (FileResult file : run.filesOf(write.reloadingReaders())) {
-      if (changed.contains(file.url()) && file.accepted() == 0 && !file.rejects().isEmpty()) {
-        throw new PenstockException(
-            String.format(
-                "%s was not reloaded, since all of its records were rejected. Correct the file or"
-                    + " the reader's keys.\n"
-                    + "%s",
-                file.name(), file.rejects().get(0).describe()));
-      }
-    }
-  }
-
   private void checkMode(TableWrite write, Lineage<FileScan> lineage, boolean watching) {
     boolean fedByNew = !write.incrementalReaders().isEmpty();
     List<String> totalled = incremental(lineage.aggregated(), lineage);

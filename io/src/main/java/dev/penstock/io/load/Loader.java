@@ -259,7 +259,7 @@ public final class Loader {
     record.enter(Phase.PUBLISHING);
     RunEntry entry = record.entry();
     blamingNoFile(() -> due.forEach(write -> IncrementalChecks.requireAnyAccepted(write, entry)));
-    due.forEach(write -> IncrementalChecks.requireAnyReloaded(write, entry, record.changed));
+
     Optional<List<TableResult>> tables =
         open.publish(record.running, entry, builder.newFiles().known(due), attempt::note);
     if (tables.isEmpty()) {

@@ -8,12 +8,15 @@ import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.dialect.TestDatabase.Outcome;
 import dev.penstock.io.files.ReadFiles.OnChangedFile;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.transforms.Expect;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
 /** Lineage, files that come again, and the ledger that an earlier release left. */
@@ -104,5 +107,31 @@ interface ReloadContract extends Contract {
     load(feed(OnChangedFile.RELOAD), plain.withLineage(true)).ok();
 
     assertThat(traced(), is("1,fix,NULL,NULL / 2,fix,NULL,NULL / 3,a2,a.csv,3"));
+  }
+
+  @Test
+  default void aReloadFailsIfAllOfAFilesRecordsAreRejectedAnywhere() {
+    assumeTrue(database().hasConstraints());
+    create("id int CHECK (id < 100), v nvarchar(3)");
+    Supplier<Outcome> reload =
+        () ->
+            TestDatabase.run(
+                pipeline ->
+                    pipeline
+                        .apply(feed(OnChangedFile.RELOAD))
+                        .apply(Expect.that("positive", "id > 0").withMaxRejects(5))
+                        .apply(database().table(table()).withLineage(true).withMaxRejects(5)));
+    csv("a.csv", "id,v\n1,a\n");
+    reload.get().ok();
+    csv("b.csv", "id,v\n2,b\n");
+    String bad = "id,v\nx,a\n-1,a\n3,long\n100,a\n";
+
+    csv("a.csv", bad);
+    assertThat(reload.get().failure(1), containsString("a.csv was not reloaded"));
+    assertThat(traced(), is("1,a,a.csv,2"));
+
+    csv("a.csv", bad + "4,a\n");
+    reload.get().ok();
+    assertThat(traced(), is("2,b,b.csv,2 / 4,a,a.csv,6"));
   }
 }
