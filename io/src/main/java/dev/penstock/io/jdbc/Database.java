@@ -194,10 +194,8 @@ public final class Database implements Serializable, AutoCloseable {
       try {
         statement.execute("CREATE SCHEMA IF NOT EXISTS dbo");
       } catch (SQLException e) {
-        if (!statement
-            .executeQuery(
-                "SELECT 1 FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) = 'DBO'")
-            .next()) {
+        String sql = "SELECT 1 FROM INFORMATION_SCHEMA.SCHEMATA WHERE UPPER(SCHEMA_NAME) = 'DBO'";
+        if (SqlErrors.isTransient(e) || !statement.executeQuery(sql).next()) {
           throw e;
         }
       }
