@@ -10,6 +10,7 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.WriteMapping;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
@@ -50,11 +51,10 @@ record Reload(StagedRows rows) {
     LineageColumns lineage = rows.lineage();
     Dialect dialect = rows.output().dialect;
     String inTable = "SELECT 1 FROM " + rows.table() + " AS t WHERE " + rows.match("t", "s");
+    List<String> names = rows.output().keys.stream().map(WriteMapping::stagedName).toList();
     String sameKey =
-        rows.output().keys.stream()
-            .map(key -> "o.c" + (key + 1) + " = s.c" + (key + 1))
-            .collect(joining(" AND "));
-    String keys = rows.output().keys.stream().map(key -> "s.c" + (key + 1)).collect(joining(", "));
+        names.stream().map(name -> "o." + name + " = s." + name).collect(joining(" AND "));
+    String keys = names.stream().map(name -> "s." + name).collect(joining(", "));
     String others = "SELECT 1" + rows.from("o") + " AND " + sameKey;
     String otherFile = dialect.exactly(lineage.of("o", "file_url"));
     for (String outdated :

@@ -11,6 +11,7 @@ import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteMode;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
@@ -176,7 +177,7 @@ record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns line
    */
   String value(String alias, int position, boolean compared) {
     SqlType type = column(position).type();
-    String staged = alias + ".c" + (position + 1);
+    String staged = alias + "." + WriteMapping.stagedName(position);
     return (compared && type.name().matches("(var)?char"))
             || type.kind() == SqlType.Kind.TIME
             || type.kind() == SqlType.Kind.GUID

@@ -8,6 +8,7 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.table.Fitting;
+import dev.penstock.io.table.WriteMapping;
 import java.sql.SQLException;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
@@ -48,7 +49,7 @@ final class StagingAudit {
     LineageColumns lineage = new LineageColumns(output, runId);
     lineage.fill(session);
     if (output.write.merges() && (most > 0 || !output.reloaded.isEmpty())) {
-      String keys = output.keys.stream().map(key -> "c" + (key + 1)).collect(joining(", "));
+      String keys = output.keys.stream().map(WriteMapping::stagedName).collect(joining(", "));
       for (String statement : output.dialect.indexStaging(output.staging, keys)) {
         session.execute(statement);
       }

@@ -15,6 +15,7 @@ import dev.penstock.io.storage.Storage;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
@@ -39,7 +40,6 @@ import org.apache.beam.sdk.values.PDone;
  * All the tables of a {@code Load} change in one transaction, so it can only be applied inside one.
  */
 public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PDone> {
-  private static final int MOST_COLUMNS = 1022; // SQL Server's 1,024, less the two tags of staging.
 
   /** What happens to the rows that a table already has. */
   public enum Mode {
@@ -271,7 +271,7 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
             "lineage");
       }
     }
-    int most = MOST_COLUMNS - (spec.lineage ? 2 : 0);
+    int most = WriteMapping.MOST_COLUMNS - (spec.lineage ? 2 : 0);
     if (fields.size() > most) {
       throw new InvalidJobException(
           String.format(

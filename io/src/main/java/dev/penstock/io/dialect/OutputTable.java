@@ -24,8 +24,6 @@ import java.util.stream.Stream;
 
 /** One write and its table, as a run has planned them. */
 public final class OutputTable {
-  private static final int MOST_STAGED =
-      1022; // SQL Server's 1,024, less the two tags of JdbcStaging.
 
   public final TableWrite write;
   public final Database database;
@@ -114,7 +112,7 @@ public final class OutputTable {
     if ((mayRefuse || spec().lineage) && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
       tags.add(0, WriteMapping.RECORD);
     }
-    return tags.stream().limit(MOST_STAGED - plan.targets.size()).toList();
+    return tags.stream().limit(WriteMapping.MOST_COLUMNS - plan.targets.size()).toList();
   }
 
   public WriteSpec spec() {
@@ -129,7 +127,7 @@ public final class OutputTable {
       String collation = column.type().kind() == SqlType.Kind.TEXT ? column.collation() : "";
       columns.add(
           new Column(
-              "c" + (columns.size() + 1),
+              WriteMapping.stagedName(columns.size()),
               target.staged(),
               true,
               Column.Filling.NOTHING,

@@ -21,6 +21,9 @@ public record WriteMapping(
     int maxRejects,
     ZoneId zone)
     implements Serializable {
+  /** SQL Server's 1,024, less the two that JdbcStaging adds. */
+  public static final int MOST_COLUMNS = 1022;
+
   /** The number of the record that the row came from. */
   public static final String RECORD = "penstock_record";
 
@@ -49,6 +52,11 @@ public record WriteMapping(
       int longest,
       String toText)
       implements Serializable {}
+
+  /** The name in staging of the target at a position. */
+  public static String stagedName(int position) {
+    return "c" + (position + 1);
+  }
 
   public List<Column> columns() {
     return targets.stream().map(Target::column).toList();

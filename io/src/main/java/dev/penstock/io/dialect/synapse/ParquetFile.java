@@ -1,6 +1,7 @@
 package dev.penstock.io.dialect.synapse;
 
 import dev.penstock.io.table.SqlType;
+import dev.penstock.io.table.WriteMapping;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -39,7 +40,8 @@ final class ParquetFile implements OutputFile {
     IntStream columns = IntStream.range(0, types.size());
     schema =
         new MessageType(
-            "shard", columns.mapToObj(i -> field(types.get(i), "c" + (i + 1))).toList());
+            "shard",
+            columns.mapToObj(i -> field(types.get(i), WriteMapping.stagedName(i))).toList());
     writer =
         ExampleParquetWriter.builder(this)
             .withConf(new Configuration(false))
