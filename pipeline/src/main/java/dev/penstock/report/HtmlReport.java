@@ -248,7 +248,7 @@ public final class HtmlReport {
         it ->
             Html.texts(
                 it.file(),
-                it.file().isEmpty() ? "" : String.valueOf(it.line()),
+                it.hasFile() ? String.valueOf(it.line()) : "",
                 requireNonNullElse(it.column(), ""),
                 it.reason(),
                 StringUtils.abbreviate(it.raw(), 300));

@@ -88,11 +88,9 @@ public final class JsonReport {
     ArrayNode rejects = json.putArray("rejects");
     for (Reject reject : run.rejects()) {
       ObjectNode entry =
-          rejects
-              .addObject()
-              .put("file", reject.file().isEmpty() ? null : Secrets.mask(reject.file()));
+          rejects.addObject().put("file", reject.hasFile() ? Secrets.mask(reject.file()) : null);
       entry
-          .put("line", reject.file().isEmpty() ? null : (Long) reject.line())
+          .put("line", reject.hasFile() ? (Long) reject.line() : null)
           .put("column", reject.column());
       entry.put("table", reject.table()).put("rule", reject.rule());
       entry.put("reason", Secrets.mask(reject.reason())).put("raw", Secrets.mask(reject.raw()));

@@ -19,6 +19,7 @@ import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -77,6 +78,18 @@ public record ValueText(ZoneId zone) implements Serializable {
       return json(value, type);
     }
     return value.toString();
+  }
+
+  /** The plain values at some positions of a row, by the names of their fields. */
+  public Map<String, @Nullable String> byName(
+      List<@Nullable Object> row, StructType schema, List<Integer> positions) {
+    Map<String, @Nullable String> values = new LinkedHashMap<>();
+    for (int i : positions) {
+      Object value = row.get(i);
+      values.put(
+          schema.apply(i).name(), value == null ? null : plain(value, schema.apply(i).dataType()));
+    }
+    return values;
   }
 
   /** As Spark's show() has it. */

@@ -21,7 +21,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -320,13 +319,9 @@ final class RefusedRows {
     }
     List<@Nullable Object> values = ResultRows.values(row, fields);
     ValueText text = new ValueText(output.mapping.zone());
-    Map<String, @Nullable String> shown = new LinkedHashMap<>();
-    for (String column : refusal.columns()) {
-      Object value = values.get(names.indexOf(column));
-      shown.put(
-          column,
-          value == null ? null : text.plain(value, fields[names.indexOf(column)].dataType()));
-    }
+    StructType schema = new StructType(fields);
+    Map<String, @Nullable String> shown =
+        text.byName(values, schema, refusal.columns().stream().map(names::indexOf).toList());
     Object record =
         output.mapping.tags().contains(WriteMapping.RECORD)
             ? row.getObject(names.size() + 1)
@@ -335,7 +330,7 @@ final class RefusedRows {
         record,
         String.join(", ", refusal.columns()),
         "table " + output.table + ": " + refusal.reason().apply(Wording.values(shown)),
-        text.json(values, new StructType(fields)),
+        text.json(values, schema),
         output.table.toString(),
         refusal.rule());
   }

@@ -98,12 +98,12 @@ public record Ledger(Catalog catalog) {
   public void recordRejects(Session session, String run, List<Reject> rejects) throws SQLException {
     List<List<?>> rows = new ArrayList<>();
     for (Reject it : rejects) {
-      boolean placed = !it.file().isEmpty();
+
       rows.add(
           Arrays.asList(
               run,
-              placed ? it.url() : null,
-              placed ? (Object) it.line() : null,
+              it.hasFile() ? it.url() : null,
+              it.hasFile() ? (Object) it.line() : null,
               it.column() == null ? null : text(it.column(), 4000),
               text(it.reason(), 4000),
               text(it.raw(), Integer.MAX_VALUE),

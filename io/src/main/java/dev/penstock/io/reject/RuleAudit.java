@@ -13,7 +13,6 @@ import java.io.Serializable;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -121,13 +120,7 @@ public final class RuleAudit {
 
     private Reject reject(List<@Nullable Object> row, int broken) {
       Map.Entry<String, String> rule = List.copyOf(rules.conditions().entrySet()).get(broken);
-      Map<String, @Nullable String> values = new LinkedHashMap<>();
-      for (int i : rules.fields().get(broken)) {
-        Object value = row.get(i);
-        values.put(
-            fields.apply(i).name(),
-            value == null ? null : text.plain(value, fields.apply(i).dataType()));
-      }
+      Map<String, @Nullable String> values = text.byName(row, fields, rules.fields().get(broken));
       String reason =
           String.format(
               "step %s, rule %s: %s is not true%s.",

@@ -53,8 +53,13 @@ public record Reject(
         rule);
   }
 
+  /** False for a row with no single origin, whose line then means nothing. */
+  public boolean hasFile() {
+    return !file.isEmpty();
+  }
+
   boolean awaitsPlace() {
-    return file.isEmpty() && line > 0;
+    return !hasFile() && line > 0;
   }
 
   Reject at(StoredFile place, long lineOfFile, String text) {
@@ -77,7 +82,7 @@ public record Reject(
 
   public String describe() {
     boolean namesColumn = column == null || table != null || rule != null;
-    return file.isEmpty()
+    return !hasFile()
         ? reason
         : file + ", line " + line + (namesColumn ? "" : ", column " + column) + ": " + reason;
   }
