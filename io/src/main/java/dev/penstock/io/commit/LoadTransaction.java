@@ -251,7 +251,9 @@ public final class LoadTransaction implements AutoCloseable {
       return Optional.empty();
     }
     if (result != null) {
-      staged.values().forEach(rows -> StagingAudit.requireEnough(rows, run));
+      staged
+          .values()
+          .forEach(rows -> rows.requireEnough(rows.staged().rows(), rows.rejectsOnTheWay(run)));
     }
     Publisher publisher =
         new Publisher(catalog, run, staged, parentsFirst, session -> areStillNew(session, known));

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.table.Fitting;
 import dev.penstock.io.table.WriteMapping;
@@ -62,10 +61,5 @@ final class StagingAudit {
             fitting.waiting());
     return new StagedRows(
         output, new Staging.Staged(found.picker(), found.rows(), placed, found.notes()), lineage);
-  }
-
-  /** The rows may all have been rejected by the table, or by the rules on the way to it. */
-  static void requireEnough(StagedRows rows, RunEntry run) {
-    rows.requireEnough(rows.staged().rows(), rows.rejectsOnTheWay(run));
   }
 }

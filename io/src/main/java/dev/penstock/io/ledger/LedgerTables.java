@@ -8,7 +8,6 @@ import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.TableName;
-import dev.penstock.rows.Schemas;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
@@ -167,10 +166,9 @@ public record LedgerTables(Catalog catalog) {
 
   private void addColumns(Session session, Shape shape) throws SQLException {
     TableName table = catalog.own(shape.name());
-    List<String> present =
-        catalog.dialect().describe(session, table).stream().map(Column::name).toList();
+    List<Column> present = catalog.dialect().describe(session, table);
     for (Column column : shape.columns()) {
-      if (Schemas.indexOf(present, column.name()) < 0) {
+      if (Column.find(present, column.name()).isEmpty()) {
         session.execute(catalog.dialect().addColumn(table, column));
       }
     }

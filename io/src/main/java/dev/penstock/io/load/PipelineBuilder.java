@@ -53,9 +53,8 @@ record PipelineBuilder(
     private boolean hasUsedYoungFiles;
 
     // Only a pipeline shows which tables a reader feeds, and so which of its files are new. The
-    // first
-    // one is therefore provisional: it reads none of them, and is only an outline where it would
-    // have to.
+    // first one is therefore provisional: it reads none of them, and is only an outline where it
+    // would have to.
     private boolean knowsLedger;
     private boolean isProvisional;
     private boolean outlines = true;

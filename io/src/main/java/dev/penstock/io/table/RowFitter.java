@@ -21,7 +21,6 @@ import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.UUID;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -187,18 +186,18 @@ public final class RowFitter {
   private boolean widen(int column, Object value) {
     Target target = targets[column];
     ColumnWriter sofar = widest[column];
-    if (target.widens()) {
-      Stream<ColumnWriter> further =
-          Stream.of(sofar)
-              .flatMap(
-                  it -> Widening.forValue(it.type(), it.spell(value), target.longest()).stream())
-              .map(type -> writer(target, type));
-      Optional.of(sofar)
-          .filter(it -> it.holds(value))
-          .or(() -> further.filter(it -> it.holds(value)).findFirst())
-          .ifPresent(found -> widerNow.put(column, found));
+    if (!target.widens()) {
+      return false;
     }
-    return widerNow.containsKey(column);
+    Optional<ColumnWriter> holding =
+        sofar.holds(value)
+            ? Optional.of(sofar)
+            : Widening.forValue(sofar.type(), sofar.spell(value), target.longest()).stream()
+                .map(type -> writer(target, type))
+                .filter(it -> it.holds(value))
+                .findFirst();
+    holding.ifPresent(found -> widerNow.put(column, found));
+    return holding.isPresent();
   }
 
   private void reject(RowCursor row, String column, String reason) {
