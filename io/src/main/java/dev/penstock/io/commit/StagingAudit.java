@@ -46,6 +46,9 @@ final class StagingAudit {
       throw new TooManyRejectsException(fitting.rejects().get(most), most);
     }
     LineageColumns lineage = new LineageColumns(output, runId);
+    if (fitting.waiting() > 0) {
+      return new StagedRows(output, found, lineage); // These rows will be staged anew.
+    }
     lineage.fill(session);
     if (output.write.merges() && (most > 0 || !output.reloaded.isEmpty())) {
       String keys = output.keys.stream().map(WriteMapping::stagedName).collect(joining(", "));
