@@ -14,6 +14,8 @@ import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.RunEntry;
+import dev.penstock.io.modes.StagedRows;
+import dev.penstock.io.modes.TableLoad;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.scan.Reject;
@@ -77,7 +79,13 @@ final class Publisher implements CommitProtocol.Steps {
 
   List<TableResult> results() {
     return staged.keySet().stream()
-        .map(output -> load(output).result(definitions, rowsBefore.get(output)))
+        .map(
+            output ->
+                load(output)
+                    .result(
+                        definitions.hasCreated(output),
+                        definitions.changesOf(output),
+                        rowsBefore.get(output)))
         .toList();
   }
 

@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.modes.LineageColumns;
+import dev.penstock.io.modes.StagedRows;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.table.Fitting;
 import dev.penstock.io.table.WriteMapping;

@@ -1,4 +1,4 @@
-package dev.penstock.io.commit;
+package dev.penstock.io.modes;
 
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.BaseTables;
@@ -9,6 +9,7 @@ import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
@@ -20,8 +21,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One try at changing the rows of one table, inside the transaction. */
-final class TableLoad {
-  final List<String> notes = new ArrayList<>();
+public final class TableLoad {
+  public final List<String> notes = new ArrayList<>();
 
   private final StagedRows rows;
   private final OutputTable output;
@@ -31,7 +32,7 @@ final class TableLoad {
   private List<Reject> refused = List.of();
   private long replaced = -1;
 
-  TableLoad(StagedRows rows, Catalog catalog, RunEntry run) {
+  public TableLoad(StagedRows rows, Catalog catalog, RunEntry run) {
     this.rows = rows;
     this.catalog = catalog;
     this.run = run;
@@ -40,7 +41,7 @@ final class TableLoad {
   }
 
   /** Deletes the rows that the run replaces. */
-  void clear(Session session) throws SQLException {
+  public void clear(Session session) throws SQLException {
     if (output.write.overwrites()) {
       replaced = session.update(output.dialect.empty(output.table));
       FileLedger files = new FileLedger(catalog);
@@ -56,7 +57,7 @@ final class TableLoad {
   }
 
   /** Takes out of staging what the table is not to get, and gives how many rows are left there. */
-  long sift(Session session, boolean withConstraints) throws SQLException {
+  public long sift(Session session, boolean withConstraints) throws SQLException {
     long left = rows.staged().rows();
     boolean merges = reload.isDue() && output.write.merges();
     if (merges) {
@@ -91,19 +92,20 @@ final class TableLoad {
     return left - refused.size();
   }
 
-  void fill(Session session, long left) throws SQLException {
+  public void fill(Session session, long left) throws SQLException {
     rows.move(session, left).ifPresent(notes::add);
   }
 
   /** A pool is emptied by TRUNCATE, which gives no count, so there the rows before stand in. */
-  TableResult result(TableDefinitions definitions, @Nullable Long rowsBefore) {
+  public TableResult result(
+      boolean created, List<ColumnChange> changes, @Nullable Long rowsBefore) {
     return output.result(
-        definitions.hasCreated(output),
+        created,
         rows.staged().rows() - refused.size(),
         output.write.overwrites() && rowsBefore != null
             ? rowsBefore
             : reload.isDue() && output.write.merges() && replaced == 0 ? -1 : replaced,
         Stream.concat(rows.staged().fitting().rejects().stream(), refused.stream()).toList(),
-        definitions.changesOf(output));
+        changes);
   }
 }

@@ -1,4 +1,4 @@
-package dev.penstock.io.commit;
+package dev.penstock.io.modes;
 
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;

@@ -1,4 +1,4 @@
-package dev.penstock.io.commit;
+package dev.penstock.io.modes;
 
 import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.dialect.OutputTable;
@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  * The values of _run_id, _file and _line. A staged row has only the number of its record. A small
  * table says where each split lies, since that is known only once all splits have been read.
  */
-record LineageColumns(OutputTable output, String runId) {
+public record LineageColumns(OutputTable output, String runId) {
   private static final List<Column> SPLITS =
       Stream.concat(
               Stream.of(Column.of("split", SqlType.parse("bigint"), false, 0)),
@@ -38,13 +38,13 @@ record LineageColumns(OutputTable output, String runId) {
     return new TableName(output.staging.schema(), output.staging.name() + "_at");
   }
 
-  Optional<Staging.Table> table() {
+  public Optional<Staging.Table> table() {
     return Optional.of(new Staging.Table(splits(), SPLITS, List.of("split")))
         .filter(any -> hasRecords());
   }
 
   /** It may be called again. */
-  void fill(Session session) throws SQLException {
+  public void fill(Session session) throws SQLException {
     if (hasRecords()) {
       List<List<?>> rows = new ArrayList<>();
       for (FileScan reader : output.write.lineage().readers()) {

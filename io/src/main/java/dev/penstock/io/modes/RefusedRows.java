@@ -1,4 +1,4 @@
-package dev.penstock.io.commit;
+package dev.penstock.io.modes;
 
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * and takes them out of staging. In these queries the staged values have the names of their
  * columns.
  */
-final class RefusedRows {
+public final class RefusedRows {
   private static final String COUNT = "penstock_count";
 
   private static final List<Column> NUMBERS =
@@ -71,7 +71,7 @@ final class RefusedRows {
   }
 
   /** The table that lists the rows to take out, if there can be any. */
-  static Optional<Staging.Table> table(OutputTable output) {
+  public static Optional<Staging.Table> table(OutputTable output) {
     TableName name = new TableName(output.staging.schema(), output.staging.name() + "_no");
     return Optional.of(new Staging.Table(name, NUMBERS, List.of(WriteMapping.ROW)))
         .filter(any -> output.mapping.tags().contains(WriteMapping.ROW));

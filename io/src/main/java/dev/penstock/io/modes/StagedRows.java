@@ -1,4 +1,4 @@
-package dev.penstock.io.commit;
+package dev.penstock.io.modes;
 
 import static java.util.stream.Collectors.joining;
 
@@ -26,10 +26,10 @@ import java.util.stream.Stream;
  * The rows that wait in staging for one table, and the statements that move them. They go by the
  * name s.
  */
-record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns lineage)
+public record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns lineage)
     implements WriteMode.Statements {
   /** Refuses too few rows, and an overwrite whose rows were all rejected. */
-  void requireEnough(long rows, List<Reject> rejects) {
+  public void requireEnough(long rows, List<Reject> rejects) {
     if (rows < output.spec().minRows) {
       throw new PenstockException(
           String.format(
@@ -46,7 +46,7 @@ record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns line
   }
 
   /** The rows that did not fit their columns, or broke a rule on the way to them. */
-  List<Reject> rejectsOnTheWay(RunEntry run) {
+  public List<Reject> rejectsOnTheWay(RunEntry run) {
     return Stream.concat(
             staged.fitting().rejects().stream(),
             run.rejectsOf(output.write.lineage().rules()).stream())
@@ -58,7 +58,7 @@ record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns line
   }
 
   /** Refuses to go on unless staging still holds so many of the rows that were chosen there. */
-  void require(Session session, long rows) throws SQLException {
+  public void require(Session session, long rows) throws SQLException {
     long found = count(session);
     if (found != rows && !session.isOffline()) {
       throw new PenstockException(
