@@ -35,7 +35,7 @@ final class TextRequests {
     }
     boolean news = false;
     for (Map.Entry<FieldFlow.Field, Set<Optional<Meaning>>> each : wanted.entrySet()) {
-      FileTable table = ((FileScan) each.getKey().scan()).table();
+      FileTable table = ((FileScan) each.getKey().origin()).table();
       String name = each.getKey().field().name();
       // Where nothing needs the type, it is not even inferred, and so cannot be in doubt.
       if (each.getValue().equals(Set.of(Optional.of(Meaning.TEXT)))

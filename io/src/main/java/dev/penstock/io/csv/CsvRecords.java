@@ -131,14 +131,19 @@ final class CsvRecords implements TextFormat.Records {
     int column = 0;
     try {
       for (; column < sources.length; column++) {
-        if (!select(column)) {
-          row.setNull(column);
-        } else {
-          parsers[column].write(scanner.value, scanner.from, scanner.to, row, column);
-        }
+        write(row, column);
       }
     } catch (BadRecordException e) {
       throw e.in(target.schema().fields()[column].name());
+    }
+  }
+
+  @Override
+  public void write(RowWriter row, int column) throws BadRecordException {
+    if (!select(column)) {
+      row.setNull(column);
+    } else {
+      parsers[column].write(scanner.value, scanner.from, scanner.to, row, column);
     }
   }
 

@@ -229,7 +229,7 @@ public final class ColumnPlan {
     }
     List<FieldFlow.Field> sources =
         sourcesByField.get(position).stream()
-            .filter(each -> ((FileScan) each.scan()).table().infersTypes())
+            .filter(each -> ((FileScan) each.origin()).table().infersTypes())
             .toList();
     Optional<Meaning> meaning =
         found.isPresent() || declared ? meaningFor(before) : Optional.empty();

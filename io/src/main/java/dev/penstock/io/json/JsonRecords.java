@@ -83,6 +83,11 @@ final class JsonRecords implements TextFormat.Records {
   }
 
   @Override
+  public void write(RowWriter row, int column) throws BadRecordException {
+    root.children[column].write(root.entries[column], row, column);
+  }
+
+  @Override
   public @Nullable String text(int column) throws BadRecordException {
     int entry = root.entries[column];
     return entry == 0 || tokens.kinds[entry] == JsonTokenIndex.NULL ? null : tokens.text(entry);

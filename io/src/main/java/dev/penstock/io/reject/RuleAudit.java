@@ -40,6 +40,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RuleAudit {
   private final Rules rules;
+  private final StructType schema;
   private final TaskResultChannel<Tally> channel;
 
   private record Tally(long rows, List<Reject> rejects) implements Serializable {}
@@ -49,7 +50,8 @@ public final class RuleAudit {
     channel = new TaskResultChannel<>(address, Tally.class);
     KvCoder<Integer, Tally> coder = KvCoder.of(VarIntCoder.of(), SerializableCoder.of(Tally.class));
     String name = rules.step() + "/";
-    Count count = new Count(rules, RowBatchCoder.of(judged).schema(), new ValueText(zone));
+    schema = RowBatchCoder.of(judged).schema();
+    Count count = new Count(rules, schema, new ValueText(zone));
     PCollectionList.of(judged.apply(name + "Count", ParDo.of(count)).setCoder(coder))
         .and(
             judged
@@ -73,7 +75,7 @@ public final class RuleAudit {
     long offered = all.rows();
     for (String rule : rules.conditions().keySet()) {
       List<Reject> own = rejects.stream().filter(reject -> rule.equals(reject.rule())).toList();
-      results.add(new RuleResult(rules.step(), rule, offered, own));
+      results.add(new RuleResult(rules.step(), rule, schema, offered, own));
       offered -= own.size();
     }
     return results;
@@ -130,12 +132,13 @@ public final class RuleAudit {
               values.isEmpty() ? "" : " for " + Wording.values(values));
       int record = Hidden.positionOf(schema, Hidden.RECORD);
       return Reject.ofRow(
-          record < 0 ? null : row.get(record),
-          values.isEmpty() ? null : String.join(", ", values.keySet()),
-          reason,
-          text.json(row.subList(0, fields.size()), fields),
-          null,
-          rule.getKey());
+              record < 0 ? null : row.get(record),
+              values.isEmpty() ? null : String.join(", ", values.keySet()),
+              reason,
+              text.json(row.subList(0, fields.size()), fields),
+              null,
+              rule.getKey())
+          .withRow(schema, row);
     }
 
     @FinishBundle

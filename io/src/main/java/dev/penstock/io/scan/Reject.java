@@ -3,8 +3,15 @@ package dev.penstock.io.scan;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowWriter;
 import java.io.Serializable;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  * @param raw the record's text, or else the row as JSON
  * @param table the one that refused it
  * @param rule the rule, or the table's constraint, that it breaks
+ * @param row its values, in the schema of whatever refused it, with NULL for those that could not
+ *     be read or are too large for a key. None if not even its fields could be told apart.
  */
 public record Reject(
     String file,
@@ -25,12 +34,14 @@ public record Reject(
     String reason,
     String raw,
     @Nullable String table,
-    @Nullable String rule)
+    @Nullable String rule,
+    @Nullable RowBatch row)
     implements Serializable {
+  private static final int LONGEST_KEY = 8000;
 
   /** A reader's. */
   public Reject(String file, long line, @Nullable String column, String reason, String raw) {
-    this(file, "", line, column, reason, raw, null, null);
+    this(file, "", line, column, reason, raw, null, null, null);
   }
 
   /** A rule's or a table's. Its reason must say which, and name the column. */
@@ -50,7 +61,23 @@ public record Reject(
         reason,
         raw,
         table,
-        rule);
+        rule,
+        null);
+  }
+
+  public Reject withRow(StructType schema, List<@Nullable Object> values) {
+    BatchBuilder batch = new BatchBuilder();
+    new RowWriter(schema).addTo(batch, values.stream().map(Reject::ifKey).toList());
+    return new Reject(file, url, line, column, reason, raw, table, rule, batch.take(0, 0));
+  }
+
+  private static @Nullable Object ifKey(@Nullable Object value) {
+    boolean isLarge =
+        value instanceof Collection
+            || value instanceof Map
+            || (value instanceof String text && text.length() > LONGEST_KEY)
+            || (value instanceof byte[] bytes && bytes.length > LONGEST_KEY);
+    return isLarge ? null : value;
   }
 
   /** False for a row with no single origin, whose line then means nothing. */
@@ -63,7 +90,8 @@ public record Reject(
   }
 
   Reject at(StoredFile place, long lineOfFile, String text) {
-    return new Reject(place.name(), place.url(), lineOfFile, column, reason, text, table, rule);
+    return new Reject(
+        place.name(), place.url(), lineOfFile, column, reason, text, table, rule, row);
   }
 
   /** The failure for a row that is one too many for its rule's or its table's max_rejects. */

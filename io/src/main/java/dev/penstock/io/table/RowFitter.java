@@ -206,12 +206,13 @@ public final class RowFitter {
         new ValueText(mapping.zone()).json(row.values().subList(0, fields.size()), fields);
     Reject reject =
         Reject.ofRow(
-            record < 0 ? null : row.get(record),
-            column,
-            reason,
-            json,
-            mapping.table().toString(),
-            null);
+                record < 0 ? null : row.get(record),
+                column,
+                reason,
+                json,
+                mapping.table().toString(),
+                null)
+            .withRow(mapping.schema(), row.values());
     rejects.add(reject);
     if (earlierRejects + rejects.size() > mapping.maxRejects()) {
       throw new TooManyRejectsException(reject, mapping.maxRejects());

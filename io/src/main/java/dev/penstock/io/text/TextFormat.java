@@ -117,6 +117,9 @@ public interface TextFormat extends Format, Serializable {
     /** Sets every column of the row from the current record. */
     void write(RowWriter row) throws BadRecordException;
 
+    /** Sets one column of a record whose write has failed in a column, and so has sound fields. */
+    void write(RowWriter row, int column) throws BadRecordException;
+
     /** A column of the record that has just been written, as the file has it. Null for NULL. */
     @Nullable String text(int column) throws BadRecordException;
 

@@ -19,16 +19,19 @@ import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.Hidden;
+import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.RowWriter;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -164,12 +167,7 @@ final class TextSplitReader implements FileSplit.Reader {
         row.begin();
         records.write(row);
         for (Text each : texts) {
-          String text = records.text(each.column());
-          row.set(
-              each.position(),
-              text == null
-                  ? null
-                  : each.meaning().read(text, parsing, records.format(each.column())));
+          write(row, each);
         }
         output.add(row, line(), batch);
         accepted++;
@@ -178,6 +176,41 @@ final class TextSplitReader implements FileSplit.Reader {
       }
     }
     return accepted < mostRows;
+  }
+
+  private void write(RowWriter into, Text field) throws BadRecordException {
+    String text = records.text(field.column());
+    into.set(
+        field.position(),
+        text == null ? null : field.meaning().read(text, parsing, records.format(field.column())));
+  }
+
+  /** The record's values, with NULL for each that cannot be read. */
+  private List<@Nullable Object> readableValues() {
+    RowWriter all = new RowWriter(output.schema());
+    all.begin();
+    int columns = Hidden.without(output.schema()).size();
+    for (int i = 0; i < output.schema().size(); i++) {
+      int position = i;
+      Optional<Text> text =
+          Arrays.stream(texts).filter(each -> each.position() == position).findFirst();
+      try {
+        if (i < columns) {
+          records.write(all, i);
+        } else if (text.isPresent()) {
+          write(all, text.get());
+        } else {
+          all.setNull(i);
+        }
+      } catch (BadRecordException e) {
+        all.setNull(i);
+      }
+    }
+    BatchBuilder batch = new BatchBuilder();
+    all.addTo(batch);
+    RowCursor cursor = batch.take(0, 0).cursor(output.schema());
+    cursor.next();
+    return cursor.values();
   }
 
   private long line() {
@@ -193,7 +226,8 @@ final class TextSplitReader implements FileSplit.Reader {
     if (bad.isFatal()) {
       failure = reject;
     } else {
-      rejects.add(reject);
+      rejects.add(
+          reject.column() == null ? reject : reject.withRow(output.schema(), readableValues()));
     }
     if (bad.isFatal() || rejects.size() > config.options().maxRejects()) {
       outcome = Outcome.FAILED;

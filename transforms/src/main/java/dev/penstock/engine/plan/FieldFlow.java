@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.values.PCollection;
@@ -36,17 +37,28 @@ import org.apache.spark.sql.types.StructField;
 public final class FieldFlow {
   private final Producers producers;
   private final boolean valuesAreSeen;
+  private final Predicate<Rules> startsAt;
   private final Map<Object, List<Set<Field>>> visited = new HashMap<>();
   private final Set<Field> computedWith = new HashSet<>();
 
-  /** A field of a reader. */
-  public record Field(Scan scan, StructField field) {}
+  /** A field of a {@link Scan}, or of the rows that some {@link Rules} judge. */
+  public record Field(Object origin, StructField field) {}
 
   /** The pipeline must be whole, and must not have run. */
   public FieldFlow(Pipeline pipeline) {
-    producers = Producers.of(pipeline);
-    valuesAreSeen = PlanNode.handsRowsOut(pipeline);
+    this(Producers.of(pipeline), PlanNode.handsRowsOut(pipeline), any -> false);
     producers.steps().forEach(this::visit);
+  }
+
+  private FieldFlow(Producers producers, boolean valuesAreSeen, Predicate<Rules> startsAt) {
+    this.producers = producers;
+    this.valuesAreSeen = valuesAreSeen;
+    this.startsAt = startsAt;
+  }
+
+  /** A flow in which the fields that have passed these rules are origins, as a reader's are. */
+  public FieldFlow startingAt(Predicate<Rules> rules) {
+    return new FieldFlow(producers, valuesAreSeen, rules);
   }
 
   /** For each field of some rows, the readers' fields that it is, under whatever name. */
@@ -87,15 +99,21 @@ public final class FieldFlow {
     if (!visited.containsKey(step)) {
       visited.put(
           step,
-          step instanceof QueryNode query
-              ? outputOf(Carried.restated(query.analyzed))
-              : step instanceof PlanNode.Given leaf
-                  ? sourcesOf(leaf.given)
-                  : Arrays.stream(step.schema().fields())
-                      .map(field -> Set.of(new Field(step.scan().orElseThrow(), field)))
-                      .toList());
+          step instanceof RuleNode node && startsAt.test(node.rules)
+              ? fieldsOf(step, node.rules)
+              : step instanceof QueryNode query
+                  ? outputOf(Carried.restated(query.analyzed))
+                  : step instanceof PlanNode.Given leaf
+                      ? sourcesOf(leaf.given)
+                      : fieldsOf(step, step.scan().orElseThrow()));
     }
     return requireNonNull(visited.get(step));
+  }
+
+  private static List<Set<Field>> fieldsOf(PlanNode step, Object origin) {
+    return Arrays.stream(step.schema().fields())
+        .map(field -> Set.of(new Field(origin, field)))
+        .toList();
   }
 
   private List<Set<Field>> outputOf(LogicalPlan plan) {

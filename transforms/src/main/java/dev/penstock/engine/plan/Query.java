@@ -108,6 +108,19 @@ public final class Query {
     return plan(() -> new Filter(expression(condition), relation));
   }
 
+  /** The positions of the fields that a condition looks at. It refuses what is no condition. */
+  public List<Integer> fieldsOf(String condition) {
+    LogicalPlan filter = ((QueryNode) filter(condition)).analyzed;
+    return Schemas.positions(input.schema()).stream()
+        .filter(
+            i ->
+                filter.exists(
+                    node ->
+                        node instanceof Filter
+                            && node.references().contains(relation.output().apply(i))))
+        .toList();
+  }
+
   /** The step as an outline, if the schema of its input, or of one of these, is unknown. */
   public Optional<PlanNode> outline(Collection<PCollection<RowBatch>> others) {
     List<PlanNode> inputs =
@@ -133,17 +146,7 @@ public final class Query {
     }
     conditions.forEach(
         (name, condition) -> {
-          // As a filter, a condition that is none is refused in the user's own words.
-          LogicalPlan filter = ((QueryNode) filter(condition)).analyzed;
-          used.add(
-              Schemas.positions(input.schema()).stream()
-                  .filter(
-                      i ->
-                          filter.exists(
-                              node ->
-                                  node instanceof Filter
-                                      && node.references().contains(relation.output().apply(i))))
-                  .toList());
+          used.add(fieldsOf(condition));
           Expression verdict =
               audited
                   ? Expressions.literal(broken.size())

@@ -8,7 +8,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
  * The rows that break no rule. All rows, with their verdicts, also go to the pipeline's auditor.
  */
 final class RuleNode extends QueryNode {
-  private final Rules rules;
+  final Rules rules;
   private final PlanNode judged;
 
   RuleNode(
