@@ -6,6 +6,7 @@ import dev.penstock.io.load.ChangedFile;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.reject.RuleResult;
 import dev.penstock.io.scan.FileResult;
+import dev.penstock.io.table.RowCounts;
 import dev.penstock.io.table.TableResult;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -76,6 +77,38 @@ public final class LoadResult {
   /** The rows written to each table, in the order of the writes. */
   public Map<String, Long> rowsByTable() {
     return totals(run.tables(), TableResult::table, TableResult::rows);
+  }
+
+  /** The rows that gave each table a key that it did not have, or that were simply inserted. */
+  public Map<String, Long> rowsInsertedByTable() {
+    return counts(RowCounts::inserted);
+  }
+
+  /** The rows that changed what each table had for their key. */
+  public Map<String, Long> rowsUpdatedByTable() {
+    return counts(RowCounts::updated);
+  }
+
+  /**
+   * The rows deleted from each table, or in mode HISTORY the keys. It is -1 if the server gave no
+   * count.
+   */
+  public Map<String, Long> rowsDeletedByTable() {
+    return counts(RowCounts::deleted);
+  }
+
+  /** The rows that said what each table already showed. */
+  public Map<String, Long> rowsUnchangedByTable() {
+    return counts(RowCounts::unchanged);
+  }
+
+  /** The rows that changed nothing in each table, since their key has a later change. */
+  public Map<String, Long> rowsOutdatedByTable() {
+    return counts(RowCounts::outdated);
+  }
+
+  private Map<String, Long> counts(ToLongFunction<RowCounts> count) {
+    return totals(run.tables(), TableResult::table, table -> count.applyAsLong(table.counts()));
   }
 
   private static <T> Map<String, Long> totals(

@@ -68,6 +68,8 @@ final class Alteration {
     TSql.refuseIf(
         primaryKey(h2, table).contains(name),
         "The primary key is dependent on column " + name + ".");
+    TSql.refuseIf(
+        indexed(h2, table).contains(name), "The index is dependent on column " + name + ".");
     ResultSet was =
         h2.createStatement()
             .executeQuery("SELECT type, size, scale, nullable FROM sys.columns" + entry);
@@ -80,6 +82,31 @@ final class Alteration {
             new SqlType(was.getString(1), was.getInt(2), was.getInt(3)),
             was.getBoolean(4),
             entry));
+  }
+
+  /** The same for CREATE INDEX and DROP INDEX, of a table that has one index at most. */
+  static List<String> ofIndex(Connection h2, String sql) throws SQLException {
+    Matcher parts =
+        Pattern.compile("(CREATE|DROP) INDEX (" + TSql.NAME + ") ON " + TSql.TABLE + "( \\(.*\\))?")
+            .matcher(sql);
+    TSql.refuseIf(!parts.matches(), "Incorrect syntax near " + sql);
+    String drop = "DROP INDEX " + parts.group(3).replaceFirst("\\..*", ".") + parts.group(2);
+    return parts.group(1).equals("CREATE")
+        ? List.of(sql, drop)
+        : List.of(
+            drop,
+            sql.replaceFirst("DROP", "CREATE")
+                + " ("
+                + String.join(", ", indexed(h2, parts.group(3)))
+                + ")");
+  }
+
+  private static List<String> indexed(Connection h2, String table) throws SQLException {
+    return names(
+        h2,
+        "SELECT k.COLUMN_NAME FROM INFORMATION_SCHEMA.INDEX_COLUMNS k WHERE NOT k.IS_UNIQUE AND"
+            + " LOWER(k.TABLE_SCHEMA || '.' || k.TABLE_NAME) = "
+            + TSql.literal(TSql.owner(table)));
   }
 
   /** As in SQL Server, a column that is not said to be NOT NULL again no longer is. */
@@ -101,16 +128,18 @@ final class Alteration {
   }
 
   private static List<String> primaryKey(Connection h2, String table) throws SQLException {
+    return names(
+        h2,
+        "SELECT k.COLUMN_NAME FROM INFORMATION_SCHEMA.KEY_COLUMN_USAGE k JOIN"
+            + " INFORMATION_SCHEMA.TABLE_CONSTRAINTS c ON c.CONSTRAINT_NAME ="
+            + " k.CONSTRAINT_NAME WHERE c.CONSTRAINT_TYPE = 'PRIMARY KEY' AND"
+            + " LOWER(c.TABLE_SCHEMA || '.' || c.TABLE_NAME) = "
+            + TSql.literal(TSql.owner(table)));
+  }
+
+  private static List<String> names(Connection h2, String query) throws SQLException {
     List<String> columns = new ArrayList<>();
-    ResultSet row =
-        h2.createStatement()
-            .executeQuery(
-                "SELECT k.COLUMN_NAME FROM INFORMATION_SCHEMA.KEY_COLUMN_USAGE k JOIN"
-                    + " INFORMATION_SCHEMA.TABLE_CONSTRAINTS c ON c.CONSTRAINT_NAME ="
-                    + " k.CONSTRAINT_NAME WHERE c.CONSTRAINT_TYPE = 'PRIMARY KEY' AND"
-                    + " LOWER(c.TABLE_SCHEMA || '.' || c.TABLE_NAME) = "
-                    + TSql.literal(TSql.owner(table))
-                    + " ORDER BY k.ORDINAL_POSITION");
+    ResultSet row = h2.createStatement().executeQuery(query + " ORDER BY k.ORDINAL_POSITION");
     while (row.next()) {
       columns.add(row.getString(1));
     }

@@ -287,6 +287,9 @@ public final class StandIn {
       admitTable(parts.group(1) != null, parts.group(3), options);
       return define(
           TSql.create(parts.group(2), parts.group(3), options), TSql.drop(parts.group(2)));
+    } else if (sql.matches("(CREATE|DROP) INDEX .*")) {
+      List<String> both = Alteration.ofIndex(h2, sql);
+      return define(both.get(0), both.get(1));
     } else if (sql.startsWith("CREATE SCHEMA ")) {
       return define(sql, sql.replaceFirst("CREATE", "DROP"));
     } else if ((parts =
@@ -305,9 +308,7 @@ public final class StandIn {
       return NOTHING;
     }
     refuseIf(
-        !sql.matches(
-            "(?s)(SELECT|INSERT INTO|UPDATE|DELETE(?: s)? FROM|TRUNCATE TABLE|CREATE INDEX)"
-                + " .*"),
+        !sql.matches("(?s)(SELECT|INSERT INTO|UPDATE|DELETE FROM|TRUNCATE TABLE)" + " .*"),
         "The stand-in does not know this statement: " + sql);
     return TSql.plain(sql);
   }

@@ -123,15 +123,43 @@ final class TSql {
   /** A query, or a statement that changes rows. */
   static String plain(String sql) {
     String cast =
-        Pattern.compile("(CAST\\(\\w\\.c\\d+ AS )(\\w+(?:\\(\\w+\\))?)")
+        Pattern.compile("( AS )([a-z]\\w+(?:\\([\\w,]+\\))?)(?=\\))")
             .matcher(sql)
-            .replaceAll(found -> "$1" + new H2Dialect().spell(SqlType.parse(found.group(2))));
-    return cast.replace("COUNT_BIG(", "COUNT(")
-        .replace(" COLLATE Latin1_General_BIN2", "")
-        .replaceFirst("^DELETE s FROM", "DELETE FROM")
-        .replaceFirst(
-            "(?s)^UPDATE " + TABLE + " SET (.*) FROM " + TABLE + " AS s WHERE (.*)",
-            "MERGE INTO $1 USING $3 AS s ON $4 WHEN MATCHED THEN UPDATE SET $2");
+            .replaceAll(
+                found ->
+                    found.group(2).startsWith("penstock")
+                        ? "$0"
+                        : "$1" + new H2Dialect().spell(SqlType.parse(found.group(2))));
+    String rest =
+        cast.replace("COUNT_BIG(", "COUNT(")
+            .replace("DATALENGTH(", "OCTET_LENGTH(")
+            .replace(" COLLATE Latin1_General_BIN2", "");
+    Matcher update = Pattern.compile("(?s)UPDATE " + TABLE + " SET (.*)").matcher(rest);
+    int from = update.matches() ? outermost(update.group(2), " FROM ") : -1;
+    if (from < 0) {
+      return rest;
+    }
+    String source = update.group(2).substring(from + " FROM ".length());
+    int where = outermost(source, " WHERE ");
+    return "MERGE INTO %s USING %s ON %s WHEN MATCHED THEN UPDATE SET %s"
+        .formatted(
+            update.group(1),
+            source.substring(0, where),
+            source.substring(where + " WHERE ".length()),
+            update.group(2).substring(0, from));
+  }
+
+  /** Where some words stand outside all brackets and quotes, or -1. */
+  private static int outermost(String sql, String words) {
+    int depth = 0;
+    for (Matcher token = Pattern.compile("\"[^\"]*\"|'[^']*'|[()]|" + words).matcher(sql);
+        token.find(); ) {
+      depth += token.group().equals("(") ? 1 : token.group().equals(")") ? -1 : 0;
+      if (depth == 0 && token.group().equals(words)) {
+        return token.start();
+      }
+    }
+    return -1;
   }
 
   static String literal(String text) {

@@ -44,7 +44,7 @@ final class LoadCommand extends PublishingCommand {
       names = "--mode",
       paramLabel = "MODE",
       completionCandidates = Modes.class,
-      description = "append (the default), overwrite or merge.")
+      description = "append (the default), overwrite, merge, replace or history.")
   @Nullable String mode;
 
   @Option(
@@ -52,13 +52,15 @@ final class LoadCommand extends PublishingCommand {
       paramLabel = "A,B",
       split = ",",
       hideParamSyntax = true,
-      description = "The columns by which merge matches rows.")
+      description = "The columns by which merge, replace and history match rows.")
   List<String> keys = new ArrayList<>();
 
   @Option(
       names = {"-w", "--write-option"},
       paramLabel = "KEY=VALUE",
-      description = "Set a key of WriteToSqlServer, such as min_rows=1000.")
+      description =
+          "Set a key of WriteToSqlServer, such as min_rows=1000, sequence_by=day,number or"
+              + " accumulate=total:sum,last:max.")
   Map<String, String> writeOptions = new LinkedHashMap<>();
 
   @Mixin ReaderArguments reader = new ReaderArguments();
@@ -73,7 +75,9 @@ final class LoadCommand extends PublishingCommand {
     writeOptions.forEach(
         (key, value) -> {
           List<String> items =
-              key.equals("keys") ? List.of(value.strip().split("\\s*,\\s*", -1)) : List.of(value);
+              key.matches("keys|sequence_by|accumulate")
+                  ? List.of(value.strip().split("\\s*,\\s*", -1))
+                  : List.of(value);
           if (key.equals("url")) {
             throw new InvalidJobException("-w cannot set url. Use --url.");
           } else if (write.put(key, items) != null) {
@@ -83,9 +87,11 @@ final class LoadCommand extends PublishingCommand {
         });
     Optional.ofNullable(reader.options.get("max_rejects"))
         .ifPresent(count -> write.putIfAbsent("max_rejects", List.of(count)));
-    if ("merge".equalsIgnoreCase(mode) && !write.containsKey("keys")) {
+    if (Arrays.stream(WriteMode.values())
+            .anyMatch(each -> each.hasKeys() && each.name().equalsIgnoreCase(mode))
+        && !write.containsKey("keys")) {
       throw new InvalidJobException(
-          "--mode merge needs --key: the columns by which rows are matched.");
+          "--mode " + mode + " needs --key: the columns by which rows are matched.");
     }
     return JobFile.ofPath(path, reader.options, write, url(), console().environment());
   }

@@ -22,6 +22,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.jspecify.annotations.Nullable;
@@ -83,7 +85,11 @@ public final class JobFile {
       Map<String, YamlValue> keys = new HashMap<>();
       write.forEach(
           (key, items) ->
-              keys.put(key, items.size() == 1 ? YamlValue.of(items.get(0)) : list(items)));
+              keys.put(
+                  key,
+                  key.equals("accumulate")
+                      ? mapping(key, items)
+                      : items.size() == 1 ? YamlValue.of(items.get(0)) : list(items)));
       steps.add(step("WriteToSqlServer", keys));
     }
     YamlValue root =
@@ -96,6 +102,24 @@ public final class JobFile {
 
   private static YamlValue list(List<String> texts) {
     return YamlValue.of(texts.stream().map(YamlValue::of).toList());
+  }
+
+  /** Each item is NAME:VALUE or NAME=VALUE. */
+  private static YamlValue mapping(String key, List<String> items) {
+    Map<String, YamlValue> entries = new LinkedHashMap<>();
+    for (String item : items) {
+      Matcher parts = Pattern.compile("\\{?\\s*(.+?)\\s*[:=]\\s*(\\w+)\\s*}?").matcher(item);
+      if (!parts.matches() || entries.put(parts.group(1), YamlValue.of(parts.group(2))) != null) {
+        throw new InvalidJobException(
+            Wording.quoted(item)
+                + " in "
+                + key
+                + " has no function, or repeats a column. Write it like "
+                + key
+                + "=total:sum,last:max.");
+      }
+    }
+    return YamlValue.of(entries);
   }
 
   private static YamlValue step(String type, Map<String, YamlValue> config) {

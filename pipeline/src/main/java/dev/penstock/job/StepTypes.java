@@ -261,9 +261,18 @@ final class StepTypes {
     for (Map.Entry<String, String> each : config.entries("column_types")) {
       step = step.withColumnType(each.getKey(), each.getValue());
     }
+    for (Map.Entry<String, String> each : config.entries("accumulate")) {
+      step =
+          step.withAccumulate(
+              each.getKey(),
+              choice(
+                  "function of accumulate", WriteToSqlServer.Accumulation.class, each.getValue()));
+    }
     return step.withUrl(config.url())
         .withStorage(config.storage())
-        .withParameters(config.arguments().forDatabase());
+        .withDeleteWhen(config.text("delete_when"))
+        .withParameters(config.arguments().forDatabase())
+        .withExpressionParameters(config.arguments().forExpressions());
   }
 
   private static StepType<WriteToSqlServer> write() {
@@ -276,8 +285,29 @@ final class StepTypes {
         .text(
             "mode",
             (step, mode) -> step.withMode(choice("mode", WriteToSqlServer.Mode.class, mode)),
-            "append (the default), overwrite or merge.")
-        .list("keys", TEXTS, WriteToSqlServer::withKeys, "The fields by which merge matches rows.")
+            "append (the default), overwrite, merge, replace or history.")
+        .list(
+            "keys",
+            TEXTS,
+            WriteToSqlServer::withKeys,
+            "The fields by which merge, replace and history match rows.")
+        .list(
+            "sequence_by",
+            TEXTS,
+            WriteToSqlServer::withSequenceBy,
+            "The fields that order a key's changes, in merge and history. The greatest wins.")
+        .optional(
+            "delete_when",
+            SQL,
+            "A condition that marks a row as the deletion of its key, in merge and history.")
+        .flag(
+            "delete_missing",
+            WriteToSqlServer::withDeleteMissing,
+            "The rows are a whole snapshot: merge and history delete the keys that it lacks.")
+        .optional(
+            "accumulate",
+            MAPPING,
+            "Each column that merge combines with its stored value, with sum, min or max.")
         .number(
             "min_rows",
             WriteToSqlServer::withMinRows,

@@ -65,11 +65,16 @@ public final class JsonReport {
           tables
               .addObject()
               .put("name", table.table())
-              .put("mode", table.mode())
+              .put("mode", table.mode().toString())
               .put("created", table.created())
               .put("rows", table.rows())
               .put("rows_offered", table.rows() + table.rejects().size())
               .put("rows_rejected", table.rejects().size())
+              .put("rows_inserted", table.counts().inserted())
+              .put("rows_updated", table.counts().updated())
+              .put("rows_deleted", table.counts().deletedIfKnown())
+              .put("rows_unchanged", table.counts().unchanged())
+              .put("rows_outdated", table.counts().outdated())
               .put("rows_replaced", table.replaced() < 0 ? null : (Long) table.replaced());
       ArrayNode columns = entry.putArray("columns");
       for (Column column : table.columns()) {

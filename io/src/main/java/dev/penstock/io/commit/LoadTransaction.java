@@ -13,17 +13,17 @@ import dev.penstock.io.ledger.ColumnLedger;
 import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.FileLedger.LoadedFile;
 import dev.penstock.io.ledger.FileLedger.LoadedFiles;
+import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.ledger.RunEntry;
-import dev.penstock.io.modes.LineageColumns;
-import dev.penstock.io.modes.RefusedRows;
 import dev.penstock.io.modes.StagedRows;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.InferredColumns;
+import dev.penstock.io.table.RowCounts;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
@@ -36,8 +36,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
 
@@ -54,7 +54,7 @@ public final class LoadTransaction implements AutoCloseable {
   // It keeps the embedded database open between the run's other connections.
   private final @Nullable Session anchor;
   private final Map<OutputTable, Staging> stagings = new LinkedHashMap<>();
-  private List<OutputTable> parentsFirst = List.of();
+  private TableOrder order = new TableOrder(List.of(), Set.of());
   // By a table's key, the types that its columns must get for the values of earlier attempts.
   private final Map<String, Map<String, SqlType>> wider = new HashMap<>();
   private long format;
@@ -151,11 +151,13 @@ public final class LoadTransaction implements AutoCloseable {
                     session,
                     known(session, write, known.getOrDefault(write, LoadedFiles.NOTHING)));
             problems.addAll(output.plan.problems);
+            WriteChecks.ofPeriods(output, session).ifPresent(problems::add);
+            new KeyLedger(catalog).warnOfOthers(session, output).ifPresent(output.plan.notes::add);
             stagings.put(output, catalog.dialect().staging(output, attempt));
             output.creation(); // It refuses options that the dialect does not know.
           }
-          parentsFirst =
-              TableOrder.parentsFirst(
+          order =
+              TableOrder.of(
                   List.copyOf(stagings.keySet()), catalog.dialect().references(session), problems);
         });
     stagings.forEach((output, staging) -> TableNotes.ofUnusedKeys(output, staging, attempt::note));
@@ -195,10 +197,17 @@ public final class LoadTransaction implements AutoCloseable {
             WriteChecks.missingPermissions(catalog, List.copyOf(stagings.keySet()), session));
   }
 
+  /** Warnings of the tables in which rows would be found by their keys only slowly. */
+  public List<String> missingIndexes() {
+    return database.call(
+        "reading the tables' indexes",
+        session -> WriteChecks.missingIndexes(order.parentsFirst(), session));
+  }
+
   /** The tables as they are planned, before any row is counted. */
   public List<TableResult> planned() {
     return stagings.keySet().stream()
-        .map(each -> each.result(!each.exists, 0, -1, List.of(), each.plan.changes))
+        .map(each -> each.result(!each.exists, 0, -1, RowCounts.NONE, List.of(), each.plan.changes))
         .toList();
   }
 
@@ -206,7 +215,7 @@ public final class LoadTransaction implements AutoCloseable {
   public void requireNotCutOff() {
     Database.Action check =
         session -> {
-          for (OutputTable output : parentsFirst) {
+          for (OutputTable output : order.parentsFirst()) {
             ledger.requireNotCutOff(session, output.table);
           }
         };
@@ -215,7 +224,7 @@ public final class LoadTransaction implements AutoCloseable {
       database.attempt(
           () -> "reading penstock_runs",
           () -> {
-            protocol.checkEarlierRuns(catalog, OutputTable.lockNames(parentsFirst), check);
+            protocol.checkEarlierRuns(catalog, OutputTable.lockNames(order.parentsFirst()), check);
             return true;
           });
     }
@@ -226,10 +235,7 @@ public final class LoadTransaction implements AutoCloseable {
     area.create(
         stagings.values(),
         stagings.keySet().stream()
-            .flatMap(
-                output ->
-                    Stream.of(new LineageColumns(output, runId).table(), RefusedRows.table(output)))
-            .flatMap(Optional::stream)
+            .flatMap(output -> StagedRows.tablesFor(output, runId).stream())
             .toList());
     format = LedgerTables.FORMAT;
     stagings.forEach(
@@ -249,7 +255,7 @@ public final class LoadTransaction implements AutoCloseable {
       Map<TableWrite, LoadedFiles> known,
       Consumer<String> notes) {
     Map<OutputTable, StagedRows> staged =
-        database.call("checking the staged rows", session -> collect(session, result));
+        database.call("checking the staged rows", session -> collect(session, result, run));
     if (learnWidths(staged.values())) {
       return Optional.empty();
     }
@@ -259,7 +265,7 @@ public final class LoadTransaction implements AutoCloseable {
           .forEach(rows -> rows.requireEnough(rows.staged().rows(), rows.rejectsOnTheWay(run)));
     }
     Publisher publisher =
-        new Publisher(catalog, run, staged, parentsFirst, session -> areStillNew(session, known));
+        new Publisher(catalog, run, staged, order, session -> areStillNew(session, known));
     try {
       published = publisher.publish();
     } catch (TableChangedException e) {
@@ -273,13 +279,13 @@ public final class LoadTransaction implements AutoCloseable {
     return Optional.of(publisher.results());
   }
 
-  private Map<OutputTable, StagedRows> collect(Session session, @Nullable PipelineResult result)
-      throws SQLException {
+  private Map<OutputTable, StagedRows> collect(
+      Session session, @Nullable PipelineResult result, RunEntry run) throws SQLException {
     Map<OutputTable, StagedRows> staged = new LinkedHashMap<>();
     for (Map.Entry<OutputTable, Staging> each : stagings.entrySet()) {
       staged.put(
           each.getKey(),
-          StagingAudit.collect(each.getKey(), each.getValue(), session, result, runId));
+          StagingAudit.collect(each.getKey(), each.getValue(), session, result, run));
     }
     return staged;
   }

@@ -23,11 +23,13 @@ import dev.penstock.io.table.SqlText;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +45,7 @@ final class Publisher implements CommitProtocol.Steps {
   private final RunEntry run;
   private final Map<OutputTable, StagedRows> staged;
   private final List<OutputTable> parentsFirst;
+  private final Set<OutputTable> parents;
   private final Database.Work<Boolean> stillNew;
   private final TableDefinitions definitions;
   private final Map<OutputTable, TableLoad> loads = new LinkedHashMap<>();
@@ -60,12 +63,13 @@ final class Publisher implements CommitProtocol.Steps {
       Catalog catalog,
       RunEntry run,
       Map<OutputTable, StagedRows> staged,
-      List<OutputTable> parentsFirst,
+      TableOrder order,
       Database.Work<Boolean> stillNew) {
     this.catalog = catalog;
     this.run = run;
     this.staged = staged;
-    this.parentsFirst = parentsFirst;
+    parentsFirst = order.parentsFirst();
+    parents = order.parents();
     this.stillNew = stillNew;
     database = catalog.database();
     dialect = catalog.dialect();
@@ -81,11 +85,7 @@ final class Publisher implements CommitProtocol.Steps {
     return staged.keySet().stream()
         .map(
             output ->
-                load(output)
-                    .result(
-                        definitions.hasCreated(output),
-                        definitions.changesOf(output),
-                        rowsBefore.get(output)))
+                load(output).result(definitions.hasCreated(output), definitions.changesOf(output)))
         .toList();
   }
 
@@ -263,33 +263,36 @@ final class Publisher implements CommitProtocol.Steps {
 
   @Override
   public void change(Session session) throws SQLException {
-    staged.forEach((output, rows) -> loads.put(output, new TableLoad(rows, catalog, run)));
+    var context = new TableLoad.Context(catalog, session, run, Instant.now(), parents, rowsBefore);
+    staged.forEach((output, rows) -> loads.put(output, TableLoad.of(rows, context)));
     act(session, "pre_actions", spec -> spec.preActions);
     dialect.reportCounts(session);
     for (int i = parentsFirst.size() - 1; i >= 0; i--) {
-      doing = "emptying table " + parentsFirst.get(i).table;
-      load(parentsFirst.get(i)).clear(session);
+      doing = "deleting from table " + parentsFirst.get(i).table;
+      load(parentsFirst.get(i)).clear();
     }
     for (OutputTable output : parentsFirst) {
       doing = "loading table " + output.table;
       boolean isSuspect = explaining && output.equals(suspect);
-      long left = load(output).sift(session, isSuspect);
+      load(output).sift(isSuspect);
       if (isSuspect) {
         throw new PenstockException(
             "no row of table " + output.table + " was found to be at fault.");
       }
       try {
-        load(output).fill(session, left);
+        load(output).fill();
       } catch (SQLException e) {
         // With max_rejects, the search has been made.
         suspect =
-            SqlErrors.isViolation(e)
-                    && output.spec().maxRejects == 0
-                    && !dialect.constraintQueries().isEmpty()
+            SqlErrors.isViolation(e) && output.spec().maxRejects == 0 && dialect.hasKeys()
                 ? output
                 : null;
         throw e;
       }
+    }
+    for (int i = parentsFirst.size() - 1; i >= 0; i--) {
+      doing = "loading table " + parentsFirst.get(i).table;
+      load(parentsFirst.get(i)).finish();
     }
     act(session, "post_actions", spec -> spec.postActions);
   }

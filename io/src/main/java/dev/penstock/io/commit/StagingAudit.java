@@ -1,15 +1,13 @@
 package dev.penstock.io.commit;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.modes.LineageColumns;
 import dev.penstock.io.modes.StagedRows;
 import dev.penstock.io.reject.TooManyRejectsException;
 import dev.penstock.io.table.Fitting;
-import dev.penstock.io.table.WriteMapping;
 import java.sql.SQLException;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +28,7 @@ final class StagingAudit {
       Staging staging,
       Session session,
       @Nullable PipelineResult result,
-      String runId)
+      RunEntry run)
       throws SQLException {
     Staging.Staged found = staging.collect(session, result);
     Fitting fitting = found.fitting();
@@ -47,16 +45,9 @@ final class StagingAudit {
     if (fitting.rejects().size() > most) {
       throw new TooManyRejectsException(fitting.rejects().get(most), most);
     }
-    LineageColumns lineage = new LineageColumns(output, runId);
+    LineageColumns lineage = new LineageColumns(output, run.id());
     if (fitting.waiting() > 0) {
       return new StagedRows(output, found, lineage); // These rows will be staged anew.
-    }
-    lineage.fill(session);
-    if (output.write.merges() && (most > 0 || !output.reloaded.isEmpty())) {
-      String keys = output.keys.stream().map(WriteMapping::stagedName).collect(joining(", "));
-      for (String statement : output.dialect.indexStaging(output.staging, keys)) {
-        session.execute(statement);
-      }
     }
     Fitting placed =
         new Fitting(
@@ -64,7 +55,12 @@ final class StagingAudit {
             output.write.attempt().place(fitting.rejects()),
             fitting.wider(),
             fitting.waiting());
-    return new StagedRows(
-        output, new Staging.Staged(found.picker(), found.rows(), placed, found.notes()), lineage);
+    StagedRows rows =
+        new StagedRows(
+            output,
+            new Staging.Staged(found.picker(), found.rows(), placed, found.notes()),
+            lineage);
+    rows.prepare(session, run);
+    return rows;
   }
 }

@@ -4,13 +4,14 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.io.dialect.Catalog;
-import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.dialect.Constraint;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.ColumnLedger;
 import dev.penstock.io.ledger.FileLedger;
+import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.TableName;
@@ -69,10 +70,32 @@ final class TableDefinitions {
     if (created.contains(output)) {
       // At once: if this run dies now, the empty table must not seem to have had any file.
       new FileLedger(catalog).supersede(session, table, runId);
+      new KeyLedger(catalog).forget(session, table);
     }
+    defineKeyLedger(session, output);
     if (!done.isEmpty()) {
       new ColumnLedger(catalog)
           .record(session, runId, table, created.contains(output), List.copyOf(done));
+    }
+  }
+
+  /** Its columns follow the table's, whoever has changed those. */
+  private void defineKeyLedger(Session session, OutputTable output) throws SQLException {
+    Staging.Table ledger = new KeyLedger(catalog).tableOf(output).orElse(null);
+    if (ledger == null) {
+      return;
+    }
+    List<Column> now = dialect.describe(session, ledger.name());
+    if (now.isEmpty()) {
+      session.execute(dialect.createOwn(ledger.name(), ledger.columns(), ledger.key()));
+    }
+    for (Column column : ledger.columns()) {
+      Column present = Column.find(now, column.name()).orElse(column);
+      if (!holds(present, column)) {
+        execute(
+            session,
+            widening(session, ledger.name(), new ColumnChange(column, present.type(), true)));
+      }
     }
   }
 
@@ -86,7 +109,7 @@ final class TableDefinitions {
       Column present = Column.find(now, column.name()).orElse(null);
       ColumnChange change = planned.get(column.name());
       if (present != null
-          && (holds(present, column) || (change == null && ColumnPlan.LINEAGE.contains(column)))) {
+          && (holds(present, column) || (change == null && Column.LINEAGE.contains(column)))) {
         continue;
       }
       Optional<ColumnChange> needed =
@@ -117,18 +140,21 @@ final class TableDefinitions {
   }
 
   /**
-   * A primary key stands in the way. One over inferred columns is Penstock's own, and is made
-   * again.
+   * An index stands in the way. Penstock's own is made again, as is a primary key over inferred
+   * columns.
    */
   private List<String> widening(Session session, TableName table, ColumnChange change)
       throws SQLException {
     List<String> statements = new ArrayList<>(dialect.alterColumn(session, table, change.column()));
     for (Constraint key :
-        change.inferred() && !dialect.altersKeys()
-            ? Constraint.of(session, dialect, table)
-            : List.<Constraint>of()) {
-      if (key.kind() == Constraint.Kind.PRIMARY_KEY
-          && Schemas.indexOf(key.columns(), change.column().name()) >= 0) {
+        dialect.altersKeys() ? List.<Constraint>of() : Constraint.of(session, dialect, table)) {
+      if (Schemas.indexOf(key.columns(), change.column().name()) < 0) {
+        continue;
+      }
+      if (key.name().equals(Dialect.keyIndex(table))) {
+        statements.add(0, "DROP INDEX " + key.name() + " ON " + dialect.quote(table));
+        statements.add(dialect.indexKeys(table, key.columns()));
+      } else if (key.kind() == Constraint.Kind.PRIMARY_KEY && change.inferred()) {
         String alter = "ALTER TABLE " + dialect.quote(table);
         statements.add(0, alter + " DROP CONSTRAINT " + dialect.quote(key.name()));
         statements.add(

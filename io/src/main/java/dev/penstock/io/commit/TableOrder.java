@@ -1,17 +1,24 @@
 package dev.penstock.io.commit;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.penstock.io.dialect.BaseTables;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.table.WriteMode;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
-/** Orders a run's tables by their foreign keys. */
-final class TableOrder {
-  private TableOrder() {}
+/**
+ * A run's tables in the order of their foreign keys.
+ *
+ * @param parents those to which one of them refers, if only to itself
+ */
+record TableOrder(List<OutputTable> parentsFirst, Set<OutputTable> parents) {
 
   /** Tables that refer to each other in a circle keep the job's order. */
-  static List<OutputTable> parentsFirst(
+  static TableOrder of(
       List<OutputTable> outputs, List<Dialect.Reference> references, List<String> problems) {
     List<OutputTable> overwritten =
         outputs.stream().filter(each -> each.write.overwrites()).toList();
@@ -29,16 +36,21 @@ final class TableOrder {
           .filter(
               it ->
                   it.cascades()
-                      && !each.reloaded.isEmpty()
-                      && !each.write.merges()
+                      && (each.spec().mode == WriteMode.REPLACE
+                          ? overwritten.stream()
+                              .noneMatch(
+                                  child -> child.bases.whole() && child.bases.includes(it.child()))
+                          : !each.reloaded.isEmpty() && !each.write.merges())
                       && each.bases.includes(it.parent()))
           .forEach(
               it ->
                   problems.add(
                       String.format(
-                          "reloading a file into table %s would change table %s, whose foreign key"
-                              + " cascades. Use mode merge.",
-                          each.table, it.child())));
+                          "%s table %s would change table %s, whose foreign key cascades. Use mode"
+                              + " merge.",
+                          each.reloaded.isEmpty() ? "replacing rows of" : "reloading a file into",
+                          each.table,
+                          it.child())));
     }
     List<OutputTable> waiting = new ArrayList<>(outputs);
     List<OutputTable> ordered = new ArrayList<>();
@@ -52,7 +64,18 @@ final class TableOrder {
       waiting.remove(next);
       ordered.add(next);
     }
-    return ordered;
+    Set<OutputTable> parents =
+        outputs.stream()
+            .filter(
+                parent ->
+                    references.stream()
+                        .anyMatch(
+                            it ->
+                                parent.bases.includes(it.parent())
+                                    && outputs.stream()
+                                        .anyMatch(child -> child.bases.includes(it.child()))))
+            .collect(toSet());
+    return new TableOrder(ordered, parents);
   }
 
   private static boolean refers(

@@ -1,14 +1,18 @@
 package dev.penstock.io.commit;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.Wording;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.Constraint;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.table.SchemaChanges;
 import dev.penstock.io.table.SqlText;
+import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMode;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -78,6 +82,70 @@ final class WriteChecks {
     return mistakes;
   }
 
+  /** A unique key with no room for a second period. */
+  static Optional<String> ofPeriods(OutputTable output, Session session) throws SQLException {
+    boolean looks = output.spec().mode == WriteMode.HISTORY && output.exists;
+    return (looks ? Constraint.of(session, output.dialect, output.table) : List.<Constraint>of())
+        .stream()
+            .filter(
+                each ->
+                    each.isKey()
+                        && each.condition().isEmpty()
+                        && keysOf(output).containsAll(each.columns()))
+            .findFirst()
+            .map(
+                key ->
+                    String.format(
+                        "table %s can have only one row for each key, by its unique key %s, but"
+                            + " mode history keeps one for each period. Add valid_from to that"
+                            + " key.",
+                        output.table, key.name()));
+  }
+
+  private static List<String> keysOf(OutputTable output) {
+    return output.keys.stream().map(i -> output.mapping.columns().get(i).name()).toList();
+  }
+
+  /**
+   * An index helps if it begins with all of the keys, or is unique on some of them. A view's are
+   * not known.
+   */
+  static List<String> missingIndexes(List<OutputTable> outputs, Session session)
+      throws SQLException {
+    List<String> warnings = new ArrayList<>();
+    for (OutputTable output : outputs) {
+      List<String> keys = keysOf(output);
+      if (keys.isEmpty()
+          || !output.exists
+          || !output.dialect.hasKeys()
+          || !output.bases.includes(output.table)) {
+        continue;
+      }
+      if (Constraint.of(session, output.dialect, output.table).stream()
+          .filter(
+              index ->
+                  index.condition().isEmpty()
+                      && (index.isKey() || index.kind() == Constraint.Kind.INDEX))
+          .noneMatch(
+              index ->
+                  keys.containsAll(index.columns().stream().limit(keys.size()).toList())
+                      && (index.isKey() || index.columns().size() >= keys.size()))) {
+        boolean indexable =
+            output.keys.stream()
+                .allMatch(i -> output.mapping.columns().get(i).type().size() != SqlType.MAX);
+        warnings.add(
+            String.format(
+                "Warning: table %s has no index on its keys (%s), so each run reads all of it,"
+                    + " however few rows change. %s: %s",
+                output.table,
+                Wording.list(keys),
+                indexable ? "Run" : "Give these columns a length other than max, and run",
+                output.dialect.indexKeys(output.table, keys)));
+      }
+    }
+    return warnings;
+  }
+
   /** What the login lacks. */
   static List<String> missingPermissions(
       Catalog catalog, List<OutputTable> outputs, Session session) throws SQLException {
@@ -87,7 +155,7 @@ final class WriteChecks {
         new LinkedHashSet<>(dialect.missingPermissions(session, catalog.home(), null, own));
     for (OutputTable each : outputs) {
       String schema = each.table.schema();
-      List<String> wanted = new ArrayList<>(each.spec().mode.permissions());
+      List<String> wanted = new ArrayList<>(each.spec().permissions());
       wanted.addAll(
           each.write.reloadingReaders().isEmpty() ? List.of() : List.of("SELECT", "DELETE"));
       wanted.addAll(each.exists && !each.plan.changes.isEmpty() ? List.of("ALTER") : List.of());

@@ -102,7 +102,11 @@ public final class DatabaseClient {
             new Part("runs", columns + ", message", "run_id"),
             new Part(
                 "tables",
-                "table_name, write_mode, rows_written" + (format < 2 ? "" : ", rows_rejected"),
+                "table_name, write_mode, rows_written"
+                    + (format < 2
+                        ? ""
+                        : ", rows_rejected, rows_inserted, rows_updated, rows_deleted,"
+                            + " rows_unchanged, rows_outdated"),
                 "table_name"),
             new Part(
                 "files", "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected", "file_url"),

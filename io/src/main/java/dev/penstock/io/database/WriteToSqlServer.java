@@ -2,33 +2,29 @@ package dev.penstock.io.database;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.MaxRejects;
-import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
-import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
+import dev.penstock.io.run.SpecChecks;
 import dev.penstock.io.run.TableWrite;
+import dev.penstock.io.run.WriteInput;
 import dev.penstock.io.storage.BlobStore;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
-import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
-import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
-import dev.penstock.rows.Schemas;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.display.DisplayData;
@@ -47,8 +43,19 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     APPEND,
     /** They are deleted. The table stays, with its indexes, constraints and grants. */
     OVERWRITE,
-    /** Those whose keys are among the new rows' are updated. */
-    MERGE
+    /** Those whose keys are among the new rows' are updated, if they differ. */
+    MERGE,
+    /** Those whose key values occur among the new rows' are deleted. Keys need not be unique. */
+    REPLACE,
+    /** They stay, as the periods from valid_from to valid_to of a type 2 dimension. */
+    HISTORY
+  }
+
+  /** What a merge makes of a stored value and a new one. NULLs are skipped. */
+  public enum Accumulation {
+    SUM,
+    MIN,
+    MAX
   }
 
   /** What is done when the rows have outgrown their table. */
@@ -97,14 +104,45 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     return with(next -> next.url = url);
   }
 
-  /** Sets the mode. MERGE needs keys. */
+  /** Sets the mode. MERGE, REPLACE and HISTORY need keys. */
   public WriteToSqlServer withMode(Mode mode) {
     return with(next -> next.mode = WriteMode.valueOf(mode.name()));
   }
 
-  /** Sets the fields by which MERGE matches rows. */
+  /** Sets the fields by which rows are matched. */
   public WriteToSqlServer withKeys(String... keys) {
     return with(next -> next.keys = List.of(keys));
+  }
+
+  /**
+   * Sets the fields that order the changes of a key, in MERGE and HISTORY. The row with the
+   * greatest sequence wins, within a run and across runs. HISTORY takes one field.
+   */
+  public WriteToSqlServer withSequenceBy(String... fields) {
+    return with(next -> next.sequenceBy = List.of(fields));
+  }
+
+  /**
+   * Sets a Spark SQL condition that marks a row as the deletion of its key, in MERGE and HISTORY.
+   */
+  public WriteToSqlServer withDeleteWhen(String condition) {
+    return with(next -> next.deleteWhen = condition.strip());
+  }
+
+  /**
+   * With true, the rows are a whole snapshot, and MERGE or HISTORY deletes the keys that they lack.
+   */
+  public WriteToSqlServer withDeleteMissing(boolean deletes) {
+    return with(next -> next.deleteMissing = deletes);
+  }
+
+  /** Has MERGE combine a column's stored value with the new one, rather than replace it. */
+  public WriteToSqlServer withAccumulate(String column, Accumulation function) {
+    Map<String, dev.penstock.io.table.Accumulation> all =
+        new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    all.putAll(spec.accumulate);
+    all.put(column, dev.penstock.io.table.Accumulation.valueOf(function.name()));
+    return with(next -> next.accumulate = all);
   }
 
   /** Sets the most rows that one batch sends to staging. */
@@ -189,9 +227,15 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     return with(next -> next.postActions = List.of(statements));
   }
 
-  /** Gives the values of the {@code :name} markers in the actions. */
+  /** Gives the values of the {@code :name} markers in the actions and in delete_when. */
   public WriteToSqlServer withParameters(Map<String, ?> values) {
-    return with(next -> next.parameters = Map.copyOf(values));
+    return with(next -> next.parameters = Map.copyOf(values)).withExpressionParameters(values);
+  }
+
+  /** Gives delete_when fewer, since its errors may show them. */
+  @Internal
+  public WriteToSqlServer withExpressionParameters(Map<String, ?> values) {
+    return with(next -> next.expressionParameters = Map.copyOf(values));
   }
 
   /** Names the dialect, rather than ask the server. */
@@ -231,8 +275,10 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
       throw new InvalidJobException(unpublished + " Build this pipeline inside Load.run.");
     }
     RowBatchCoder coder = RowBatchCoder.of(rows);
+    SpecChecks checks = new SpecChecks(spec);
+    checks.checkMode();
     if (!Hidden.isUnknown(coder.schema())) {
-      check(List.of(Hidden.without(coder.schema()).fieldNames()));
+      checks.checkFields(List.of(Hidden.without(coder.schema()).fieldNames()));
     }
     Location folder =
         spec.tempUrl.isEmpty()
@@ -246,9 +292,10 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
     }
     WriteSpec resolved = spec.with(next -> next.tempDir = folder);
     RowTotal total = new RowTotal(attempt.channel(Long.class));
+    WriteInput input = WriteInput.of(rows, spec);
     attempt.writes.add(
         new TableWrite(
-            resolved, rows, RowTotal.shardsOf(PlanNode.conformed(rows)), total, attempt));
+            resolved, input, RowTotal.shardsOf(PlanNode.conformed(input.rows())), total, attempt));
     return PDone.in(rows.getPipeline());
   }
 
@@ -258,44 +305,5 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
         .add(DisplayData.item("table", tableName()))
         .add(DisplayData.item("mode", spec.mode.toString()))
         .add(DisplayData.item("database", DatabaseUrl.parse(spec.url).toString()));
-  }
-
-  private void check(List<String> fields) {
-    fields.forEach(TableName::checked);
-    for (Column column : spec.lineage ? ColumnPlan.LINEAGE : List.<Column>of()) {
-      if (Schemas.indexOf(fields, column.name()) >= 0) {
-        throw new InvalidJobException(
-            "the rows have a field "
-                + column.name()
-                + ", which lineage would fill too. Rename or drop the field.",
-            "lineage");
-      }
-    }
-    int most = WriteMapping.MOST_COLUMNS - (spec.lineage ? 2 : 0);
-    if (fields.size() > most) {
-      throw new InvalidJobException(
-          String.format(
-              "the rows have %s, and a table can take %s. Select fewer.",
-              Wording.count(fields.size(), "field"), most));
-    } else if (spec.keys.isEmpty() == spec.mode.matchesKeys) {
-      throw new InvalidJobException(
-          spec.keys.isEmpty()
-              ? "mode merge needs keys: the fields by which rows are matched."
-              : "keys are only for mode merge. Set that mode, or leave them out.",
-          spec.keys.isEmpty() ? "mode" : "keys");
-    } else if (spec.mode.matchesKeys && !spec.dataPool.isEmpty()) {
-      throw new InvalidJobException(
-          "rows in a data pool cannot be updated, so mode merge cannot work there. Use append or"
-              + " overwrite.",
-          "mode");
-    }
-    Schemas.requireDistinct(spec.keys, "keys");
-    for (String name :
-        Stream.concat(spec.keys.stream(), spec.columnTypes.keySet().stream()).toList()) {
-      if (Schemas.indexOf(fields, name) < 0) {
-        throw InvalidJobException.missing("field", name, fields);
-      }
-    }
-    spec.actions().forEach(action -> action.requireTransactional(true));
   }
 }

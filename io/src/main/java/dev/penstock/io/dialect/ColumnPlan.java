@@ -9,6 +9,7 @@ import dev.penstock.engine.plan.FieldFlow;
 import dev.penstock.io.infer.Meaning;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.table.Accumulation;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.ColumnWriter;
@@ -17,6 +18,7 @@ import dev.penstock.io.table.SchemaChanges;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.Widening;
+import dev.penstock.io.table.WriteMapping;
 import dev.penstock.io.table.WriteMapping.Target;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.Hidden;
@@ -28,20 +30,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.AtomicType;
-import org.apache.spark.sql.types.BooleanType;
-import org.apache.spark.sql.types.DataType;
-import org.apache.spark.sql.types.DatetimeType;
-import org.apache.spark.sql.types.NumericType;
-import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.TimestampType;
 
 /** Which field goes to which column of a table, and what must change there first. */
 public final class ColumnPlan {
-  public static final List<Column> LINEAGE =
-      Column.list("_run_id nvarchar(40), _file nvarchar(4000), _line bigint");
 
   private static final int KEY_CHARACTERS = 400; // A clustered key may have 900 bytes in all.
+  private static final int PERIOD_CHARACTERS = 50;
 
   /** The columns that the table has now. None if it is missing. */
   public final List<Column> existing;
@@ -109,7 +104,7 @@ public final class ColumnPlan {
     boolean evolves = guesses.wholeTable() && whyFixed.isEmpty();
     mode =
         requireNonNullElse(spec.schemaChanges, evolves ? SchemaChanges.EVOLVE : SchemaChanges.FAIL);
-    List<String> fields = List.of(Hidden.without(write.schema()).fieldNames());
+    List<String> fields = write.fields();
     List<String> unknown =
         existing.isEmpty()
             ? List.of()
@@ -123,18 +118,20 @@ public final class ColumnPlan {
               Wording.list(fields), table, Wording.list(names)));
     }
     for (int i = 0; i < fields.size(); i++) {
-      if (!unknown.contains(fields.get(i)) || admits(fields.get(i), i)) {
+      String field = fields.get(i);
+      if (!unknown.contains(field) || (!write.isOptional(field) && admits(field, i))) {
         match(i);
       }
     }
-    if (mode == SchemaChanges.IGNORE && !unknown.isEmpty()) {
+    List<String> ignored = unknown.stream().filter(not(write::isOptional)).toList();
+    if (mode == SchemaChanges.IGNORE && !ignored.isEmpty()) {
       notes.add(
           String.format(
               "table %s has no column for %s, which schema_changes: ignore leaves out.",
-              table, Wording.list(unknown)));
+              table, Wording.list(ignored)));
     }
     if (spec.lineage) {
-      LINEAGE.stream()
+      Column.LINEAGE.stream()
           .filter(column -> find(column.name()).isEmpty())
           .forEach(column -> changes.add(new ColumnChange(column, null, false)));
     }
@@ -149,10 +146,12 @@ public final class ColumnPlan {
                         changes.stream().map(ColumnChange::describe).collect(joining(", ")),
                         why)));
     List<Column> unfilled = unfilled(fields);
-    checkUnfilled(unfilled);
+    checkUnfilled(unfilled, unknown.stream().filter(write::isOptional).toList());
     List<Column> lineage =
-        LINEAGE.stream().flatMap(each -> Column.find(unfilled, each.name()).stream()).toList();
-    staleLineage = lineage.size() == LINEAGE.size() ? lineage : List.of();
+        Column.LINEAGE.stream()
+            .flatMap(each -> Column.find(unfilled, each.name()).stream())
+            .toList();
+    staleLineage = lineage.size() == Column.LINEAGE.size() ? lineage : List.of();
     if (!staleLineage.isEmpty()) {
       notes.add(
           "table "
@@ -178,30 +177,50 @@ public final class ColumnPlan {
               "table %s has no column %s Its rows could not be matched by that key. Rename the"
                   + " field, or choose another key.",
               table, Wording.unknown(field, names)));
-    } else if (mode == SchemaChanges.FAIL) {
+    } else if (spec.isPeriod(field)) {
       problems.add(
           String.format(
-              "table %s has no column %s Rename or drop the field, or set schema_changes to evolve"
-                  + " or ignore, or run: %s",
+              "table %s has no column %s, in which mode history keeps its periods. Write to a new"
+                  + " table, or add valid_from and valid_to to this one and fill valid_from in.",
+              table, field));
+    } else if (mode == SchemaChanges.FAIL
+        || (mode == SchemaChanges.IGNORE && spec.needsColumn(field))) {
+      problems.add(
+          String.format(
+              "table %s has no column %s %s, or run: %s",
               table,
               Wording.unknown(field, names),
+              spec.needsColumn(field)
+                  ? "Rename the field, or set schema_changes to evolve"
+                  : "Rename or drop the field, or set schema_changes to evolve or ignore",
               dialect
                   .addColumn(table, fresh(write.schema().apply(position)))
                   .replaceFirst(" COMMENT '[^']*'$", "")));
     }
-    return mode == SchemaChanges.EVOLVE && !isKey(field);
+    return mode == SchemaChanges.EVOLVE && !isKey(field) && !spec.isPeriod(field);
   }
 
   private int longest(String field) {
-    return isKey(field) ? KEY_CHARACTERS / spec.keys.size() : dialect.textLength();
+    return isKey(field)
+        ? KEY_CHARACTERS / spec.keys.size()
+        : spec.isPeriod(field) ? PERIOD_CHARACTERS : dialect.textLength();
   }
 
   private Column fresh(StructField field) {
+    String name = field.name();
     SqlType type =
         requireNonNullElse(
-            spec.columnTypes.get(field.name()),
-            dialect.columnType(field.dataType(), longest(field.name())));
-    return Column.of(field.name(), type, !isKey(field.name()), catalog.codePage());
+            spec.columnTypes.get(name),
+            withRoom(name, dialect.columnType(field.dataType(), longest(name))));
+    boolean identifies =
+        spec.mode.takesChanges()
+            && (isKey(name)
+                || (spec.isPeriod(name) && name.equalsIgnoreCase(WriteSpec.VALID_FROM)));
+    return Column.of(name, type, !identifies, catalog.codePage());
+  }
+
+  private SqlType withRoom(String field, SqlType type) {
+    return spec.accumulate.get(field) == Accumulation.SUM ? Widening.forSum(type) : type;
   }
 
   private void match(int position) {
@@ -217,7 +236,9 @@ public final class ColumnPlan {
     Column column = found.orElseGet(() -> fresh(field));
     SqlType before = column.type();
     if (widens) {
-      SqlType byType = Widening.forField(before, field.dataType(), inferred);
+      SqlType byType =
+          Widening.forField(
+              inferred ? withRoom(field.name(), before) : before, field.dataType(), inferred);
       column =
           column.withType(
               Optional.ofNullable(wider.get(column.name()))
@@ -232,14 +253,16 @@ public final class ColumnPlan {
             .filter(each -> ((FileScan) each.origin()).table().infersTypes())
             .toList();
     Optional<Meaning> meaning =
-        found.isPresent() || declared ? meaningFor(before) : Optional.empty();
+        found.isPresent() || declared ? TextMeanings.meaningFor(before) : Optional.empty();
     sources.forEach(
         source ->
             wanted.add(
                 Map.entry(
                     source,
                     meaning.filter(
-                        it -> needsText(source.field().dataType(), it, inferred, before)))));
+                        it ->
+                            TextMeanings.needsText(
+                                source.field().dataType(), it, inferred, before)))));
     int text =
         meaning
             .map(
@@ -256,8 +279,12 @@ public final class ColumnPlan {
               "is %s, which cannot take %s. Cast the field, or change the column's type.",
               column.type(), field.dataType().sql()));
     }
+    checkRole(field.name(), column);
+    WriteMapping.Role role = spec.roleOf(field.name());
     int longest =
-        isKey(field.name()) ? Math.max(before.size(), longest(field.name())) : dialect.textLength();
+        isKey(field.name()) || spec.isPeriod(field.name())
+            ? Math.max(before.size(), longest(field.name()))
+            : dialect.textLength();
     String toText =
         (isKey(field.name()) && !dialect.altersKeys()
                 ? "To make it text, drop the primary key, add it again afterwards, and between the"
@@ -271,10 +298,12 @@ public final class ColumnPlan {
             + KEY_CHARACTERS
             + ")"
             + (column.nullable() ? "" : " NOT NULL");
-    // Staging takes a NULL key, so that the whole key can be shown when it is refused.
+    // Staging takes a NULL key or sequence, so that the whole key can be shown when it is refused.
     targets.add(
         new Target(
-            column.withNullable(column.nullable() || isKey(field.name())),
+            column.withNullable(
+                column.nullable() || (spec.mode.takesChanges() && role != WriteMapping.Role.VALUE)),
+            role,
             dialect.stagedType(column.type()),
             position,
             text,
@@ -285,32 +314,20 @@ public final class ColumnPlan {
             toText));
   }
 
-  private static Optional<Meaning> meaningFor(SqlType type) {
-    return Optional.ofNullable(
-        switch (type.kind()) {
-          case TEXT, GUID, OTHER -> Meaning.TEXT;
-          case INTEGER, DECIMAL, FLOAT -> Meaning.NUMBER;
-          case BIT -> Meaning.BOOLEAN;
-          case TIME -> type.name().equals("time") ? Meaning.TEXT : Meaning.TIME;
-          case BINARY -> null;
-        });
-  }
-
-  /** Whether a value of an inferred type is anything but what its text means for the column. */
-  private static boolean needsText(
-      DataType type, Meaning meaning, boolean inferredColumn, SqlType column) {
-    return type instanceof AtomicType
-        && switch (meaning) {
-          case TEXT -> !(type instanceof StringType);
-          case NUMBER ->
-              !(type instanceof NumericType) && (inferredColumn || !(type instanceof BooleanType));
-          case TIME ->
-              !(type instanceof DatetimeType)
-                  || (inferredColumn
-                      && type instanceof TimestampType
-                      && !column.name().equals("datetimeoffset"));
-          case BOOLEAN -> !(type instanceof BooleanType || type instanceof NumericType);
-        };
+  private void checkRole(String field, Column column) {
+    SqlType.Kind kind = column.type().kind();
+    if (spec.accumulate.get(field) == Accumulation.SUM && !kind.isNumber()) {
+      refuse(
+          column.name(),
+          "is "
+              + column.type()
+              + ", which has no sum. Cast the field to a number, or accumulate it with min or"
+              + " max.");
+    } else if (spec.isPeriod(field)
+        && field.equalsIgnoreCase(WriteSpec.VALID_TO)
+        && !column.nullable()) {
+      refuse(column.name(), "must allow NULL, which marks the current period. Alter the column.");
+    }
   }
 
   private void checkFillable(Column column) {
@@ -330,7 +347,8 @@ public final class ColumnPlan {
   private List<Column> unfilled(List<String> fields) {
     List<String> filled =
         Stream.concat(
-                fields.stream(), LINEAGE.stream().filter(any -> spec.lineage).map(Column::name))
+                fields.stream(),
+                Column.LINEAGE.stream().filter(any -> spec.lineage).map(Column::name))
             .toList();
     return existing.stream()
         .filter(
@@ -340,7 +358,7 @@ public final class ColumnPlan {
         .toList();
   }
 
-  private void checkUnfilled(List<Column> unfilled) {
+  private void checkUnfilled(List<Column> unfilled, List<String> leftOut) {
     unfilled.stream()
         .filter(not(Column::nullable))
         .forEach(
@@ -355,6 +373,18 @@ public final class ColumnPlan {
           String.format(
               "table %s: the rows no longer have %s, so new rows get NULL there.",
               table, Wording.list(gone)));
+    }
+    List<String> empty =
+        unfilled.stream()
+            .map(Column::name)
+            .filter(name -> Column.find(Column.LINEAGE, name).isEmpty())
+            .toList();
+    if (!leftOut.isEmpty() && !empty.isEmpty()) {
+      notes.add(
+          String.format(
+              "table %s has no column for %s, and the rows have no field for %s. If these are meant"
+                  + " to match, rename the field.",
+              table, Wording.list(leftOut), Wording.list(empty)));
     }
   }
 

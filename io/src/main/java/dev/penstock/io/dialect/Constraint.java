@@ -33,10 +33,12 @@ public record Constraint(
     PRIMARY_KEY,
     UNIQUE,
     CHECK,
-    FOREIGN_KEY
+    FOREIGN_KEY,
+    /** It refuses no row. */
+    INDEX
   }
 
-  /** Those that are enforced. */
+  /** Those that are enforced, and the other indexes. */
   public static List<Constraint> of(Session session, Dialect dialect, TableName table)
       throws SQLException {
     Map<String, Constraint> found = new LinkedHashMap<>();

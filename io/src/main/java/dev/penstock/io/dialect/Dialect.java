@@ -50,6 +50,11 @@ public interface Dialect extends TypeMapping, Serializable {
    */
   List<String> constraintQueries();
 
+  /** Whether its tables have constraints that are enforced, and indexes by which rows are found. */
+  default boolean hasKeys() {
+    return !constraintQueries().isEmpty();
+  }
+
   /** Text that a table does not share with one that someone makes by hand under its name. */
   String identity(Session session, TableName table) throws SQLException;
 
@@ -103,6 +108,11 @@ public interface Dialect extends TypeMapping, Serializable {
   /** A text that compares letter for letter, whatever its collation. */
   String exactly(String text);
 
+  /** The bytes of a text or a binary value, which a comparison may take to be padded. */
+  default String byteLength(String value) {
+    return "DATALENGTH(" + value + ")";
+  }
+
   /**
    * Why rows cannot be deleted, nor columns altered, in the tables of this dialect. Empty if they
    * can.
@@ -116,6 +126,19 @@ public interface Dialect extends TypeMapping, Serializable {
     return "CREATE INDEX " + name + " ON " + quote(table) + " (" + column + ")";
   }
 
+  /** The name of the index that a new table gets on keys that are not unique. */
+  static String keyIndex(TableName table) {
+    return "penstock_index_" + table.key().substring(0, 8);
+  }
+
+  default String indexKeys(TableName table, List<String> keys) {
+    return "CREATE INDEX "
+        + keyIndex(table)
+        + " ON "
+        + quote(table)
+        + keys.stream().map(this::quote).collect(joining(", ", " (", ")"));
+  }
+
   default String drop(TableName table) {
     return "DROP TABLE IF EXISTS " + quote(table);
   }
@@ -125,17 +148,17 @@ public interface Dialect extends TypeMapping, Serializable {
     return "DELETE FROM " + quote(table);
   }
 
-  /** Deletes staged rows, which go by the name s. */
-  default String deleteStaged(TableName staging, String condition) {
-    return "DELETE s FROM " + quote(staging) + " AS s WHERE " + condition;
+  /** Deletes the table's rows that match a row of a source, named s. None may match two. */
+  default String delete(TableName table, String source, String match) {
+    return String.format(
+        "DELETE FROM %s WHERE EXISTS (SELECT 1 FROM %s AS s WHERE %s)",
+        quote(table), source, match);
   }
 
-  /** Updates the table from staged rows, which go by the name s. */
-  default String update(
-      TableName table, String assignments, TableName staging, String staged, String match) {
+  /** Updates such rows. */
+  default String update(TableName table, String assignments, String source, String match) {
     return String.format(
-        "UPDATE %s SET %s FROM %s AS s WHERE %s AND %s",
-        quote(table), assignments, quote(staging), staged, match);
+        "UPDATE %s SET %s FROM %s AS s WHERE %s", quote(table), assignments, source, match);
   }
 
   CommitProtocol commitProtocol();

@@ -7,15 +7,18 @@ import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.InferredColumns;
+import dev.penstock.io.table.RowCounts;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteMapping;
+import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.Schemas;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,6 +39,9 @@ public final class OutputTable {
 
   /** The positions, among the mapping's targets, of those by which rows are matched. */
   public final List<Integer> keys;
+
+  /** The same for those that order a key's changes. In mode history that is valid_from. */
+  public final List<Integer> sequence;
 
   /** The files that the table has had and is to have anew, each with the run that loaded it. */
   public final Map<String, String> reloaded;
@@ -85,34 +91,58 @@ public final class OutputTable {
               "view %s cannot be written through in %s. Write to its table.",
               table, database.url()));
     }
-    List<String> fields =
-        plan.targets.stream().map(target -> write.schema().apply(target.field()).name()).toList();
-    keys =
-        spec().keys.stream()
-            .map(key -> Schemas.indexOf(fields, key))
-            .filter(position -> position >= 0)
-            .toList();
+    keys = positionsOf(spec().keys);
+    sequence =
+        positionsOf(
+            spec().mode == WriteMode.HISTORY && !spec().sequenceBy.isEmpty()
+                ? List.of(WriteSpec.VALID_FROM)
+                : spec().sequenceBy);
     mapping =
         new WriteMapping(
             table,
             write.schema(),
+            write.input().fields(),
             List.copyOf(plan.targets),
             tags(),
             spec().maxRejects,
             write.attempt().zone());
   }
 
+  /** Where the targets of some fields are, if they have any. */
+  public List<Integer> positionsOf(Collection<String> names) {
+    List<String> fields =
+        plan.targets.stream().map(target -> write.schema().apply(target.field()).name()).toList();
+    return names.stream()
+        .map(name -> Schemas.indexOf(fields, name))
+        .filter(position -> position >= 0)
+        .toList();
+  }
+
   /** Only those that a statement may need. A table too wide for them does without. */
   private List<String> tags() {
-    boolean mayRefuse = write.merges() || (exists && !dialect.constraintQueries().isEmpty());
+    WriteSpec spec = spec();
+    boolean mayRefuse = spec.mode.takesChanges() || (exists && dialect.hasKeys());
     List<String> tags = new ArrayList<>();
-    if (mayRefuse && spec().maxRejects > 0) {
+    if ((mayRefuse || spec.lineage) && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
+      tags.add(WriteMapping.RECORD);
+    }
+    if ((mayRefuse && spec.maxRejects > 0)
+        || spec.ordersOrDeletes()
+        || (write.merges() && !reloaded.isEmpty())) {
       tags.add(WriteMapping.ROW);
     }
-    if ((mayRefuse || spec().lineage) && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
-      tags.add(0, WriteMapping.RECORD);
+    if (!spec.deleteWhen.isEmpty()) {
+      tags.add(WriteMapping.DELETED);
+    }
+    if (!spec.sequenceBy.isEmpty()) {
+      tags.add(WriteMapping.DIGEST);
     }
     return tags.stream().limit(WriteMapping.MOST_COLUMNS - plan.targets.size()).toList();
+  }
+
+  /** Whether it merges into a table whose rows name their files, even if this write's do not. */
+  public boolean mergesWithLineage() {
+    return write.merges() && (spec().lineage || !plan.staleLineage.isEmpty());
   }
 
   public WriteSpec spec() {
@@ -123,16 +153,9 @@ public final class OutputTable {
   public List<Column> stagingColumns(List<Column> more) {
     List<Column> columns = new ArrayList<>();
     for (WriteMapping.Target target : mapping.targets()) {
-      Column column = target.column();
-      String collation = column.type().kind() == SqlType.Kind.TEXT ? column.collation() : "";
+      int position = columns.size();
       columns.add(
-          new Column(
-              WriteMapping.stagedName(columns.size()),
-              target.staged(),
-              true,
-              Column.Filling.NOTHING,
-              collation,
-              0));
+          columnLike(position, WriteMapping.stagedName(position), true).withType(target.staged()));
     }
     mapping.tags().forEach(tag -> columns.add(Column.of(tag, SqlType.parse("bigint"), true, 0)));
     columns.addAll(more);
@@ -141,30 +164,58 @@ public final class OutputTable {
 
   /** The statements that make the table, if it is missing. */
   public List<String> creation() {
-    List<Column> key = keys.stream().map(mapping.columns()::get).toList();
-    boolean indexable = key.stream().allMatch(column -> column.type().size() != SqlType.MAX);
-    return dialect.create(
-        table,
-        plan.changes.stream().map(ColumnChange::column).toList(),
-        indexable ? key.stream().map(Column::name).toList() : List.of(),
-        spec().tableOptions);
+    List<Integer> period =
+        positionsOf(spec().mode == WriteMode.HISTORY ? List.of(WriteSpec.VALID_FROM) : List.of());
+    List<Column> key =
+        Stream.concat(keys.stream(), period.stream()).map(mapping.columns()::get).toList();
+    List<String> indexed =
+        key.stream().allMatch(column -> column.type().size() != SqlType.MAX)
+            ? key.stream().map(Column::name).toList()
+            : List.of();
+    boolean unique = spec().mode.takesChanges();
+    return Stream.concat(
+            dialect
+                .create(
+                    table,
+                    plan.changes.stream().map(ColumnChange::column).toList(),
+                    unique ? indexed : List.of(),
+                    spec().tableOptions)
+                .stream(),
+            unique || indexed.isEmpty() || !dialect.hasKeys()
+                ? Stream.empty()
+                : Stream.of(dialect.indexKeys(table, indexed)))
+        .toList();
+  }
+
+  /** A column for Penstock's own tables that holds and compares values as a target's does. */
+  public Column columnLike(int position, String name, boolean nullable) {
+    Column column = mapping.columns().get(position);
+    String collation = column.type().kind() == SqlType.Kind.TEXT ? column.collation() : "";
+    return new Column(
+        name, column.type(), nullable, Column.Filling.NOTHING, collation, column.codePage());
   }
 
   /** Those that it fills. */
   public List<Column> columns() {
     return Stream.concat(
-            mapping.columns().stream(), ColumnPlan.LINEAGE.stream().filter(any -> spec().lineage))
+            mapping.columns().stream(), Column.LINEAGE.stream().filter(any -> spec().lineage))
         .toList();
   }
 
   public TableResult result(
-      boolean created, long rows, long replaced, List<Reject> rejects, List<ColumnChange> changes) {
+      boolean created,
+      long rows,
+      long replaced,
+      RowCounts counts,
+      List<Reject> rejects,
+      List<ColumnChange> changes) {
     return new TableResult(
         table.toString(),
-        spec().mode.toString(),
+        spec().mode,
         created,
         rows,
         replaced,
+        counts,
         columns(),
         rejects,
         created ? List.of() : changes);

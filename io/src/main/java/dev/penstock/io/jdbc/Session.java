@@ -123,6 +123,11 @@ public final class Session implements AutoCloseable {
     return first(sql, row -> row.getLong(1), values).orElse(0L);
   }
 
+  /** How many rows a FROM and a WHERE give. */
+  public long count(String from) throws SQLException {
+    return number("SELECT SUM(CAST(1 AS bigint))" + from);
+  }
+
   public void insert(String table, List<Column> columns, List<? extends List<?>> rows)
       throws SQLException {
     String sql = insertion(table, columns);

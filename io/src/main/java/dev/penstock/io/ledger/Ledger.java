@@ -7,6 +7,7 @@ import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.RowCounts;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -66,7 +67,26 @@ public record Ledger(Catalog catalog) {
     String key = output.table.key();
     String mode = output.spec().mode.toString();
     LedgerTables.TABLES.insert(
-        session, catalog, List.of(List.of(run.id(), name, key, mode, rows, rowsBefore, 0L)));
+        session,
+        catalog,
+        List.of(List.of(run.id(), name, key, mode, rows, rowsBefore, 0L, rows, 0L, 0L, 0L, 0L)));
+  }
+
+  /** Until this is called, all of a table's rows count as inserted. */
+  public void recordCounts(Session session, String run, TableName table, RowCounts counts)
+      throws SQLException {
+    session.execute(
+        "UPDATE "
+            + catalog.quoted("tables")
+            + " SET rows_inserted = ?, rows_updated = ?, rows_deleted = NULLIF(?, -1),"
+            + " rows_unchanged = ?, rows_outdated = ? WHERE run_id = ? AND table_key = ?",
+        counts.inserted(),
+        counts.updated(),
+        counts.deleted(),
+        counts.unchanged(),
+        counts.outdated(),
+        run,
+        table.key());
   }
 
   /**

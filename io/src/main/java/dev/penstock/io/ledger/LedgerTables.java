@@ -54,7 +54,8 @@ public record LedgerTables(Catalog catalog) {
           "tables",
           OF_TABLE
               + "write_mode nvarchar(20), rows_written bigint, rows_before bigint, rows_rejected"
-              + " bigint",
+              + " bigint, rows_inserted bigint, rows_updated bigint, rows_deleted bigint,"
+              + " rows_unchanged bigint, rows_outdated bigint",
           "",
           "run_id");
   static final Shape FILES =

@@ -122,6 +122,7 @@ public final class DryRun {
       } else {
         known.forEach(
             (write, loaded) -> open.warnIfEmptied(write, loaded).ifPresent(warnings::add));
+        warnings.addAll(open.missingIndexes());
         open.missingPermissions().forEach(problem);
         open.requireNotCutOff();
       }

@@ -13,6 +13,8 @@ import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.table.WriteMode;
+import dev.penstock.io.table.WriteSpec;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -26,7 +28,7 @@ import java.util.stream.Stream;
 record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warnings) {
   static IncrementalChecks of(List<TableWrite> writes, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
-    writes.forEach(write -> found.checkMode(write, write.lineage(), rules.watching()));
+    writes.forEach(write -> found.checkMode(write, write.lineage(), rules));
     writes.forEach(found::checkReload);
     Map<Lineage.Match<FileScan>, Lineage<FileScan>> joins = new LinkedHashMap<>();
     writes.stream()
@@ -86,7 +88,10 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
     }
   }
 
-  private void checkMode(TableWrite write, Lineage<FileScan> lineage, boolean watching) {
+  private void checkMode(TableWrite write, Lineage<FileScan> lineage, ScanRules rules) {
+    WriteSpec spec = write.spec();
+    boolean watching = rules.watching();
+    boolean implied = rules.impliesNewFiles();
     boolean fedByNew = !write.incrementalReaders().isEmpty();
     List<String> totalled = incremental(lineage.aggregated(), lineage);
     String wholeTotals =
@@ -100,11 +105,42 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                       + " all the others. %s",
                   write.table(), totalled.isEmpty() ? "Use mode append or merge." : wholeTotals),
               "overwrite"));
-    } else if (!totalled.isEmpty() && write.merges()) {
+    } else if (fedByNew && spec.deleteMissing) {
+      mistakes.add(
+          new InvalidJobException(
+              String.format(
+                  "table %s has delete_missing, but gets only the new files%s, so the keys of all"
+                      + " the others would be deleted. Read the whole snapshot, with"
+                      + " only_new_files: false.",
+                  write.table(),
+                  implied ? " (a watch sets only_new_files where no reader does)" : ""),
+              "delete_missing"));
+    } else if (!totalled.isEmpty() && spec.mode.takesChanges() && spec.accumulate.isEmpty()) {
       warn(
-          "table %s gets totals of the new files alone, from step %s. Where a key comes again,"
-              + " merge replaces its stored total and does not add to it. %s",
-          write.table(), totalled.get(0), wholeTotals);
+          "table %s gets totals of the new files alone, from step %s. Where a key comes again, %s"
+              + " replaces its stored total and does not add to it. To keep running totals, use"
+              + " mode merge with accumulate. %s",
+          write.table(), totalled.get(0), spec.mode, wholeTotals);
+    } else if (fedByNew && spec.mode == WriteMode.REPLACE) {
+      warn(
+          "table %s has its slices replaced from only the new files, so all rows of a slice (%s)"
+              + " must arrive within one run. A later file with more of them deletes the earlier"
+              + " ones.",
+          write.table(), Wording.list(spec.keys));
+    } else if (!fedByNew
+        && !write.repeatable()
+        && write.merges()
+        && !write.lineage().readers().isEmpty()) {
+      String again =
+          "table "
+              + write.table()
+              + " accumulates a sum of files that are read at each run, so each run adds them"
+              + " again. Set only_new_files on its reader.";
+      if (watching) {
+        mistakes.add(new InvalidJobException(again, "accumulate"));
+      } else {
+        warn("%s", again);
+      }
     } else if (watching && !fedByNew && !write.repeatable()) {
       mistakes.add(
           new InvalidJobException(
@@ -122,7 +158,15 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
               + write.table()
               + " came from a file";
       Optional<String> step = write.lineage().mixedBy(reader);
-      if (step.isPresent()) {
+      if (write.spec().mode == WriteMode.HISTORY || !write.spec().accumulate.isEmpty()) {
+        mistakes.add(
+            new InvalidJobException(
+                String.format(
+                    "on_changed_file: reload cannot take back what a file has added to the %s of"
+                        + " table %s. Set it to report or fail, and send corrections as new files.",
+                    write.merges() ? "totals (accumulate)" : "history", write.table()),
+                "on_changed_file"));
+      } else if (step.isPresent()) {
         mistakes.add(
             new InvalidJobException(
                 cannot

@@ -1,6 +1,5 @@
 package dev.penstock.io.modes;
 
-import dev.penstock.io.dialect.ColumnPlan;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
@@ -38,13 +37,13 @@ public record LineageColumns(OutputTable output, String runId) {
     return new TableName(output.staging.schema(), output.staging.name() + "_at");
   }
 
-  public Optional<Staging.Table> table() {
+  Optional<Staging.Table> table() {
     return Optional.of(new Staging.Table(splits(), SPLITS, List.of("split")))
         .filter(any -> hasRecords());
   }
 
   /** It may be called again. */
-  public void fill(Session session) throws SQLException {
+  void fill(Session session) throws SQLException {
     if (hasRecords()) {
       List<List<?>> rows = new ArrayList<>();
       for (FileScan reader : output.write.lineage().readers()) {
@@ -74,7 +73,7 @@ public record LineageColumns(OutputTable output, String runId) {
                 : "NULL");
     Map<String, String> all = new LinkedHashMap<>();
     for (int i = 0; output.spec().lineage && i < values.size(); i++) {
-      all.put(ColumnPlan.LINEAGE.get(i).name(), values.get(i));
+      all.put(Column.LINEAGE.get(i).name(), values.get(i));
     }
     return all;
   }
@@ -86,15 +85,20 @@ public record LineageColumns(OutputTable output, String runId) {
         column, output.dialect.quote(splits()), alias, WriteMapping.RECORD, LINES);
   }
 
+  /** The file of the staged row s, or an empty text. */
+  String file() {
+    return hasRecords() ? "COALESCE(" + of("s", "file_url") + ", '')" : "''";
+  }
+
   /** The _file of a row of the table, to be compared letter for letter. */
   String fileOf(String alias) {
     return output.dialect.exactly(alias + "." + output.dialect.quote("_file"));
   }
 
-  /** Whether a row of the table came from a file that is being loaded again. */
-  String isReloaded(String alias) {
+  /** Whether a file is one that is being loaded again. */
+  String isReloaded(String file) {
     return String.format(
         "%s IN (SELECT %s FROM %s AS p WHERE p.reloaded = 1)",
-        fileOf(alias), output.dialect.exactly("p.file_url"), output.dialect.quote(splits()));
+        file, output.dialect.exactly("p.file_url"), output.dialect.quote(splits()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.penstock.io.modes;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
@@ -7,6 +8,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.Reject;
@@ -20,10 +22,47 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Makes room in a table for files that it has had, and that are loaded again. */
-record Reload(StagedRows rows) {
+/**
+ * Makes room in a table for files that it has had, and that are loaded again.
+ *
+ * @param remembered a merge's
+ */
+record Reload(StagedRows rows, @Nullable RememberedKeys remembered) {
   boolean isDue() {
     return !rows.output().reloaded.isEmpty();
+  }
+
+  /**
+   * The file with the last word on a stored row. If that word changed nothing, the row does not
+   * show it.
+   */
+  private String ownerOf(String stored) {
+    String shown = rows.lineage().fileOf(stored);
+    return remembered == null
+        ? shown
+        : "COALESCE((SELECT "
+            + rows.output().dialect.exactly("m." + KeyLedger.FILE)
+            + remembered.of(stored)
+            + "), "
+            + shown
+            + ")";
+  }
+
+  /** Whether a stored row is one that the reload takes back. */
+  String owns(String stored) {
+    return Comparison.holds(rows.lineage().isReloaded(ownerOf(stored)));
+  }
+
+  /** Forgets what the files had said: their deletions, or all of it. */
+  void forget(Session session, boolean onlyDeletions) throws SQLException {
+    if (remembered != null && isDue()) {
+      session.execute(
+          "DELETE FROM "
+              + remembered.table()
+              + " WHERE "
+              + (onlyDeletions ? WriteMapping.DELETED + " = 1 AND " : "")
+              + rows.lineage().isReloaded(rows.output().dialect.exactly(KeyLedger.FILE)));
+    }
   }
 
   /**
@@ -37,49 +76,46 @@ record Reload(StagedRows rows) {
             ? " AND NOT EXISTS (SELECT 1" + rows.from() + " AND " + rows.match(table, "s") + ")"
             : "";
     return session.update(
-        "DELETE FROM " + table + " WHERE " + rows.lineage().isReloaded(table) + unmatched);
+        "DELETE FROM " + table + " WHERE " + rows.lineage().isReloaded(ownerOf(table)) + unmatched);
   }
 
   /**
-   * Under merge, takes out of staging the files' rows whose key another file has given the table,
-   * or gives it in this run. So an old file that is corrected does not undo a later one.
+   * Under a merge with no sequence, excludes the files' rows whose key another file has given the
+   * table or deleted, or gives it in this run. So an old file that is corrected does not undo a
+   * later one.
    *
    * @return the key of one of them, if there were any
    */
-  Optional<String> dropOutdated(Session session) throws SQLException {
+  Optional<String> excludeOutdated(Session session) throws SQLException {
     Optional<String> example = Optional.empty();
     LineageColumns lineage = rows.lineage();
     Dialect dialect = rows.output().dialect;
-    String inTable = "SELECT 1 FROM " + rows.table() + " AS t WHERE " + rows.match("t", "s");
+
     List<String> names = rows.output().keys.stream().map(WriteMapping::stagedName).toList();
     String sameKey =
         names.stream().map(name -> "o." + name + " = s." + name).collect(joining(" AND "));
     String keys = names.stream().map(name -> "s." + name).collect(joining(", "));
-    String others = "SELECT 1" + rows.from("o") + " AND " + sameKey;
+    String others = "EXISTS (SELECT 1" + rows.from("o") + " AND " + sameKey;
     String otherFile = dialect.exactly(lineage.of("o", "file_url"));
     for (String outdated :
         List.of(
-            inTable + " AND CASE WHEN " + lineage.isReloaded("t") + " THEN 1 ELSE 0 END = 0",
-            others + " AND COALESCE(" + lineage.of("o", "reloaded") + ", 0) = 0",
+            rows.inTable("NOT " + owns("t")),
+            requireNonNull(remembered).hasDeletion("1 = 1"),
+            others + " AND COALESCE(" + lineage.of("o", "reloaded") + ", 0) = 0)",
             others
                 + " AND "
                 + otherFile
                 + " <> "
                 + dialect.exactly(lineage.of("s", "file_url"))
-                + " AND EXISTS ("
-                + inTable
                 + " AND "
-                + lineage.fileOf("t")
-                + " = "
-                + otherFile
+                + rows.inTable(ownerOf("t") + " = " + otherFile)
                 + ")")) {
-      String condition = lineage.of("s", "reloaded") + " = 1 AND EXISTS (" + outdated + ")";
+      String condition = lineage.of("s", "reloaded") + " = 1 AND " + outdated;
       Optional<String> found =
           session.first("SELECT TOP 1 " + keys + rows.from() + " AND " + condition, this::shownKey);
       if (found.isPresent()) {
-        session.execute(
-            dialect.deleteStaged(
-                rows.output().staging, rows.staged().condition("s") + " AND " + condition));
+        new ExcludedRows(rows, session)
+            .add(ExcludedRows.Reason.OUTDATED, rows.from() + " AND " + condition);
         example = example.or(() -> found);
       }
     }
@@ -90,7 +126,7 @@ record Reload(StagedRows rows) {
    * A file of nothing but bad records is a fault of the feed, and must not take the good rows that
    * it had.
    *
-   * @param refused the rows that the table's keys and constraints have taken out of staging
+   * @param refused the rows that the table's keys and constraints have refused
    */
   void requireAnyGood(Session session, RunEntry run, List<Reject> refused) throws SQLException {
     Map<String, List<Reject>> byFile =

@@ -12,7 +12,7 @@ import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.WriteMapping;
-import dev.penstock.io.table.WriteMode;
+import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,25 +23,59 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * The rows that wait in staging for one table, and the statements that move them. They go by the
- * name s.
+ * The rows that wait in staging for one table, and the parts of the statements that move them. They
+ * go by the name s. A selection of them is the text of a FROM and a WHERE, to which conditions can
+ * be added.
  */
-public record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns lineage)
-    implements WriteMode.Statements {
-  /** Refuses too few rows, and an overwrite whose rows were all rejected. */
+public record StagedRows(OutputTable output, Staging.Staged staged, LineageColumns lineage) {
+
+  /** The tables that its statements need beside the staging table. */
+  public static List<Staging.Table> tablesFor(OutputTable output, String runId) {
+    return Stream.of(
+            new LineageColumns(output, runId).table(),
+            ExcludedRows.tableFor(output),
+            new OfferedKeys(output).table())
+        .flatMap(Optional::stream)
+        .toList();
+  }
+
+  /** Makes the rows ready for their statements, before the transaction. It may be called again. */
+  public void prepare(Session session, RunEntry run) throws SQLException {
+    lineage.fill(session);
+    new OfferedKeys(output).fill(session, this, run);
+    WriteSpec spec = output.spec();
+    if (output.write.merges()
+        ? spec.maxRejects > 0 || !output.reloaded.isEmpty()
+        : spec.deleteMissing && !output.sequence.isEmpty()) {
+      String keys = output.keys.stream().map(WriteMapping::stagedName).collect(joining(", "));
+      for (String statement : output.dialect.indexStaging(output.staging, keys)) {
+        session.execute(statement);
+      }
+    }
+  }
+
+  /** Refuses too few rows, and a write that would empty its table for want of any. */
   public void requireEnough(long rows, List<Reject> rejects) {
-    if (rows < output.spec().minRows) {
+    Long least = output.spec().minRows;
+    if (least != null && rows < least) {
       throw new PenstockException(
           String.format(
               "table %s was to get %s, but its min_rows is %s. Check that the input is whole, or"
                   + " lower min_rows.",
-              output.table, Wording.count(rows, "row"), output.spec().minRows));
+              output.table, Wording.count(rows, "row"), least));
     } else if (rows == 0 && !rejects.isEmpty() && output.write.overwrites()) {
       throw new PenstockException(
           String.format(
               "table %s was not overwritten, since all of its rows were rejected. Correct them.\n"
                   + "%s",
               output.table, rejects.get(0).describe()));
+    } else if (rows == 0 && least == null && output.spec().deleteMissing) {
+      throw new PenstockException(
+          String.format(
+              "table %s was to get no rows, and delete_missing takes that for a snapshot with"
+                  + " nothing in it. Check that the input is whole. If it may be empty, set"
+                  + " min_rows: 0.",
+              output.table));
     }
   }
 
@@ -53,13 +87,9 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
         .toList();
   }
 
-  long count(Session session) throws SQLException {
-    return session.number("SELECT SUM(CAST(1 AS bigint))" + from());
-  }
-
   /** Refuses to go on unless staging still holds so many of the rows that were chosen there. */
   public void require(Session session, long rows) throws SQLException {
-    long found = count(session);
+    long found = session.count(from());
     if (found != rows && !session.isOffline()) {
       throw new PenstockException(
           String.format(
@@ -69,33 +99,68 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     }
   }
 
-  /**
-   * Moves the rows, of which so many must be left. An INSERT's own count settles whether all were
-   * moved. Where it does not, the staged rows are counted: those that are there afterwards were
-   * there to be moved.
-   *
-   * @return a warning, if the table took fewer
-   */
-  Optional<String> move(Session session, long rows) throws SQLException {
-    long moved = -1;
-    for (String statement : output.spec().mode.moves(this)) {
-      moved = session.update(statement);
-    }
-    boolean merges = output.write.merges();
-    if (merges || moved != rows) {
-      require(session, rows);
-    }
-    return merges || moved < 0 || moved >= rows
-        ? Optional.empty()
-        : Optional.of(
-            String.format(
-                "Warning: table %s took %s of its %s. An index with IGNORE_DUP_KEY, or a trigger,"
-                    + " dealt with the others.",
-                output.table, moved, Wording.count(rows, "row")));
+  /** All of them, even those that have been excluded. */
+  String offered() {
+    return " FROM " + staging() + " AS s WHERE " + staged.condition("s");
+  }
+
+  /** Those that are left for the table. */
+  String from() {
+    return from("s");
+  }
+
+  /** The same under another name, for a subquery. */
+  String from(String alias) {
+    return " FROM " + staging() + " AS " + alias + " WHERE " + isLeft(alias);
+  }
+
+  String isLeft(String alias) {
+    return staged.condition(alias) + ExcludedRows.andIsLeft(output, alias);
+  }
+
+  /** Those with more columns, which a condition may then use. */
+  String fromWith(String columns) {
+    return " FROM (SELECT s.*, " + columns + from() + ") AS s WHERE 1 = 1";
+  }
+
+  boolean hasDeletions() {
+    return !output.spec().deleteWhen.isEmpty();
+  }
+
+  /** 1 for a deletion, else 0. */
+  String deleted(String alias) {
+    return hasDeletions() ? alias + "." + WriteMapping.DELETED : "0";
+  }
+
+  String andIsUpsert() {
+    return hasDeletions() ? " AND " + deleted("s") + " = 0" : "";
+  }
+
+  String andIsDeletion() {
+    return " AND " + deleted("s") + " = 1";
+  }
+
+  /** A condition: a row t of the table has the key, and meets all of these. */
+  String inTable(String... conditions) {
+    return Stream.concat(Stream.of(match("t", "s")), Stream.of(conditions))
+        .collect(joining(" AND ", "EXISTS (SELECT 1 FROM " + table() + " AS t WHERE ", ")"));
+  }
+
+  /** A source with a row for each key of a selection, and with some aggregates. */
+  String byKey(String selection, String... aggregates) {
+    return Stream.concat(
+            output.keys.stream()
+                .map(i -> value("s", i, true) + " AS " + WriteMapping.stagedName(i)),
+            Stream.of(aggregates))
+        .collect(joining(", ", "(SELECT ", selection + " GROUP BY " + key("s") + ")"));
+  }
+
+  String key(String alias) {
+    return output.keys.stream().map(i -> value(alias, i, true)).collect(joining(", "));
   }
 
   /** Each column's quoted name, with its value. */
-  private Map<String, String> assignments(Predicate<Integer> test) {
+  Map<String, String> assignments(Predicate<Integer> test) {
     Map<String, String> all = new LinkedHashMap<>();
     positions().stream()
         .filter(test)
@@ -104,35 +169,13 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     return all;
   }
 
-  @Override
-  public String insert() {
+  /** Inserts a selection, with other values for some columns. */
+  String insert(String selection, Map<String, String> others) {
     Map<String, String> all = assignments(any -> true);
+    all.putAll(others);
     return String.format(
         "INSERT INTO %s (%s) SELECT %s%s",
-        table(), String.join(", ", all.keySet()), String.join(", ", all.values()), from());
-  }
-
-  @Override
-  public String insertMissing() {
-    return String.format(
-        "%s AND NOT EXISTS (SELECT 1 FROM %s AS t WHERE %s)", insert(), table(), match("t", "s"));
-  }
-
-  @Override
-  public Optional<String> updateMatched() {
-    Map<String, String> all =
-        assignments(
-            i -> !output.keys.contains(i) && column(i).filling() != Column.Filling.IDENTITY);
-    output.plan.staleLineage.forEach(
-        column -> all.put(output.dialect.quote(column.name()), "NULL"));
-    String set =
-        all.entrySet().stream()
-            .map(each -> each.getKey() + " = " + each.getValue())
-            .collect(joining(", "));
-    return Optional.of(
-            output.dialect.update(
-                output.table, set, output.staging, staged.condition("s"), match(table(), "s")))
-        .filter(any -> !set.isEmpty());
+        table(), String.join(", ", all.keySet()), String.join(", ", all.values()), selection);
   }
 
   /** Whether a row of the table has the key of a staged row. */
@@ -146,18 +189,8 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     return output.dialect.quote(output.table);
   }
 
-  String from() {
-    return from("s");
-  }
-
-  /** The rows under another name, for a subquery. */
-  String from(String alias) {
-    return " FROM "
-        + output.dialect.quote(output.staging)
-        + " AS "
-        + alias
-        + " WHERE "
-        + staged.condition(alias);
+  String staging() {
+    return output.dialect.quote(output.staging);
   }
 
   List<Integer> positions() {
@@ -181,7 +214,11 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     return (compared && type.name().matches("(var)?char"))
             || type.kind() == SqlType.Kind.TIME
             || type.kind() == SqlType.Kind.GUID
-        ? "CAST(" + staged + " AS " + output.dialect.spell(type) + ")"
+        ? cast(staged, type)
         : staged;
+  }
+
+  String cast(String value, SqlType type) {
+    return "CAST(" + value + " AS " + output.dialect.spell(type) + ")";
   }
 }

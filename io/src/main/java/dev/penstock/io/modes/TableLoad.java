@@ -1,110 +1,172 @@
 package dev.penstock.io.modes;
 
-import dev.penstock.Wording;
-import dev.penstock.io.dialect.BaseTables;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
-import dev.penstock.io.ledger.FileLedger;
+import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.ColumnChange;
-import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.RowCounts;
 import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One try at changing the rows of one table, inside the transaction. */
-public final class TableLoad {
+/**
+ * One try at changing the rows of one table, inside the transaction. Each mode says what it does in
+ * each step. All tables are cleared, children first; then each is sifted and filled, parents first;
+ * then all are finished, children first.
+ */
+public abstract sealed class TableLoad permits Append, Merge, History {
   public final List<String> notes = new ArrayList<>();
+  final StagedRows rows;
+  final OutputTable output;
+  final Session session;
+  final Context context;
+  final ExcludedRows excluded;
+  final RefusedRows refusals;
+  final Reload reload;
+  final @Nullable RememberedKeys remembered;
 
-  private final StagedRows rows;
-  private final OutputTable output;
-  private final Catalog catalog;
-  private final RunEntry run;
-  private final Reload reload;
+  /** The rows that are left for the table, once it has been sifted. */
+  long left;
+
+  /** The rows that an overwrite, a replace or a reload deleted. */
+  long replaced = -1;
+
+  long inserted;
+  long updated;
+  long deleted;
+  private long outdated;
   private List<Reject> refused = List.of();
-  private long replaced = -1;
 
-  public TableLoad(StagedRows rows, Catalog catalog, RunEntry run) {
+  /**
+   * What the tables of one try share.
+   *
+   * @param time one moment, taken under their locks
+   * @param parents those to which a foreign key of one of them refers
+   * @param rowsBefore of those whose rows have been counted
+   */
+  public record Context(
+      Catalog catalog,
+      Session session,
+      RunEntry run,
+      Instant time,
+      Set<OutputTable> parents,
+      Map<OutputTable, Long> rowsBefore) {}
+
+  TableLoad(StagedRows rows, Context context) {
     this.rows = rows;
-    this.catalog = catalog;
-    this.run = run;
+    this.context = context;
     output = rows.output();
-    reload = new Reload(rows);
+    session = context.session();
+    excluded = new ExcludedRows(rows, session);
+    refusals = new RefusedRows(rows, session);
+    remembered =
+        new KeyLedger(context.catalog())
+            .tableOf(output)
+            .map(table -> new RememberedKeys(rows, context.session(), table.name()))
+            .orElse(null);
+    reload = new Reload(rows, remembered);
+  }
+
+  public static TableLoad of(StagedRows rows, Context context) {
+    return switch (rows.output().spec().mode) {
+      case APPEND -> new Append(rows, context);
+      case OVERWRITE -> new Overwrite(rows, context);
+      case REPLACE -> new Replace(rows, context);
+      case MERGE -> new Merge(rows, context);
+      case HISTORY -> new History(rows, context);
+    };
   }
 
   /** Deletes the rows that the run replaces. */
-  public void clear(Session session) throws SQLException {
-    if (output.write.overwrites()) {
-      replaced = session.update(output.dialect.empty(output.table));
-      FileLedger files = new FileLedger(catalog);
-      files.supersede(session, output.table, run.id());
-      BaseTables bases = output.bases;
-      for (TableName base :
-          bases.whole() && !bases.includes(output.table) ? bases.tables() : Set.<TableName>of()) {
-        files.supersede(session, base, run.id());
-      }
-    } else if (reload.isDue()) {
+  public void clear() throws SQLException {
+    if (reload.isDue()) {
       replaced = reload.deleteOld(session);
     }
   }
 
-  /** Takes out of staging what the table is not to get, and gives how many rows are left there. */
-  public long sift(Session session, boolean withConstraints) throws SQLException {
-    long left = rows.staged().rows();
-    boolean merges = reload.isDue() && output.write.merges();
-    if (merges) {
-      rows.require(session, left);
-      Optional<String> example = reload.dropOutdated(session);
-      long outdated = left - rows.count(session);
-      left -= outdated;
-      example.ifPresent(
-          key ->
-              notes.add(
-                  String.format(
-                      "Warning: table %s: %s of the reloaded files changed nothing, since another"
-                          + " file has the same key, as for %s. If they are to win, save them under"
-                          + " a new name.",
-                      output.table, Wording.count(outdated, "row"), key)));
-    }
-    refused =
-        output
-            .write
-            .attempt()
-            .place(
-                new RefusedRows(rows, session)
-                    .find(withConstraints || output.spec().maxRejects > 0));
+  /** Excludes the staged rows that the table is not to get. It calls {@link #searchConstraints}. */
+  abstract void choose(boolean thoroughly) throws SQLException;
+
+  public abstract void fill() throws SQLException;
+
+  /** Deletes the rows that had to wait for the changes of the rows that refer to them. */
+  void deleteLast() throws SQLException {}
+
+  /** Thoroughly, it holds the rows to the table's constraints even though none may be rejected. */
+  public final void sift(boolean thoroughly) throws SQLException {
+    choose(thoroughly || output.spec().maxRejects > 0);
+    refused = output.write.attempt().place(refusals.found);
     if (reload.isDue()) {
-      reload.requireAnyGood(session, run, refused);
+      reload.requireAnyGood(session, context.run(), refused);
     }
     if (!refused.isEmpty()) {
-      rows.requireEnough(rows.staged().rows() - refused.size(), refused);
-      new Ledger(catalog).recordRefusals(session, run.id(), output.table, refused, refused.size());
-      replaced += merges ? Math.max(0, reload.deleteOld(session)) : 0;
+      rows.requireEnough(written(), refused);
+      new Ledger(context.catalog())
+          .recordRefusals(session, context.run().id(), output.table, refused, refused.size());
     }
-    return left - refused.size();
+    Map<ExcludedRows.Reason, Long> counts = excluded.counts();
+    outdated = counts.getOrDefault(ExcludedRows.Reason.OUTDATED, 0L);
+    left = rows.staged().rows() - counts.values().stream().mapToLong(Long::longValue).sum();
   }
 
-  public void fill(Session session, long left) throws SQLException {
-    rows.move(session, left).ifPresent(notes::add);
+  final void searchConstraints(boolean thoroughly) throws SQLException {
+    if (thoroughly) {
+      new ConstraintSearch(rows, refusals, session).run();
+    }
   }
 
-  /** A pool is emptied by TRUNCATE, which gives no count, so there the rows before stand in. */
-  public TableResult result(
-      boolean created, List<ColumnChange> changes, @Nullable Long rowsBefore) {
+  /**
+   * Counts a selection, and sends its statement unless it is empty, so that no trigger fires for
+   * nothing.
+   */
+  final long apply(String selection, String statement) throws SQLException {
+    return apply(session.count(selection), statement);
+  }
+
+  final long apply(long count, String statement) throws SQLException {
+    if (count > 0 || session.isOffline()) {
+      session.execute(statement);
+    }
+    return count;
+  }
+
+  public final void finish() throws SQLException {
+    deleteLast();
+    if (!counts().equals(new RowCounts(rows.staged().rows(), 0, 0, 0, 0))) {
+      new Ledger(context.catalog())
+          .recordCounts(session, context.run().id(), output.table, counts());
+    }
+  }
+
+  private long written() {
+    return rows.staged().rows() - refused.size();
+  }
+
+  /** The stored rows that went without a staged row to say so, or -1. */
+  abstract long swept();
+
+  private RowCounts counts() {
+    long unchanged =
+        output.spec().mode.takesChanges() ? written() - inserted - updated - deleted - outdated : 0;
+    return new RowCounts(inserted, updated, deleted + swept(), unchanged, outdated);
+  }
+
+  public final TableResult result(boolean created, List<ColumnChange> changes) {
     return output.result(
         created,
-        rows.staged().rows() - refused.size(),
-        output.write.overwrites() && rowsBefore != null
-            ? rowsBefore
-            : reload.isDue() && output.write.merges() && replaced == 0 ? -1 : replaced,
+        written(),
+        replaced,
+        counts(),
         Stream.concat(rows.staged().fitting().rejects().stream(), refused.stream()).toList(),
         changes);
   }

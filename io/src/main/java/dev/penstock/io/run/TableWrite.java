@@ -4,7 +4,10 @@ import dev.penstock.engine.plan.FieldFlow;
 import dev.penstock.engine.plan.Lineage;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.table.Accumulation;
 import dev.penstock.io.table.TableName;
+import dev.penstock.io.table.WriteMapping;
+import dev.penstock.io.table.WriteMode;
 import dev.penstock.io.table.WriteSpec;
 import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.Hidden;
@@ -19,21 +22,21 @@ import org.apache.spark.sql.types.StructType;
 /** A write, as a member of its run: its rows, and the same rows grouped into shards. */
 public record TableWrite(
     WriteSpec spec,
-    PCollection<RowBatch> rows,
+    WriteInput input,
     PCollection<KV<Long, Iterable<RowBatch>>> shards,
     RowTotal total,
     LoadAttempt attempt) {
   public boolean overwrites() {
-    return spec.mode.emptiesTable;
+    return spec.mode == WriteMode.OVERWRITE;
   }
 
   public boolean merges() {
-    return spec.mode.matchesKeys;
+    return spec.mode == WriteMode.MERGE;
   }
 
   /** Whether writing the same rows again changes nothing. */
   public boolean repeatable() {
-    return overwrites() || merges();
+    return spec.mode != WriteMode.APPEND && !spec.accumulate.containsValue(Accumulation.SUM);
   }
 
   public TableName table() {
@@ -45,17 +48,30 @@ public record TableWrite(
   }
 
   public Lineage<FileScan> lineage() {
-    return attempt.lineageOf(rows);
+    return attempt.lineageOf(input.rows());
   }
 
   /** That of its rows, with their hidden fields. */
   public StructType schema() {
-    return RowBatchCoder.of(rows).schema();
+    return RowBatchCoder.of(input.rows()).schema();
+  }
+
+  /** The names of the fields that may have a column. */
+  public List<String> fields() {
+    List<String> names = List.of(Hidden.without(schema()).fieldNames());
+    return spec.deleteWhen.isEmpty() ? names : names.subList(0, names.size() - 1);
+  }
+
+  /** Whether a field does its work even if the table has no column for it. */
+  public boolean isOptional(String field) {
+    return !spec.needsColumn(field)
+        && (input.ofCondition().contains(field)
+            || spec.roleOf(field) == WriteMapping.Role.SEQUENCE);
   }
 
   /** For each field, the readers' fields that it is. */
   public List<Set<FieldFlow.Field>> sources() {
-    return attempt.flow().sourcesOf(rows);
+    return attempt.flow().sourcesOf(input.rows());
   }
 
   public List<FileScan> reloadingReaders() {

@@ -14,6 +14,9 @@ import java.util.Optional;
 public record Column(
     String name, SqlType type, boolean nullable, Filling filling, String collation, int codePage)
     implements Serializable {
+  public static final List<Column> LINEAGE =
+      list("_run_id nvarchar(40), _file nvarchar(4000), _line bigint");
+
   /** What the database puts in a column that an INSERT leaves out. */
   public enum Filling {
     NOTHING,

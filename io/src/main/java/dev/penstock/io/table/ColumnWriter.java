@@ -21,7 +21,6 @@ import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.time.temporal.Temporal;
 import java.util.Locale;
-import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.spark.sql.types.BinaryType;
@@ -42,8 +41,6 @@ public final class ColumnWriter {
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss", Locale.ROOT);
   private static final Pattern GUID =
       Pattern.compile("\\{?(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})}?");
-  private static final Map<String, Integer> BITS =
-      Map.of("tinyint", 8, "smallint", 16, "int", 32, "bigint", 64, "money", 64, "smallmoney", 32);
 
   private final TableName table;
   private final Column column;
@@ -62,8 +59,10 @@ public final class ColumnWriter {
     type = column.type();
     kind = type.kind();
     text = new ValueText(zone);
-    long most = Long.MAX_VALUE >> (Long.SIZE - BITS.getOrDefault(type.name(), Long.SIZE));
-    range = type.name().equals("tinyint") ? new long[] {0, 255} : new long[] {~most, most};
+    range =
+        kind == SqlType.Kind.INTEGER
+            ? new long[] {type.least().longValue(), type.greatest().longValue()}
+            : new long[0];
     int page = column.codePage();
     String charset =
         page == 65001
@@ -166,15 +165,9 @@ public final class ColumnWriter {
     BigDecimal exact = number(value);
     BigDecimal scaled = exact.setScale(type.scale(), RoundingMode.HALF_UP);
 
-    if (BITS.containsKey(type.name())
-        && (scaled.unscaledValue().bitLength() >= Long.SIZE
-            || scaled.unscaledValue().longValue() < range[0]
-            || scaled.unscaledValue().longValue() > range[1])) {
-      throw refusal(
-          value,
-          String.format(
-              "is outside the range %s to %s",
-              BigDecimal.valueOf(range[0], 4), BigDecimal.valueOf(range[1], 4)));
+    if (type.name().endsWith("money")
+        && (scaled.compareTo(type.least()) < 0 || scaled.compareTo(type.greatest()) > 0)) {
+      throw refusal(value, "is outside the range " + type.least() + " to " + type.greatest());
     } else if (scaled.precision() > type.size()) {
       throw refusal(
           value,

@@ -1,5 +1,7 @@
 package dev.penstock.io.table;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.infer.Meaning;
@@ -10,17 +12,24 @@ import dev.penstock.io.table.WriteMapping.Target;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.ValueText;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +44,8 @@ public final class RowFitter {
   private final ColumnWriter[] widest;
   private final @Nullable Object[] values;
   private final int record;
+  private final int deleted;
+  private final MessageDigest hash = DigestUtils.getSha256Digest();
   private final int earlierRejects;
   private final SplittableRandom random =
       new SplittableRandom(UUID.randomUUID().getLeastSignificantBits());
@@ -57,6 +68,10 @@ public final class RowFitter {
     widest = writers.clone();
     values = new Object[targets.length + mapping.tags().size()];
     record = Hidden.positionOf(mapping.schema(), Hidden.RECORD);
+    deleted =
+        mapping.tags().contains(WriteMapping.DELETED)
+            ? Hidden.positionOf(mapping.schema(), WriteMapping.DELETED)
+            : -1;
   }
 
   private ColumnWriter writer(Target target, SqlType type) {
@@ -71,10 +86,15 @@ public final class RowFitter {
   public boolean fit(RowCursor row) {
     roundedNow.clear();
     widerNow.clear();
+    boolean deletes = deleted >= 0 && Objects.equals(row.get(deleted), true);
     int column = 0;
     try {
       for (; column < targets.length; column++) {
-        fit(column, valueOf(row, column));
+        if (deletes && targets[column].role() == WriteMapping.Role.VALUE) {
+          values[column] = null;
+        } else {
+          fit(column, valueOf(row, column));
+        }
       }
     } catch (PenstockException refusal) {
       reject(row, targets[column].column().name(), refusal.getMessage());
@@ -92,9 +112,34 @@ public final class RowFitter {
     roundedNow.forEach(i -> rounded.merge(targets[i].column().name(), 1L, Long::sum));
     for (String tag : mapping.tags()) {
       values[column++] =
-          tag.equals(WriteMapping.ROW) ? (Object) random.nextLong() : row.get(record);
+          switch (tag) {
+            case WriteMapping.ROW -> random.nextLong();
+            case WriteMapping.DELETED -> deletes ? 1L : 0L;
+            case WriteMapping.DIGEST -> deletes ? 0L : digest();
+            default -> row.get(record);
+          };
     }
     return true;
+  }
+
+  /** Values that their columns would store alike give the same. */
+  private long digest() {
+    for (int i = 0; i < targets.length; i++) {
+      Object value = targets[i].isCompared() ? values[i] : null;
+      SqlType type = writers[i].type();
+      String text =
+          value instanceof byte[] bytes
+              ? HexFormat.of().formatHex(bytes)
+              : type.isPadded()
+                  ? StringUtils.stripEnd(String.valueOf(value), " ")
+                  : type.kind() == SqlType.Kind.GUID
+                      ? String.valueOf(value).toLowerCase(Locale.ROOT)
+                      : type.kind() == SqlType.Kind.FLOAT && value instanceof Number number
+                          ? String.valueOf(number.doubleValue() + 0.0)
+                          : String.valueOf(value);
+      hash.update((value == null ? "-" : text.length() + ":" + text).getBytes(UTF_8));
+    }
+    return ByteBuffer.wrap(hash.digest()).getLong();
   }
 
   public @Nullable Object get(int position) {
@@ -201,7 +246,7 @@ public final class RowFitter {
   }
 
   private void reject(RowCursor row, String column, String reason) {
-    StructType fields = Hidden.without(mapping.schema());
+    StructType fields = new StructType(Arrays.copyOf(mapping.schema().fields(), mapping.fields()));
     String json =
         new ValueText(mapping.zone()).json(row.values().subList(0, fields.size()), fields);
     Reject reject =

@@ -3,6 +3,8 @@ package dev.penstock.io.table;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import java.io.Serializable;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
@@ -120,6 +122,30 @@ public record SqlType(String name, int size, int scale) implements Serializable 
       case "image" -> new SqlType("varbinary", MAX, 0);
       case "time", "datetime2", "datetimeoffset" -> new SqlType(name, 0, scale);
       default -> new SqlType(name, 0, 0);
+    };
+  }
+
+  /** Whether its text is filled up with spaces. */
+  public boolean isPadded() {
+    return name.equals("char") || name.equals("nchar");
+  }
+
+  /** The greatest value of an integer or a decimal. */
+  public BigDecimal greatest() {
+    return switch (name) {
+      case "tinyint" -> BigDecimal.valueOf(255);
+      case "smallint" -> BigDecimal.valueOf(Short.MAX_VALUE);
+      case "int", "smallmoney" -> BigDecimal.valueOf(Integer.MAX_VALUE, scale);
+      case "bigint", "money" -> BigDecimal.valueOf(Long.MAX_VALUE, scale);
+      default -> new BigDecimal(BigInteger.TEN.pow(size).subtract(BigInteger.ONE), scale);
+    };
+  }
+
+  public BigDecimal least() {
+    return switch (name) {
+      case "tinyint" -> BigDecimal.ZERO;
+      case "decimal", "numeric" -> greatest().negate();
+      default -> greatest().add(greatest().ulp()).negate();
     };
   }
 

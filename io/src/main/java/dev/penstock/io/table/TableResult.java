@@ -12,19 +12,21 @@ import java.util.List;
  */
 public record TableResult(
     String table,
-    String mode,
+    WriteMode mode,
     boolean created,
     long rows,
     long replaced,
+    RowCounts counts,
     List<Column> columns,
     List<Reject> rejects,
     List<ColumnChange> changes) {
   /** Such as "overwrite, replaced 70 rows". */
   public String effect() {
     return mode
-        + (created
-            ? ", new table"
-            : replaced >= 0 ? ", replaced " + Wording.count(replaced, "row") : "")
+        + (created ? ", new table" : "")
+        + (mode.hasKeys()
+            ? counts.describe(mode)
+            : !created && replaced >= 0 ? ", replaced " + Wording.count(replaced, "row") : "")
         + (rejects.isEmpty() ? "" : ", rejected " + Wording.count(rejects.size(), "row"));
   }
 }

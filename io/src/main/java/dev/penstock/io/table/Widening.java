@@ -51,6 +51,11 @@ public final class Widening {
     return Optional.empty();
   }
 
+  /** A type with room for a sum of many values of this one. */
+  public static SqlType forSum(SqlType type) {
+    return union(type, SqlType.parse("bigint")).orElse(type);
+  }
+
   public static boolean holds(SqlType wide, SqlType narrow) {
     return union(wide, narrow).filter(wide::equals).isPresent();
   }

@@ -1,21 +1,26 @@
 package dev.penstock.io.table;
 
 import java.io.Serializable;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.stream.Stream;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /**
  * How a step's rows become staged rows.
  *
  * @param schema that of the rows, with their hidden fields
- * @param tags the BIGINT columns that follow the targets' in staging: {@link #RECORD}, {@link
- *     #ROW}, both or none
+ * @param fields how many of them are the step's own, and not added by the write
+ * @param tags the BIGINT columns that follow the targets' in staging: any of {@link #RECORD},
+ *     {@link #ROW}, {@link #DELETED} and {@link #DIGEST}
  */
 public record WriteMapping(
     TableName table,
     StructType schema,
+    int fields,
     List<Target> targets,
     List<String> tags,
     int maxRejects,
@@ -27,8 +32,23 @@ public record WriteMapping(
   /** The number of the record that the row came from. */
   public static final String RECORD = "penstock_record";
 
-  /** A random number, by which a row is taken out of staging. */
+  /** A random number, by which a staged row is excluded. */
   public static final String ROW = "penstock_row";
+
+  /** 1 for a row that meets delete_when, else 0. The rows have a last field of this name. */
+  public static final String DELETED = "penstock_deleted";
+
+  /**
+   * 64 bits of a hash of a row's values, by which the rows of one run and one key are told apart.
+   */
+  public static final String DIGEST = "penstock_digest";
+
+  /** What a column is to the mode. A deletion has no values. */
+  public enum Role {
+    KEY,
+    SEQUENCE,
+    VALUE
+  }
 
   /**
    * A column, and what fills it.
@@ -43,6 +63,7 @@ public record WriteMapping(
    */
   public record Target(
       Column column,
+      Role role,
       SqlType staged,
       int field,
       int text,
@@ -51,7 +72,19 @@ public record WriteMapping(
       boolean widens,
       int longest,
       String toText)
-      implements Serializable {}
+      implements Serializable {
+
+    /** The same, filled from other fields. */
+    public Target from(int otherField, int otherText) {
+      return new Target(
+          column, role, staged, otherField, otherText, inferred, rounds, widens, longest, toText);
+    }
+
+    /** Whether a row with another value here is another row. */
+    public boolean isCompared() {
+      return role == Role.VALUE && column.filling() != Column.Filling.IDENTITY;
+    }
+  }
 
   /** The name in staging of the target at a position. */
   public static String stagedName(int position) {
@@ -60,6 +93,14 @@ public record WriteMapping(
 
   public List<Column> columns() {
     return targets.stream().map(Target::column).toList();
+  }
+
+  /** A moment as staging would have it for the target at a position. A date takes its day. */
+  public String spell(int position, Instant moment) {
+    Column column = targets.get(position).column();
+    Object value = column.type().name().equals("date") ? LocalDate.ofInstant(moment, zone) : moment;
+    return String.valueOf(
+        new ColumnWriter(table, column, DataTypes.TimestampType, zone).fit(value));
   }
 
   /** The types of all that {@link RowFitter} gives. */

@@ -2,46 +2,32 @@ package dev.penstock.io.table;
 
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
-import java.util.stream.Stream;
 
-/** What happens to the rows that a table has, and the statements and permissions that it takes. */
+/** What happens to the rows that a table has, and the permissions that it takes. */
 public enum WriteMode {
-  APPEND(false, false, "INSERT"),
-  OVERWRITE(true, false, "INSERT DELETE"),
-  MERGE(false, true, "INSERT SELECT UPDATE") {
-    @Override
-    public List<String> moves(Statements sql) {
-      return Stream.concat(sql.updateMatched().stream(), Stream.of(sql.insertMissing())).toList();
-    }
-  };
+  APPEND("INSERT"),
+  OVERWRITE("INSERT DELETE"),
+  MERGE("INSERT SELECT UPDATE"),
+  REPLACE("INSERT SELECT DELETE"),
+  HISTORY("INSERT SELECT UPDATE");
 
-  /** The statements that can bring staged rows into a table. */
-  public interface Statements {
-    String insert();
-
-    String insertMissing();
-
-    /** Empty if the table has nothing but keys. */
-    Optional<String> updateMatched();
-  }
-
-  public final boolean emptiesTable;
-  public final boolean matchesKeys;
   private final String permissions;
 
-  WriteMode(boolean emptiesTable, boolean matchesKeys, String permissions) {
-    this.emptiesTable = emptiesTable;
-    this.matchesKeys = matchesKeys;
+  WriteMode(String permissions) {
     this.permissions = permissions;
   }
 
-  public List<String> permissions() {
-    return List.of(permissions.split(" "));
+  public boolean hasKeys() {
+    return takesChanges() || this == REPLACE;
   }
 
-  public List<String> moves(Statements sql) {
-    return List.of(sql.insert());
+  /** Whether a key stands for one thing, so that each row is a change of that thing. */
+  public boolean takesChanges() {
+    return this == MERGE || this == HISTORY;
+  }
+
+  List<String> permissions() {
+    return List.of(permissions.split(" "));
   }
 
   @Override

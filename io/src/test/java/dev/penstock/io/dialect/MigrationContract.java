@@ -29,6 +29,11 @@ interface MigrationContract extends Contract {
     for (String column :
         List.of(
             "tables rows_rejected",
+            "tables rows_inserted",
+            "tables rows_updated",
+            "tables rows_deleted",
+            "tables rows_unchanged",
+            "tables rows_outdated",
             "files file_checksum",
             "files has_lineage",
             "rejects table_name",

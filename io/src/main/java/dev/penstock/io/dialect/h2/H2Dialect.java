@@ -202,13 +202,13 @@ public final class H2Dialect implements Dialect {
   @Override
   public List<String> constraintQueries() {
     return List.of(
-        "SELECT CASE WHEN t.INDEX_TYPE_NAME = 'PRIMARY KEY' THEN 'PRIMARY_KEY' ELSE 'UNIQUE' END,"
-            + " COALESCE((SELECT MIN(c.CONSTRAINT_NAME) FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS c"
-            + " WHERE c.INDEX_SCHEMA = t.INDEX_SCHEMA AND c.INDEX_NAME = t.INDEX_NAME AND"
-            + " c.CONSTRAINT_TYPE <> 'FOREIGN KEY'), t.INDEX_NAME), k.COLUMN_NAME, NULL, NULL,"
-            + " NULL, NULL FROM INFORMATION_SCHEMA.INDEXES t JOIN INFORMATION_SCHEMA.INDEX_COLUMNS"
-            + " k ON k.INDEX_SCHEMA = t.INDEX_SCHEMA AND k.INDEX_NAME = t.INDEX_NAME AND"
-            + " k.IS_UNIQUE"
+        "SELECT CASE WHEN t.INDEX_TYPE_NAME = 'PRIMARY KEY' THEN 'PRIMARY_KEY' WHEN k.IS_UNIQUE"
+            + " THEN 'UNIQUE' ELSE 'INDEX' END, COALESCE((SELECT MIN(c.CONSTRAINT_NAME) FROM"
+            + " INFORMATION_SCHEMA.TABLE_CONSTRAINTS c WHERE c.INDEX_SCHEMA = t.INDEX_SCHEMA AND"
+            + " c.INDEX_NAME = t.INDEX_NAME AND c.CONSTRAINT_TYPE <> 'FOREIGN KEY'), t.INDEX_NAME),"
+            + " k.COLUMN_NAME, NULL, NULL, NULL, NULL FROM INFORMATION_SCHEMA.INDEXES t JOIN"
+            + " INFORMATION_SCHEMA.INDEX_COLUMNS k ON k.INDEX_SCHEMA = t.INDEX_SCHEMA AND"
+            + " k.INDEX_NAME = t.INDEX_NAME AND (k.IS_UNIQUE OR t.INDEX_TYPE_NAME = 'INDEX')"
             + IS_TABLE
             + " ORDER BY 1, 2, k.ORDINAL_POSITION",
         "SELECT 'CHECK', t.CONSTRAINT_NAME, NULL, c.CHECK_CLAUSE, NULL, NULL, NULL FROM"
@@ -258,16 +258,25 @@ public final class H2Dialect implements Dialect {
   }
 
   @Override
-  public String deleteStaged(TableName staging, String condition) {
-    return "DELETE FROM " + quote(staging) + " AS s WHERE " + condition;
+  public String byteLength(String value) {
+    return "OCTET_LENGTH(" + value + ")";
+  }
+
+  /** A DELETE would read the whole table. */
+  @Override
+  public String delete(TableName table, String source, String match) {
+    return merge(table, source, match, "DELETE");
   }
 
   @Override
-  public String update(
-      TableName table, String assignments, TableName staging, String staged, String match) {
+  public String update(TableName table, String assignments, String source, String match) {
+    return merge(table, source, match, "UPDATE SET " + assignments);
+  }
+
+  private String merge(TableName table, String source, String match, String action) {
     return String.format(
-        "MERGE INTO %s USING %s AS s ON %s AND %s WHEN MATCHED THEN UPDATE SET %s",
-        quote(table), quote(staging), staged, match, assignments);
+        "MERGE INTO %s USING %s AS s ON %s WHEN MATCHED THEN %s",
+        quote(table), source, match, action);
   }
 
   @Override

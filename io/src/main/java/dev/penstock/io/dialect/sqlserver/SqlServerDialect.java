@@ -119,12 +119,12 @@ public class SqlServerDialect implements Dialect {
   @Override
   public List<String> constraintQueries() {
     return List.of(
-        "SELECT CASE WHEN i.is_primary_key = 1 THEN 'PRIMARY_KEY' ELSE 'UNIQUE' END, i.name,"
-            + " COL_NAME(k.object_id, k.column_id), i.filter_definition, NULL, NULL, NULL FROM"
-            + " sys.indexes AS i JOIN sys.index_columns AS k ON k.object_id = i.object_id AND"
-            + " k.index_id = i.index_id WHERE i.object_id = OBJECT_ID(?) AND i.is_unique = 1 AND"
-            + " i.is_disabled = 0 AND i.ignore_dup_key = 0 AND k.key_ordinal > 0 ORDER BY"
-            + " i.index_id, k.key_ordinal",
+        "SELECT CASE WHEN i.is_primary_key = 1 THEN 'PRIMARY_KEY' WHEN i.is_unique = 1 AND"
+            + " i.ignore_dup_key = 0 THEN 'UNIQUE' ELSE 'INDEX' END, i.name, COL_NAME(k.object_id,"
+            + " k.column_id), i.filter_definition, NULL, NULL, NULL FROM sys.indexes AS i JOIN"
+            + " sys.index_columns AS k ON k.object_id = i.object_id AND k.index_id = i.index_id"
+            + " WHERE i.object_id = OBJECT_ID(?) AND i.is_disabled = 0 AND k.key_ordinal > 0 ORDER"
+            + " BY i.index_id, k.key_ordinal",
         "SELECT 'CHECK', name, NULL, definition, NULL, NULL, NULL FROM sys.check_constraints WHERE"
             + " parent_object_id = OBJECT_ID(?) AND is_disabled = 0 ORDER BY object_id",
         "SELECT 'FOREIGN_KEY', f.name, COL_NAME(k.parent_object_id, k.parent_column_id), NULL,"

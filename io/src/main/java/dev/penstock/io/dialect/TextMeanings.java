@@ -1,0 +1,44 @@
+package dev.penstock.io.dialect;
+
+import dev.penstock.io.infer.Meaning;
+import dev.penstock.io.table.SqlType;
+import java.util.Optional;
+import org.apache.spark.sql.types.AtomicType;
+import org.apache.spark.sql.types.BooleanType;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DatetimeType;
+import org.apache.spark.sql.types.NumericType;
+import org.apache.spark.sql.types.StringType;
+import org.apache.spark.sql.types.TimestampType;
+
+/** When a column takes a field's text from its file, rather than the value of an inferred type. */
+final class TextMeanings {
+  private TextMeanings() {}
+
+  static Optional<Meaning> meaningFor(SqlType type) {
+    return Optional.ofNullable(
+        switch (type.kind()) {
+          case TEXT, GUID, OTHER -> Meaning.TEXT;
+          case INTEGER, DECIMAL, FLOAT -> Meaning.NUMBER;
+          case BIT -> Meaning.BOOLEAN;
+          case TIME -> type.name().equals("time") ? Meaning.TEXT : Meaning.TIME;
+          case BINARY -> null;
+        });
+  }
+
+  /** Whether a value of an inferred type is anything but what its text means for the column. */
+  static boolean needsText(DataType type, Meaning meaning, boolean inferredColumn, SqlType column) {
+    return type instanceof AtomicType
+        && switch (meaning) {
+          case TEXT -> !(type instanceof StringType);
+          case NUMBER ->
+              !(type instanceof NumericType) && (inferredColumn || !(type instanceof BooleanType));
+          case TIME ->
+              !(type instanceof DatetimeType)
+                  || (inferredColumn
+                      && type instanceof TimestampType
+                      && !column.name().equals("datetimeoffset"));
+          case BOOLEAN -> !(type instanceof BooleanType || type instanceof NumericType);
+        };
+  }
+}

@@ -1,0 +1,279 @@
+package dev.penstock.io.modes;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.azure.core.util.Context;
+import dev.penstock.Wording;
+import dev.penstock.io.modes.ExcludedRows.Reason;
+import dev.penstock.io.table.Accumulation;
+import dev.penstock.io.table.Column;
+import dev.penstock.io.table.SqlType;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Gives each key the values of its last row: deletes, updates what differs, and inserts. */
+final class Merge extends TableLoad {
+  private final Comparison comparison;
+  private final Map<Integer, Accumulation> accumulated = new TreeMap<>();
+  // Deleting first frees unique values, but a row that others refer to must wait for their changes.
+  private final boolean deletesLast;
+  private long missing;
+
+  Merge(StagedRows rows, Context context) {
+    super(rows, context);
+    comparison = new Comparison(rows);
+    output
+        .spec()
+        .accumulate
+        .forEach(
+            (field, function) ->
+                output.positionsOf(List.of(field)).forEach(i -> accumulated.put(i, function)));
+    deletesLast = context.parents().contains(output);
+  }
+
+  @Override
+  public void clear() throws SQLException {
+    reload.forget(session, true);
+    if (reload.isDue()) {
+      deleteReloaded();
+    }
+    if (!deletesLast) {
+      deleteMissing();
+    }
+  }
+
+  private void deleteReloaded() throws SQLException {
+    long count = reload.deleteOld(session);
+    replaced = count > 0 ? Math.max(0, replaced) + count : replaced;
+  }
+
+  @Override
+  void choose(boolean thoroughly) throws SQLException {
+    if (reload.isDue() && output.sequence.isEmpty()) {
+      excludeReloaded();
+    }
+    refusals.takeUnclear();
+    if (!output.sequence.isEmpty()) {
+      excludeOlder();
+    }
+    for (int position : accumulated.keySet()) {
+      refuseOverflow(position);
+    }
+    searchConstraints(thoroughly);
+    if (reload.isDue() && !refusals.found.isEmpty()) {
+      deleteReloaded();
+    }
+  }
+
+  private void excludeReloaded() throws SQLException {
+    Optional<String> example = reload.excludeOutdated(session);
+    if (example.isPresent()) {
+      notes.add(
+          String.format(
+              "Warning: table %s: %s of the reloaded files changed nothing, since another file has"
+                  + " the same key, as for %s. If they are to win, save them under a new name, or"
+                  + " set sequence_by.",
+              output.table,
+              Wording.count(session.count(excluded.from(Reason.OUTDATED)), "row"),
+              example.get()));
+    }
+  }
+
+  /**
+   * A replay of the last change is left, and counts as unchanged. A reloaded file outranks what it
+   * had said.
+   */
+  private void excludeOlder() throws SQLException {
+    String isReplay =
+        comparison.isTied("t") + rows.andIsUpsert() + " AND " + comparison.sameValues("t");
+    String stands = reload.isDue() ? " AND NOT " + reload.owns("t") : "";
+    excluded.add(
+        Reason.OUTDATED,
+        rows.from()
+            + " AND "
+            + rows.inTable(
+                "NOT " + comparison.isAfter("t") + " AND NOT (" + isReplay + ")" + stands));
+    long tied =
+        session.count(
+            excluded.from(Reason.OUTDATED) + " AND " + rows.inTable(comparison.isTied("t")));
+    if (tied > 0) {
+      notes.add(
+          String.format(
+              "Warning: table %s: %s had the same sequence as the stored row, and so changed"
+                  + " nothing, though they differ from it. If they are to win, add a field to"
+                  + " sequence_by that tells them apart.",
+              output.table, Wording.count(tied, "row")));
+    }
+    excluded.add(
+        Reason.OUTDATED,
+        rows.from()
+            + " AND "
+            + requireNonNull(remembered)
+                .hasDeletion(
+                    "NOT "
+                        + comparison.isAfter("m")
+                        + " AND NOT ("
+                        + comparison.isTied("m")
+                        + rows.andIsDeletion()
+                        + ")"));
+    excluded.add(
+        Reason.OUTDATED,
+        rows.fromWith("RANK()" + comparison.over("DESC") + " AS penstock_rank")
+            + " AND s.penstock_rank > 1");
+    excluded.add(
+        Reason.REPLAYED,
+        rows.fromWith("ROW_NUMBER()" + comparison.over("DESC") + " AS penstock_rank")
+            + " AND s.penstock_rank > 1");
+  }
+
+  /** The test itself must not overflow. */
+  private void refuseOverflow(int position) throws SQLException {
+    SqlType type = rows.column(position).type();
+    if (accumulated.get(position) == Accumulation.SUM && type.kind() != SqlType.Kind.FLOAT) {
+      SqlType wide = output.mapping.targets().get(position).staged();
+      String beyond =
+          String.format(
+              "CASE WHEN %1$s > 0 THEN CASE WHEN %2$s > %3$s - %1$s THEN 1 END WHEN %2$s < %4$s -"
+                  + " %1$s THEN 1 END = 1",
+              rows.value("s", position, false),
+              "t." + rows.name(position),
+              rows.cast("'" + type.greatest().toPlainString() + "'", wide),
+              rows.cast("'" + type.least().toPlainString() + "'", wide));
+      refusals.take(
+          "accumulate",
+          Stream.concat(output.keys.stream(), Stream.of(position)).toList(),
+          rows.inTable(beyond),
+          values ->
+              "the row with "
+                  + values
+                  + " would take the sum beyond the range of "
+                  + type
+                  + ". Give the column a wider type.");
+    }
+  }
+
+  /** What a matched row's column becomes. */
+  private String merged(String stored, int position) {
+    String value = rows.value("s", position, false);
+    String old = stored + "." + rows.name(position);
+    Accumulation function = accumulated.get(position);
+    if (function == null) {
+      return value;
+    }
+    return function == Accumulation.SUM
+        ? "COALESCE(%1$s + %2$s, %1$s, %2$s)".formatted(old, value)
+        : "CASE WHEN %1$s IS NULL OR %2$s %3$s %1$s THEN %2$s ELSE %1$s END"
+            .formatted(old, value, function == Accumulation.MIN ? "<" : ">");
+  }
+
+  @Override
+  public void fill() throws SQLException {
+    if (!deletesLast) {
+      deleteMarked();
+    }
+    String upserts = rows.from() + rows.andIsUpsert();
+    long matched = session.count(upserts + " AND " + rows.inTable());
+    List<Integer> changing =
+        rows.positions().stream()
+            .filter(
+                i ->
+                    !output.keys.contains(i) && rows.column(i).filling() != Column.Filling.IDENTITY)
+            .toList();
+    if (!changing.isEmpty() && (matched > 0 || session.isOffline())) {
+      Map<String, String> all = rows.assignments(changing::contains);
+      changing.forEach(i -> all.put(rows.name(i), merged(rows.table(), i)));
+      output.plan.staleLineage.forEach(
+          column -> all.put(output.dialect.quote(column.name()), "NULL"));
+      UnaryOperator<String> differs =
+          stored -> "NOT " + comparison.same(stored, changing, i -> merged(stored, i));
+      updated =
+          apply(
+              upserts + " AND " + rows.inTable(differs.apply("t")),
+              output.dialect.update(
+                  output.table,
+                  all.entrySet().stream()
+                      .map(each -> each.getKey() + " = " + each.getValue())
+                      .collect(joining(", ")),
+                  rows.staging(),
+                  rows.isLeft("s")
+                      + rows.andIsUpsert()
+                      + " AND "
+                      + rows.match(rows.table(), "s")
+                      + " AND "
+                      + differs.apply(rows.table())));
+    }
+    inserted =
+        apply(
+            (rows.hasDeletions() ? session.count(upserts) : left) - matched,
+            rows.insert(upserts + " AND NOT " + rows.inTable(), Map.of()));
+    remember(matched > updated);
+  }
+
+  /**
+   * Remembers the deletions, and for a later reload which file last vouched for a row that was not
+   * rewritten.
+   */
+  private void remember(boolean anyUnchanged) throws SQLException {
+    if (remembered == null) {
+      return;
+    }
+    reload.forget(session, false);
+    remembered.forgetStaged();
+    if (rows.hasDeletions()) {
+      remembered.add(rows.from() + rows.andIsDeletion());
+    }
+    if (anyUnchanged && output.mergesWithLineage() && !output.spec().deleteMissing) {
+      remembered.add(
+          rows.from()
+              + rows.andIsUpsert()
+              + " AND "
+              + rows.inTable(
+                  rows.lineage().fileOf("t")
+                      + " <> "
+                      + output.dialect.exactly(rows.lineage().file())));
+    }
+  }
+
+  @Override
+  void deleteLast() throws SQLException {
+    if (deletesLast) {
+      deleteMarked();
+      deleteMissing();
+    }
+    rows.require(session, left);
+  }
+
+  private void deleteMarked() throws SQLException {
+    if (rows.hasDeletions()) {
+      deleted =
+          apply(
+              rows.from() + rows.andIsDeletion() + " AND " + rows.inTable(),
+              output.dialect.delete(
+                  output.table,
+                  rows.staging(),
+                  rows.isLeft("s")
+                      + rows.andIsDeletion()
+                      + " AND "
+                      + rows.match(rows.table(), "s")));
+    }
+  }
+
+  private void deleteMissing() throws SQLException {
+    if (output.spec().deleteMissing) {
+      String from =
+          " FROM " + rows.table() + " WHERE " + new OfferedKeys(output).lack(rows.table());
+      missing = apply(from, "DELETE" + from);
+    }
+  }
+
+  @Override
+  long swept() {
+    return missing + Math.max(0, replaced);
+  }
+}
