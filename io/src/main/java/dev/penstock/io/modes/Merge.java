@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 
 /** Gives each key the values of its last row: deletes, updates what differs, and inserts. */
@@ -172,6 +172,17 @@ final class Merge extends TableLoad {
             .formatted(old, value, function == Accumulation.MIN ? "<" : ">");
   }
 
+  /** It adds nothing up, since a database may test a row that has been refused for its sum. */
+  private String differs(String stored, List<Integer> positions) {
+    IntFunction<String> values =
+        i ->
+            accumulated.get(i) != Accumulation.SUM
+                ? merged(stored, i)
+                : "CASE WHEN %1$s IS NULL THEN %2$s WHEN COALESCE(%2$s, 0) = 0 THEN %1$s END"
+                    .formatted(stored + "." + rows.name(i), rows.value("s", i, false));
+    return "NOT " + comparison.same(stored, positions, values);
+  }
+
   @Override
   public void fill() throws SQLException {
     if (!deletesLast) {
@@ -190,11 +201,10 @@ final class Merge extends TableLoad {
       changing.forEach(i -> all.put(rows.name(i), merged(rows.table(), i)));
       output.plan.staleLineage.forEach(
           column -> all.put(output.dialect.quote(column.name()), "NULL"));
-      UnaryOperator<String> differs =
-          stored -> "NOT " + comparison.same(stored, changing, i -> merged(stored, i));
+
       updated =
           apply(
-              upserts + " AND " + rows.inTable(differs.apply("t")),
+              upserts + " AND " + rows.inTable(differs("t", changing)),
               output.dialect.update(
                   output.table,
                   all.entrySet().stream()
@@ -206,7 +216,7 @@ final class Merge extends TableLoad {
                       + " AND "
                       + rows.match(rows.table(), "s")
                       + " AND "
-                      + differs.apply(rows.table())));
+                      + differs(rows.table(), changing)));
     }
     inserted =
         apply(

@@ -153,8 +153,14 @@ final class RefusedRows {
             + among.source()
             + " AS s"
             + (among.condition().isEmpty() ? "" : " WHERE " + among.condition());
+    // Without the name, H2 takes an expression in GROUP BY for this nameless one.
     if (session.number(
-            "SELECT TOP 1 COUNT(*)" + from + " GROUP BY " + group + " HAVING " + test.apply(""))
+            "SELECT TOP 1 COUNT(*) AS n"
+                + from
+                + " GROUP BY "
+                + group
+                + " HAVING "
+                + test.apply(""))
         > 0) {
       String flag =
           "CASE WHEN "

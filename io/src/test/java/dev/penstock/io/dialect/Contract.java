@@ -1,8 +1,14 @@
 package dev.penstock.io.dialect;
 
+import static java.util.stream.Collectors.joining;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.is;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
+import dev.penstock.io.LoadResult;
 import dev.penstock.io.csv.ReadCsv;
+import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.services.Wire;
 import java.nio.file.Files;
@@ -12,11 +18,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * A part of {@link DialectSuite}. Each test has a database of its own, unless a server is given.
  */
-interface Contract {
+public interface Contract {
   TestDatabase database();
 
   /** Two names that no table has yet. */
@@ -91,5 +98,44 @@ interface Contract {
         .map(CompletableFuture::join)
         .toList()
         .forEach(TestDatabase.Outcome::ok);
+  }
+
+  /** Loads a CSV file's text, whose lines part by " / ". */
+  default TestDatabase.Outcome loadCsv(String lines, WriteToSqlServer write) {
+    return TestDatabase.load(
+        csv("changes.txt", lines.replace(" / ", "\n") + "\n").withHeader(true), write);
+  }
+
+  /**
+   * The rows inserted, updated, deleted, unchanged and outdated in a run's first table. The ledger
+   * must agree.
+   */
+  default String counts(TestDatabase.Outcome outcome) {
+    LoadResult result = new LoadResult(outcome.ok());
+    String name = outcome.ok().tables().get(0).table();
+    String counts =
+        Stream.of(
+                result.rowsInsertedByTable(),
+                result.rowsUpdatedByTable(),
+                result.rowsDeletedByTable(),
+                result.rowsUnchangedByTable(),
+                result.rowsOutdatedByTable())
+            .map(each -> each.get(name).toString())
+            .collect(joining(","));
+    assertThat(
+        database()
+            .query(
+                "SELECT rows_inserted, rows_updated, rows_deleted, rows_unchanged, rows_outdated"
+                    + " FROM penstock_tables WHERE run_id = '"
+                    + result.runId()
+                    + "' AND table_name = '"
+                    + name
+                    + "'"),
+        is(counts));
+    return counts;
+  }
+
+  default void assumeKeyedModes() {
+    assumeFalse(database().isPool());
   }
 }

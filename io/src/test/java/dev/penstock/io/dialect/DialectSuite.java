@@ -4,6 +4,11 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.is;
 
+import dev.penstock.io.modes.ChangeModelContract;
+import dev.penstock.io.modes.HistoryContract;
+import dev.penstock.io.modes.MergeContract;
+import dev.penstock.io.modes.ReplaceContract;
+import dev.penstock.io.modes.SnapshotContract;
 import dev.penstock.services.Wire;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -22,6 +27,12 @@ public abstract class DialectSuite
         SchemaContract,
         RejectContract,
         ReloadContract,
+        MergeContract,
+        SnapshotContract,
+        ReplaceContract,
+        HistoryContract,
+        ChangeModelContract,
+        ModeFailureContract,
         MigrationContract {
   private final String table = TestDatabase.fresh();
   private final String other = TestDatabase.fresh();

@@ -1,11 +1,11 @@
 package dev.penstock.io.dialect;
 
+import static dev.penstock.io.dialect.FaultSweep.THOROUGH;
 import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.empty;
-import static org.hamcrest.Matchers.greaterThan;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.startsWith;
@@ -25,14 +25,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.IntSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.beam.sdk.Pipeline;
@@ -53,7 +52,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 interface FailureContract extends Contract {
   String OLD = "1,0 1,0";
   String NEW = "7,21 6,21";
-  boolean THOROUGH = Boolean.getBoolean("penstock.thorough");
 
   private String appended() {
     return table();
@@ -61,11 +59,6 @@ interface FailureContract extends Contract {
 
   private String replaced() {
     return other();
-  }
-
-  /** Loads the file's six rows, and gives the exit status. */
-  interface Subject {
-    int load();
   }
 
   private void makeTheTables() {
@@ -117,37 +110,13 @@ interface FailureContract extends Contract {
     return database().tables("penstock_stage%");
   }
 
-  /** What went wrong with a fault at each point: once, or from there on. */
-  private List<String> violations(Subject subject, boolean lasting, int every) {
-    List<String> violations = new ArrayList<>();
-    for (int point = 0; violations.isEmpty(); point += every) {
-      reset();
-      int at = point;
-      AtomicInteger heard = new AtomicInteger();
-      AtomicReference<String> place = new AtomicReference<>();
-      Wire.Listener breaking =
-          (call, sql, done) -> {
-            int number = heard.getAndIncrement();
-            if (number == at || (lasting && number > at)) {
-              place.compareAndSet(null, (done ? "after " : "before ") + call + " " + sql);
-              throw Wire.dropped();
-            }
-          };
-      int status;
-      try (Wire.Tapping tapping = Wire.listen(breaking)) {
-        status = subject.load();
-      }
-      if (place.get() == null) {
-        assertThat("the run has calls to break", point, greaterThan(10));
-        break;
-      }
-      judge(subject, status, lasting)
-          .ifPresent(wrong -> violations.add(wrong + ", with a fault " + place.get()));
-    }
-    return violations;
+  /** The subject loads the file's six rows, and gives the exit status. */
+  private List<String> violations(IntSupplier subject, boolean lasting, int every) {
+    FaultSweep sweep = new FaultSweep(this::reset, subject, this::state, OLD, NEW);
+    return sweep.violations("", lasting, every, status -> judge(sweep, status, lasting));
   }
 
-  private Optional<String> judge(Subject subject, int status, boolean lasting) {
+  private Optional<String> judge(FaultSweep sweep, int status, boolean lasting) {
     String state = state();
     if (database().isPool()
         && !database()
@@ -158,14 +127,8 @@ interface FailureContract extends Contract {
       return stops && status > 1
           ? Optional.empty()
           : Optional.of("a publish that was cut off gave status " + status);
-    } else if (!(status == 0 ? List.of(NEW) : status == 1 ? List.of(OLD) : List.of(OLD, NEW))
-            .contains(state)
-        || (!lasting && status != 0)) {
-      return Optional.of("status " + status + " with tables " + state);
     }
-    return !lasting || (subject.load() == 0 && state().equals(NEW))
-        ? Optional.empty()
-        : Optional.of("a second run left " + state());
+    return sweep.judge(status, lasting);
   }
 
   @Test
@@ -203,7 +166,7 @@ interface FailureContract extends Contract {
     Wire.install();
     String url =
         DatabaseUrl.parse(database().url()).jdbc() + (database().isEmbedded() ? ";SCHEMA=dbo" : "");
-    Subject plain =
+    IntSupplier plain =
         () -> {
           Pipeline pipeline =
               Pipeline.create(PipelineOptionsFactory.fromArgs("--targetParallelism=1").create());
@@ -226,7 +189,7 @@ interface FailureContract extends Contract {
           }
         };
 
-    assertThat(plain.load() + " " + state(), is("0 " + NEW));
+    assertThat(plain.getAsInt() + " " + state(), is("0 " + NEW));
     assertThat(violations(plain, true, 1), contains(startsWith("status 1 with tables")));
     Wire.closeLeaks();
   }
