@@ -29,6 +29,7 @@ final class Benchmarks {
           "small-files",
           "public",
           "tpch",
+          "merge",
           "watch",
           "memory",
           "kills");
@@ -121,6 +122,10 @@ final class Benchmarks {
         for (int number = 1; number <= 22; number++) {
           run("tpch-" + number);
         }
+      }
+      case "merge" -> {
+        new Merging(race, Race.EMBEDDED).measure("embedded");
+        given(name, "BENCHMARK_URL", url -> new Merging(race, url).measure("server"));
       }
       case "watch" -> new Watching(race).measure();
       case "memory" -> memory();
