@@ -104,7 +104,7 @@ final class InitCommand implements Callable<Integer> {
               config:
                 # The database is --url, else PENSTOCK_URL, else the embedded one.
                 table: %s
-                # append, overwrite, or merge with keys: [id]
+                # append or overwrite; or merge, replace or history, with keys: [id]
                 mode: append\
         """
             .formatted(
