@@ -82,21 +82,23 @@ final class WriteChecks {
     return mistakes;
   }
 
-  /** A unique key with no room for a second period. */
+  /**
+   * A primary key with no room for a second period. Another key may have a filter that the catalog
+   * hides.
+   */
   static Optional<String> ofPeriods(OutputTable output, Session session) throws SQLException {
     boolean looks = output.spec().mode == WriteMode.HISTORY && output.exists;
     return (looks ? Constraint.of(session, output.dialect, output.table) : List.<Constraint>of())
         .stream()
             .filter(
                 each ->
-                    each.isKey()
-                        && each.condition().isEmpty()
+                    each.kind() == Constraint.Kind.PRIMARY_KEY
                         && keysOf(output).containsAll(each.columns()))
             .findFirst()
             .map(
                 key ->
                     String.format(
-                        "table %s can have only one row for each key, by its unique key %s, but"
+                        "table %s can have only one row for each key, by its primary key %s, but"
                             + " mode history keeps one for each period. Add valid_from to that"
                             + " key.",
                         output.table, key.name()));

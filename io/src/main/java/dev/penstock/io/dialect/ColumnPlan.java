@@ -28,7 +28,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.AtomicType;
 import org.apache.spark.sql.types.StructField;
 
@@ -55,8 +54,7 @@ public final class ColumnPlan {
    */
   public final List<Map.Entry<FieldFlow.Field, Optional<Meaning>>> wanted = new ArrayList<>();
 
-  /** The table's lineage columns, if this write would leave them naming another file. */
-  public final List<Column> staleLineage;
+  public final UnfilledColumns unfilled;
 
   final List<Target> targets = new ArrayList<>();
 
@@ -145,20 +143,10 @@ public final class ColumnPlan {
                         table,
                         changes.stream().map(ColumnChange::describe).collect(joining(", ")),
                         why)));
-    List<Column> unfilled = unfilled(fields);
-    checkUnfilled(unfilled, unknown.stream().filter(write::isOptional).toList());
-    List<Column> lineage =
-        Column.LINEAGE.stream()
-            .flatMap(each -> Column.find(unfilled, each.name()).stream())
-            .toList();
-    staleLineage = lineage.size() == Column.LINEAGE.size() ? lineage : List.of();
-    if (!staleLineage.isEmpty()) {
-      notes.add(
-          "table "
-              + table
-              + " has lineage columns, which the rows of this write leave NULL, so no reload will"
-              + " replace those rows. To fill them, set lineage: true.");
-    }
+    unfilled = UnfilledColumns.of(table, existing, write);
+    // Rows that may all be deletions are judged once that is known.
+    problems.addAll(spec.deleteWhen.isEmpty() ? unfilled.problems() : List.of());
+    notes.addAll(unfilled.notes(guesses, unknown.stream().filter(write::isOptional).toList()));
   }
 
   private Optional<Column> find(String field) {
@@ -216,7 +204,11 @@ public final class ColumnPlan {
         spec.mode.takesChanges()
             && (isKey(name)
                 || (spec.isPeriod(name) && name.equalsIgnoreCase(WriteSpec.VALID_FROM)));
-    return Column.of(name, type, !identifies, catalog.codePage());
+    // A period's text must be ordered, and unique, as its sequence is.
+    String collation =
+        spec.isPeriod(name) && type.kind() == SqlType.Kind.TEXT ? dialect.binaryCollation() : "";
+    return new Column(
+        name, type, !identifies, Column.Filling.NOTHING, collation, catalog.codePage());
   }
 
   private SqlType withRoom(String field, SqlType type) {
@@ -340,51 +332,6 @@ public final class ColumnPlan {
           column.name(),
           "is an identity column. Drop the field, or add SET IDENTITY_INSERT ... ON to"
               + " pre_actions.");
-    }
-  }
-
-  /** The columns that neither the rows nor the database give a value. */
-  private List<Column> unfilled(List<String> fields) {
-    List<String> filled =
-        Stream.concat(
-                fields.stream(),
-                Column.LINEAGE.stream().filter(any -> spec.lineage).map(Column::name))
-            .toList();
-    return existing.stream()
-        .filter(
-            column ->
-                column.filling() == Column.Filling.NOTHING
-                    && Schemas.indexOf(filled, column.name()) < 0)
-        .toList();
-  }
-
-  private void checkUnfilled(List<Column> unfilled, List<String> leftOut) {
-    unfilled.stream()
-        .filter(not(Column::nullable))
-        .forEach(
-            column ->
-                refuse(
-                    column.name(),
-                    "does not allow NULL and has no default, but the rows have no such field. Add"
-                        + " it with MapToFields, or rename one."));
-    List<String> gone = unfilled.stream().filter(guesses::includes).map(Column::name).toList();
-    if (!gone.isEmpty()) {
-      notes.add(
-          String.format(
-              "table %s: the rows no longer have %s, so new rows get NULL there.",
-              table, Wording.list(gone)));
-    }
-    List<String> empty =
-        unfilled.stream()
-            .map(Column::name)
-            .filter(name -> Column.find(Column.LINEAGE, name).isEmpty())
-            .toList();
-    if (!leftOut.isEmpty() && !empty.isEmpty()) {
-      notes.add(
-          String.format(
-              "table %s has no column for %s, and the rows have no field for %s. If these are meant"
-                  + " to match, rename the field.",
-              table, Wording.list(leftOut), Wording.list(empty)));
     }
   }
 

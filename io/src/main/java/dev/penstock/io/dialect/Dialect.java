@@ -105,8 +105,13 @@ public interface Dialect extends TypeMapping, Serializable {
     return List.of();
   }
 
+  /** The collation that goes by code points. Empty if the usual one does. */
+  String binaryCollation();
+
   /** A text that compares letter for letter, whatever its collation. */
-  String exactly(String text);
+  default String exactly(String text) {
+    return binaryCollation().isEmpty() ? text : text + " COLLATE " + binaryCollation();
+  }
 
   /** The bytes of a text or a binary value, which a comparison may take to be padded. */
   default String byteLength(String value) {

@@ -142,7 +142,7 @@ public final class OutputTable {
 
   /** Whether it merges into a table whose rows name their files, even if this write's do not. */
   public boolean mergesWithLineage() {
-    return write.merges() && (spec().lineage || !plan.staleLineage.isEmpty());
+    return write.merges() && (spec().lineage || !plan.unfilled.staleLineage().isEmpty());
   }
 
   public WriteSpec spec() {

@@ -47,7 +47,12 @@ record Comparison(StagedRows rows) {
       UnaryOperator<String> exact = each -> isText || byText ? dialect.exactly(each) : each;
       String left = bare.apply(rows.cast(stored, staged));
       String right =
-          bare.apply(rows.cast(type.name().equals("xml") ? rows.cast(value, type) : value, staged));
+          bare.apply(
+              rows.cast(
+                  type.name().matches("xml|geography|geometry|hierarchyid")
+                      ? rows.cast(value, type)
+                      : value,
+                  staged));
       equal =
           exact.apply(left)
               + " = "

@@ -224,13 +224,12 @@ final class History extends TableLoad {
                       + EDGE)
               + rows.andIsUpsert();
       closed += session.count(periods + " AND s." + EDGE + " IS NOT NULL");
-      apply(left - deleted, rows.insert(periods, Map.of(rows.name(to), "s." + EDGE)));
+      insert(left - deleted, periods, Map.of(rows.name(to), "s." + EDGE));
     } else {
-      apply(
+      insert(
           left - deleted,
-          rows.insert(
-              rows.from() + rows.andIsUpsert(),
-              Map.of(rows.name(from), now(from), rows.name(to), "NULL")));
+          rows.from() + rows.andIsUpsert(),
+          Map.of(rows.name(from), now(from), rows.name(to), "NULL"));
     }
     updated = closed - deleted;
     inserted = left - closed;

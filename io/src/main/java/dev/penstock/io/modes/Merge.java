@@ -41,15 +41,15 @@ final class Merge extends TableLoad {
   public void clear() throws SQLException {
     reload.forget(session, true);
     if (reload.isDue()) {
-      deleteReloaded();
+      dropReloaded();
     }
     if (!deletesLast) {
       deleteMissing();
     }
   }
 
-  private void deleteReloaded() throws SQLException {
-    long count = reload.deleteOld(session);
+  private void dropReloaded() throws SQLException {
+    long count = delete(reload.oldRows());
     replaced = count > 0 ? Math.max(0, replaced) + count : replaced;
   }
 
@@ -67,7 +67,7 @@ final class Merge extends TableLoad {
     }
     searchConstraints(thoroughly);
     if (reload.isDue() && !refusals.found.isEmpty()) {
-      deleteReloaded();
+      dropReloaded();
     }
   }
 
@@ -199,8 +199,11 @@ final class Merge extends TableLoad {
     if (!changing.isEmpty() && (matched > 0 || session.isOffline())) {
       Map<String, String> all = rows.assignments(changing::contains);
       changing.forEach(i -> all.put(rows.name(i), merged(rows.table(), i)));
-      output.plan.staleLineage.forEach(
-          column -> all.put(output.dialect.quote(column.name()), "NULL"));
+      output
+          .plan
+          .unfilled
+          .staleLineage()
+          .forEach(column -> all.put(output.dialect.quote(column.name()), "NULL"));
 
       updated =
           apply(
@@ -219,9 +222,10 @@ final class Merge extends TableLoad {
                       + differs(rows.table(), changing)));
     }
     inserted =
-        apply(
+        insert(
             (rows.hasDeletions() ? session.count(upserts) : left) - matched,
-            rows.insert(upserts + " AND NOT " + rows.inTable(), Map.of()));
+            upserts + " AND NOT " + rows.inTable(),
+            Map.of());
     remember(matched > updated);
   }
 
@@ -276,9 +280,7 @@ final class Merge extends TableLoad {
 
   private void deleteMissing() throws SQLException {
     if (output.spec().deleteMissing) {
-      String from =
-          " FROM " + rows.table() + " WHERE " + new OfferedKeys(output).lack(rows.table());
-      missing = apply(from, "DELETE" + from);
+      missing = delete(new OfferedKeys(output).lack(rows.table()));
     }
   }
 

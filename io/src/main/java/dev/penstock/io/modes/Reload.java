@@ -66,17 +66,16 @@ record Reload(StagedRows rows, @Nullable RememberedKeys remembered) {
   }
 
   /**
-   * Deletes the files' rows. A merge keeps those whose key is staged, to update them. Gives how
-   * many, or -1.
+   * The condition for the stored rows to delete. A merge keeps those whose key is staged, to update
+   * them.
    */
-  long deleteOld(Session session) throws SQLException {
+  String oldRows() {
     String table = rows.table();
     String unmatched =
         rows.output().write.merges()
             ? " AND NOT EXISTS (SELECT 1" + rows.from() + " AND " + rows.match(table, "s") + ")"
             : "";
-    return session.update(
-        "DELETE FROM " + table + " WHERE " + rows.lineage().isReloaded(ownerOf(table)) + unmatched);
+    return rows.lineage().isReloaded(ownerOf(table)) + unmatched;
   }
 
   /**

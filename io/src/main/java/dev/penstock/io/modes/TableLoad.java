@@ -1,5 +1,6 @@
 package dev.penstock.io.modes;
 
+import dev.penstock.PenstockException;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
@@ -90,7 +91,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   /** Deletes the rows that the run replaces. */
   public void clear() throws SQLException {
     if (reload.isDue()) {
-      replaced = reload.deleteOld(session);
+      replaced = delete(reload.oldRows());
     }
   }
 
@@ -133,7 +134,21 @@ public abstract sealed class TableLoad permits Append, Merge, History {
     return apply(session.count(selection), statement);
   }
 
-  final long apply(long count, String statement) throws SQLException {
+  /** Deletes the table's rows that meet a condition, and gives how many. */
+  final long delete(String condition) throws SQLException {
+    String from = " FROM " + rows.table() + " WHERE " + condition;
+    return apply(from, "DELETE" + from);
+  }
+
+  /** Inserts a selection of so many rows, with other values for some columns. */
+  final long insert(long count, String selection, Map<String, String> others) throws SQLException {
+    if (count > 0 && !output.plan.unfilled.problems().isEmpty()) {
+      throw new PenstockException(String.join("\n", output.plan.unfilled.problems()));
+    }
+    return apply(count, rows.insert(selection, others));
+  }
+
+  private long apply(long count, String statement) throws SQLException {
     if (count > 0 || session.isOffline()) {
       session.execute(statement);
     }

@@ -159,6 +159,10 @@ public interface HistoryContract extends Contract {
     create(
         "sk int IDENTITY NOT NULL PRIMARY KEY, id int NOT NULL, v int NOT NULL CHECK (v > 0),"
             + " valid_from datetime2(0) NOT NULL, valid_to datetime2(0)");
+    if (database().isReal() && !database().isEmbedded()) {
+      database()
+          .execute("CREATE UNIQUE INDEX is_current ON " + table() + " (id) WHERE valid_to IS NULL");
+    }
 
     assertThat(counts(loadCsv(changes, write)), is("1,1,0,0,0"));
 

@@ -115,6 +115,18 @@ public interface MergeContract extends Contract {
   }
 
   @Test
+  default void aFeedOfDeletionsNeedsNoFieldForAColumnThatMustBeFilled() {
+    WriteToSqlServer write = merge().withDeleteWhen("id < 5");
+    create("id int NOT NULL, v int NOT NULL");
+    loadCsv("id,v / 1,1 / 2,2", merge()).ok();
+
+    assertThat(
+        loadCsv("id / 1 / 5", write).failure(1),
+        containsString("column v does not allow NULL and has no default"));
+    assertThat(counts(loadCsv("id / 1 / 3", write)) + " " + content(table()), is("0,0,1,1,0 2,2"));
+  }
+
+  @Test
   default void deletionsFollowAWiderKeyAndAreForgottenWithTheirTable() {
     loadCsv("id,v,ts,op / 1,a,5,D / 2,a,5,U", ordered()).ok();
     loadCsv("id,v,ts,op / 5000000000,a,5000000000,D", ordered()).ok();

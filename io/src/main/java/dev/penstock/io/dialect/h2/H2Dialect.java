@@ -253,8 +253,8 @@ public final class H2Dialect implements Dialect {
   }
 
   @Override
-  public String exactly(String text) {
-    return text;
+  public String binaryCollation() {
+    return "";
   }
 
   @Override

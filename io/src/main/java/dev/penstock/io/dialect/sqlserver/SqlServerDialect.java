@@ -169,8 +169,8 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
-  public String exactly(String text) {
-    return text + " COLLATE Latin1_General_BIN2";
+  public String binaryCollation() {
+    return "Latin1_General_BIN2";
   }
 
   @Override
