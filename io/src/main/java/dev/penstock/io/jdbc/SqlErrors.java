@@ -83,8 +83,8 @@ public final class SqlErrors {
               + " this database.";
     } else if (Set.of(2601, 2627, /* H2: */ 23505).contains(code)) {
       remedy =
-          "The table has that key already, or the rows have it twice. Use mode merge, or"
-              + " deduplicate them.";
+          "The table has that key already, or the rows have it twice. Merge by that key, or correct"
+              + " the rows.";
     } else if (code == 4060) {
       remedy = "Check databaseName, and that the login is a user of that database.";
     } else if (Set.of(229, 230, 262, 297, 1088, 2760, 15247).contains(code)

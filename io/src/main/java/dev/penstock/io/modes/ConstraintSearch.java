@@ -15,6 +15,7 @@ import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -41,14 +42,14 @@ final class ConstraintSearch {
     keys = output.write.merges() ? output.keys.stream().map(names::get).toList() : List.of();
   }
 
-  void run() throws SQLException {
+  void run(Predicate<Constraint> wanted) throws SQLException {
     List<Refusal> refusals = new ArrayList<>();
     List<Refusal> dependent = new ArrayList<>();
     for (Constraint constraint :
         output.exists ? Constraint.of(session, dialect, output.table) : List.<Constraint>of()) {
       List<String> columns =
           constraint.columnsAmong(output.plan.existing.stream().map(Column::name).toList());
-      if (isSearched(constraint, columns)) {
+      if (wanted.test(constraint) && isSearched(constraint, columns)) {
         List<Refusal> own = refusals(constraint, columns);
         refusals.addAll(own);
         if (constraint.isKey() ? !keys.isEmpty() : isOwn(constraint.parent())) {

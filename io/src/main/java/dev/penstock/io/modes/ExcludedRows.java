@@ -25,8 +25,10 @@ record ExcludedRows(StagedRows rows, Session session) {
 
   enum Reason {
     REJECTED,
-    /** Its key has a later change. */
+    /** The table has had a later change of its key. */
     OUTDATED,
+    /** The run has one. */
+    SUPERSEDED,
     /** It has been seen before. */
     REPLAYED,
     /** It is new, and changes nothing. */
@@ -69,6 +71,11 @@ record ExcludedRows(StagedRows rows, Session session) {
         list(),
         COLUMNS,
         numbers.stream().map(number -> List.of(number, Reason.REJECTED.name())).toList());
+  }
+
+  /** Lets those with a reason in again. */
+  void remove(Reason reason) throws SQLException {
+    session.execute("DELETE FROM " + list() + " WHERE reason = '" + reason + "'");
   }
 
   /** A selection of those with a reason. */

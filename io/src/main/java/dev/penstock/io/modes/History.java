@@ -62,7 +62,7 @@ final class History extends TableLoad {
 
   @Override
   void choose(boolean thoroughly) throws SQLException {
-    refusals.takeUnclear();
+    clarify(isCurrent("t"));
     if (ordered) {
       if (output.spec().deleteMissing) {
         redateReturned();
@@ -272,6 +272,25 @@ final class History extends TableLoad {
                     + EDGE
                     + ")");
     missing = apply(" FROM " + moment + " AS s JOIN " + table + " ON " + due, close(moment, due));
+    if (ordered
+        && inserted > 0
+        && session.count(
+                " FROM "
+                    + moment
+                    + " AS s JOIN "
+                    + newestStored()
+                    + " AS n ON n."
+                    + EDGE
+                    + " > s."
+                    + EDGE)
+            > 0) {
+      notes.add(
+          String.format(
+              "Warning: table %s: the snapshot is older than what the table has had, yet it opened"
+                  + " a period for %s. If a later snapshot lacks them, load that one again to close"
+                  + " them.",
+              output.table, Wording.count(inserted, "key")));
+    }
     long newer = session.count(" FROM " + table + " WHERE " + lacking);
     if (newer > 0) {
       notes.add(
@@ -284,7 +303,10 @@ final class History extends TableLoad {
     }
   }
 
-  /** An empty snapshot has no sequence of its own. */
+  /**
+   * A source with the greatest sequence that the table has had. It stands in for an empty
+   * snapshot's.
+   */
   private String newestStored() {
     String part = "SELECT %s AS " + EDGE + " FROM %s AS t";
     return Stream.of(

@@ -58,14 +58,22 @@ final class Merge extends TableLoad {
     if (reload.isDue() && output.sequence.isEmpty()) {
       excludeReloaded();
     }
-    refusals.takeUnclear();
+    clarify("1 = 1");
     if (!output.sequence.isEmpty()) {
       excludeOlder();
     }
     for (int position : accumulated.keySet()) {
       refuseOverflow(position);
     }
-    searchConstraints(thoroughly);
+    int unclear = refusals.found.size();
+    int refused;
+    do {
+      refused = refusals.found.size();
+      if (!output.sequence.isEmpty()) {
+        excludeSuperseded(refused > unclear);
+      }
+      searchConstraints(thoroughly);
+    } while (!output.sequence.isEmpty() && refusals.found.size() > refused);
     if (reload.isDue() && !refusals.found.isEmpty()) {
       dropReloaded();
     }
@@ -122,8 +130,19 @@ final class Merge extends TableLoad {
                         + comparison.isTied("m")
                         + rows.andIsDeletion()
                         + ")"));
+  }
+
+  /**
+   * Leaves each key its last row. That is done again if the table refuses one, so the row before it
+   * gets its turn.
+   */
+  private void excludeSuperseded(boolean again) throws SQLException {
+    if (again) {
+      excluded.remove(Reason.SUPERSEDED);
+      excluded.remove(Reason.REPLAYED);
+    }
     excluded.add(
-        Reason.OUTDATED,
+        Reason.SUPERSEDED,
         rows.fromWith("RANK()" + comparison.over("DESC") + " AS penstock_rank")
             + " AND s.penstock_rank > 1");
     excluded.add(
@@ -221,11 +240,11 @@ final class Merge extends TableLoad {
                       + " AND "
                       + differs(rows.table(), changing)));
     }
+    // A server that finds the table empty may plan to scan it for each row, while it grows.
+    String isNew =
+        matched > 0 || session.isOffline() ? upserts + " AND NOT " + rows.inTable() : upserts;
     inserted =
-        insert(
-            (rows.hasDeletions() ? session.count(upserts) : left) - matched,
-            upserts + " AND NOT " + rows.inTable(),
-            Map.of());
+        insert((rows.hasDeletions() ? session.count(upserts) : left) - matched, isNew, Map.of());
     remember(matched > updated);
   }
 

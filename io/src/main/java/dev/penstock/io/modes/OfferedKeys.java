@@ -47,22 +47,30 @@ record OfferedKeys(OutputTable output) {
     if (table().isEmpty()) {
       return;
     }
-    String names = columns().stream().map(Column::name).collect(joining(", "));
+    list(session, rows, rows.offered());
+    if (output.spec().deleteMissing) {
+      session.insert(source(), columns(), new RejectedKeys(rows).of(run));
+      for (String statement : output.dialect.indexStaging(name(), names())) {
+        session.execute(statement);
+      }
+    }
+  }
+
+  /** Keeps the keys of a selection, and no others. */
+  void list(Session session, StagedRows rows, String selection) throws SQLException {
     session.execute("DELETE FROM " + source());
     session.execute(
         "INSERT INTO "
             + source()
             + " ("
-            + names
+            + names()
             + ") SELECT DISTINCT "
             + rows.key("s")
-            + rows.offered());
-    if (output.spec().deleteMissing) {
-      session.insert(source(), columns(), new RejectedKeys(rows).of(run));
-      for (String statement : output.dialect.indexStaging(name(), names)) {
-        session.execute(statement);
-      }
-    }
+            + selection);
+  }
+
+  private String names() {
+    return columns().stream().map(Column::name).collect(joining(", "));
   }
 
   /** Whether a row of the table has a key that the input lacks. */

@@ -122,8 +122,11 @@ final class RefusedRows {
         over -> "MIN(s.%1$s)%2$s <> MAX(s.%1$s)%2$s".formatted(WriteMapping.DIGEST, over));
   }
 
+  /** A sequence is shown under its own name, if it has a column of that name. */
   List<Integer> keyAndSequence() {
-    return Stream.concat(output.keys.stream(), output.sequence.stream()).toList();
+    List<Integer> own = output.positionsOf(output.spec().sequenceBy);
+    return Stream.concat(output.keys.stream(), (own.isEmpty() ? output.sequence : own).stream())
+        .toList();
   }
 
   private String anyNull(List<Integer> positions) {

@@ -9,6 +9,7 @@ import java.sql.SQLException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Deletes the slices whose key values occur in the input, and then inserts. */
 final class Replace extends Append {
@@ -24,6 +25,9 @@ final class Replace extends Append {
   public void clear() throws SQLException {
     super.clear();
     replaced = Math.max(0, replaced);
+    if (output.spec().maxRejects > 0) {
+      spareRefusedSlices();
+    }
     String slices = new OfferedKeys(output).source();
     String nulls =
         output.keys.stream()
@@ -36,6 +40,25 @@ final class Replace extends Append {
           apply(
               " FROM " + slices + " AS s JOIN " + rows.table() + " AS t ON " + match("t", pattern),
               output.dialect.delete(output.table, slices, match(rows.table(), pattern)));
+    }
+  }
+
+  /**
+   * A slice that is to get no row stays. Only the constraints that the run's changes do not touch
+   * can say so this early.
+   */
+  private void spareRefusedSlices() throws SQLException {
+    new ConstraintSearch(rows, refusals, session)
+        .run(
+            constraint ->
+                !constraint.isKey()
+                    && Stream.ofNullable(constraint.parent())
+                        .noneMatch(
+                            parent ->
+                                context.parents().stream()
+                                    .anyMatch(table -> table.bases.includes(parent))));
+    if (!refusals.found.isEmpty()) {
+      new OfferedKeys(output).list(session, rows, rows.from());
     }
   }
 

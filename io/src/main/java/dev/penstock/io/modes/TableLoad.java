@@ -1,5 +1,7 @@
 package dev.penstock.io.modes;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.penstock.PenstockException;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
@@ -116,13 +118,41 @@ public abstract sealed class TableLoad permits Append, Merge, History {
           .recordRefusals(session, context.run().id(), output.table, refused, refused.size());
     }
     Map<ExcludedRows.Reason, Long> counts = excluded.counts();
-    outdated = counts.getOrDefault(ExcludedRows.Reason.OUTDATED, 0L);
+    outdated =
+        counts.getOrDefault(ExcludedRows.Reason.OUTDATED, 0L)
+            + counts.getOrDefault(ExcludedRows.Reason.SUPERSEDED, 0L);
     left = rows.staged().rows() - counts.values().stream().mapToLong(Long::longValue).sum();
   }
 
   final void searchConstraints(boolean thoroughly) throws SQLException {
     if (thoroughly) {
-      new ConstraintSearch(rows, refusals, session).run();
+      new ConstraintSearch(rows, refusals, session).run(any -> true);
+    }
+  }
+
+  /**
+   * Sees to it that each row says which key it changes, and in which order. The condition picks the
+   * table's rows t that are current.
+   */
+  final void clarify(String isCurrent) throws SQLException {
+    refusals.takeUnclear();
+    if (output.sequence.isEmpty()) {
+      return;
+    }
+    new TextSequence(rows, session).check(isCurrent, requireNonNull(remembered));
+    if (output.spec().deleteMissing
+        && session.number(
+                "SELECT TOP 1 1 AS n"
+                    + rows.from()
+                    + " GROUP BY "
+                    + rows.key("s")
+                    + " HAVING COUNT(*) > 1")
+            > 0) {
+      notes.add(
+          "Warning: table "
+              + output.table
+              + ": some keys have several rows, but delete_missing took all of the input for one"
+              + " snapshot. If it holds more, load one snapshot at a time.");
     }
   }
 

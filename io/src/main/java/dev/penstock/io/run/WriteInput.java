@@ -1,5 +1,6 @@
 package dev.penstock.io.run;
 
+import dev.penstock.InvalidJobException;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.io.table.WriteMapping;
@@ -41,9 +42,20 @@ public record WriteInput(PCollection<RowBatch> rows, int fields, List<String> of
     }
     List<String> used = List.of();
     if (!spec.deleteWhen.isEmpty()) {
-      used = query.fieldsOf(spec.deleteWhen).stream().map(names::get).toList();
+      used = fieldsOf(query, spec.deleteWhen).stream().map(names::get).toList();
       all.add(new Query.Field(spec.deleteWhen, WriteMapping.DELETED));
     }
     return new WriteInput(query.select(all).expand(), names.size(), used);
+  }
+
+  private static List<Integer> fieldsOf(Query query, String condition) {
+    try {
+      return query.fieldsOf(condition);
+    } catch (InvalidJobException e) {
+      throw new InvalidJobException(
+          e.about("delete_when")
+              + " A field that some files lack, or leave NULL, needs a schema on its reader.",
+          "delete_when");
+    }
   }
 }

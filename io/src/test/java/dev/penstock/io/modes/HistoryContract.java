@@ -61,7 +61,7 @@ public interface HistoryContract extends Contract {
     String late = "id,v,ts / 1,x,2 / 1,x,3 / 1,a,0 / 2,x,4 / 2,,3 / 3,a,4 / 4,x,4";
     assertThat(
         loadCsv(late, ordered()).failure(1),
-        stringContainsInOrder("line 2", "would alter that key's past"));
+        stringContainsInOrder("line 2", "ts = \"2\"", "would alter that key's past"));
     assertThat(loadCsv(late, ordered().withMaxRejects(9)).ok().rejects(), hasSize(7));
     assertThat(periods(), is(before));
   }
@@ -142,6 +142,18 @@ public interface HistoryContract extends Contract {
         is(
             "1,a,2024-01-01,2024-01-05 / 2,a,2024-01-01,2024-01-02 / 2,a,2024-01-04,2024-01-05 /"
                 + " 3,a,2024-01-02,2024-01-04"));
+  }
+
+  @Test
+  default void snapshotsThatComeTogetherOrLateAreWarnedOf() {
+    WriteToSqlServer write = history().withSequenceBy("ts").withDeleteMissing(true);
+
+    assertThat(
+        loadCsv("id,v,ts / 1,a,1 / 2,a,1 / 1,a,3", write).ok().notes(),
+        hasItem(containsString("one snapshot at a time")));
+    assertThat(
+        loadCsv("id,v,ts / 1,a,2 / 2,a,2 / 8,a,2", write).ok().notes(),
+        hasItem(containsString("older than what the table has had")));
   }
 
   @Test

@@ -100,6 +100,42 @@ public interface MergeContract extends Contract {
   }
 
   @Test
+  default void aTextSequenceThatOrdersNumbersOrTimesWronglyFailsTheRun() {
+    WriteToSqlServer write = merge().withSequenceBy("ts").withMaxRejects(5);
+    create("id int, v int, ts varchar(40)");
+    loadCsv(
+            "id,v,ts / 1,1,9 / 2,1,2024-10-27T02:30:00+02:00 / 3,1,b / 3,2,ab /"
+                + " 4,1,2024-03-01T10:00:00Z",
+            write)
+        .ok();
+
+    for (String rows :
+        List.of(
+            "1,2,10",
+            "2,2,2024-10-27T02:10:00+01:00",
+            "5,1,2024-03-01 10:00:00Z / 5,2,2024-03-01 10:00:00.25Z")) {
+      assertThat(
+          loadCsv("id,v,ts / " + rows, write).failure(1),
+          stringContainsInOrder("column ts is text", "Give the column a type"));
+    }
+    assertThat(
+        counts(loadCsv("id,v,ts / 1,2,95 / 4,2,2024-03-01T10:00:01.5Z", write)), is("0,2,0,0,0"));
+  }
+
+  @Test
+  default void theLastRowThatTheTableTakesWins() {
+    assumeTrue(database().hasConstraints());
+    create("id int, v int CHECK (v > 0), ts int");
+
+    Outcome run =
+        loadCsv(
+            "id,v,ts / 1,-1,1 / 1,2,2 / 1,2,2 / 1,-3,3 / 1,-4,4",
+            merge().withSequenceBy("ts").withMaxRejects(2));
+
+    assertThat(counts(run) + " " + content(table()), is("1,0,0,1,1 1,2,2"));
+  }
+
+  @Test
   default void aDeletionIsRememberedAndNeedsNeitherValuesNorAColumnForItsMark() {
     WriteToSqlServer write = ordered();
     create("id int NOT NULL, v nvarchar(3) NOT NULL, ts int NOT NULL");

@@ -58,6 +58,22 @@ public interface ReplaceContract extends Contract {
   }
 
   @Test
+  default void aSliceWhoseRowsAreAllRejectedStays() {
+    assumeTrue(database().hasConstraints());
+    WriteToSqlServer write = replacing(table(), "id").withMaxRejects(4);
+    database()
+        .execute(
+            "CREATE TABLE " + other() + " (v int NOT NULL PRIMARY KEY)",
+            "INSERT INTO " + other() + " VALUES (0), (1), (2)");
+    create("id int, v int NOT NULL CHECK (v > 0) REFERENCES " + other() + "(v)");
+    loadCsv("id,v / 1,1 / 2,1 / 3,1 / 4,1", write).ok();
+
+    assertThat(counts(loadCsv("id,v / 1, / 2,0 / 3,9 / 4,0 / 4,2", write)), is("1,0,1,0,0"));
+
+    assertThat(content(table()), is("1,1 / 2,1 / 3,1 / 4,2"));
+  }
+
+  @Test
   default void childrenAreReplacedWithTheirParentsButNeverByACascade() {
     assumeTrue(database().hasConstraints());
     create("id int NOT NULL PRIMARY KEY, v int");
