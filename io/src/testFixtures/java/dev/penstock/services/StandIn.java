@@ -308,7 +308,9 @@ public final class StandIn {
       return NOTHING;
     }
     refuseIf(
-        !sql.matches("(?s)(SELECT|INSERT INTO|UPDATE|DELETE FROM|TRUNCATE TABLE)" + " .*"),
+        !sql.matches(
+            "(?s)(SELECT|INSERT INTO|UPDATE|DELETE(?: penstock_table)? FROM|TRUNCATE TABLE)"
+                + " .*"),
         "The stand-in does not know this statement: " + sql);
     return TSql.plain(sql);
   }

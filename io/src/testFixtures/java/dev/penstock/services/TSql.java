@@ -134,7 +134,12 @@ final class TSql {
         cast.replace("COUNT_BIG(", "COUNT(")
             .replace("DATALENGTH(", "OCTET_LENGTH(")
             .replace(" COLLATE Latin1_General_BIN2", "");
-    Matcher update = Pattern.compile("(?s)UPDATE " + TABLE + " SET (.*)").matcher(rest);
+    rest =
+        rest.replaceFirst("^DELETE penstock_table ", "DELETE ")
+            .replaceFirst(
+                "(?s)^UPDATE penstock_table( SET .* FROM )(\\S+ AS penstock_table), ",
+                "UPDATE $2$1");
+    Matcher update = Pattern.compile("(?s)UPDATE (.+?) SET (.*)").matcher(rest);
     int from = update.matches() ? outermost(update.group(2), " FROM ") : -1;
     if (from < 0) {
       return rest;

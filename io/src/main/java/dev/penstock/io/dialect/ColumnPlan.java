@@ -290,11 +290,13 @@ public final class ColumnPlan {
             + KEY_CHARACTERS
             + ")"
             + (column.nullable() ? "" : " NOT NULL");
-    // Staging takes a NULL key or sequence, so that the whole key can be shown when it is refused.
+    // Staging takes a NULL that the mode judges: it can show the whole key, and may skip the value.
     targets.add(
         new Target(
             column.withNullable(
-                column.nullable() || (spec.mode.takesChanges() && role != WriteMapping.Role.VALUE)),
+                column.nullable()
+                    || spec.accumulate.containsKey(field.name())
+                    || (spec.mode.takesChanges() && role != WriteMapping.Role.VALUE)),
             role,
             dialect.stagedType(column.type()),
             position,

@@ -153,17 +153,37 @@ public interface Dialect extends TypeMapping, Serializable {
     return "DELETE FROM " + quote(table);
   }
 
+  /**
+   * What a statement that changes a table calls it. A name of one letter would clash with an alias.
+   */
+  default String target(TableName table) {
+    return table.isOneLetter() ? "penstock_table" : quote(table);
+  }
+
+  /** The table as a FROM has it, under that name. */
+  default String asTarget(TableName table) {
+    return table.isOneLetter() ? quote(table) + " AS " + target(table) : quote(table);
+  }
+
+  default String delete(TableName table, String condition) {
+    return "DELETE "
+        + (table.isOneLetter() ? target(table) + " " : "")
+        + "FROM "
+        + asTarget(table)
+        + " WHERE "
+        + condition;
+  }
+
   /** Deletes the table's rows that match a row of a source, named s. None may match two. */
   default String delete(TableName table, String source, String match) {
-    return String.format(
-        "DELETE FROM %s WHERE EXISTS (SELECT 1 FROM %s AS s WHERE %s)",
-        quote(table), source, match);
+    return delete(table, "EXISTS (SELECT 1 FROM " + source + " AS s WHERE " + match + ")");
   }
 
   /** Updates such rows. */
   default String update(TableName table, String assignments, String source, String match) {
+    String own = table.isOneLetter() ? asTarget(table) + ", " : "";
     return String.format(
-        "UPDATE %s SET %s FROM %s AS s WHERE %s", quote(table), assignments, source, match);
+        "UPDATE %s SET %s FROM %s%s AS s WHERE %s", target(table), assignments, own, source, match);
   }
 
   CommitProtocol commitProtocol();

@@ -211,7 +211,7 @@ final class History extends TableLoad {
     long closed =
         apply(
             " FROM " + firsts + " AS s WHERE " + rows.inTable(isCurrent("t")),
-            close(firsts, rows.match(rows.table(), "s") + " AND " + isCurrent(rows.table())));
+            close(firsts, rows.match(rows.target(), "s") + " AND " + isCurrent(rows.target())));
     deleted = rows.hasDeletions() ? session.count(rows.from() + rows.andIsDeletion()) : 0;
     if (ordered) {
       String periods =
@@ -248,7 +248,8 @@ final class History extends TableLoad {
    * A key that has changed since the snapshot stays, so that the replay of an old one does no harm.
    */
   private void closeMissing() throws SQLException {
-    String table = rows.table();
+    String table = rows.target();
+    String stored = output.dialect.asTarget(output.table);
     String moment =
         !ordered
             ? "(SELECT " + start("s") + " AS " + EDGE + ")"
@@ -271,7 +272,7 @@ final class History extends TableLoad {
                     + " > s."
                     + EDGE
                     + ")");
-    missing = apply(" FROM " + moment + " AS s JOIN " + table + " ON " + due, close(moment, due));
+    missing = apply(" FROM " + moment + " AS s JOIN " + stored + " ON " + due, close(moment, due));
     if (ordered
         && inserted > 0
         && session.count(
@@ -291,7 +292,7 @@ final class History extends TableLoad {
                   + " them.",
               output.table, Wording.count(inserted, "key")));
     }
-    long newer = session.count(" FROM " + table + " WHERE " + lacking);
+    long newer = session.count(" FROM " + stored + " WHERE " + lacking);
     if (newer > 0) {
       notes.add(
           String.format(

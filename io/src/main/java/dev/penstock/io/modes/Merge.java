@@ -1,6 +1,7 @@
 package dev.penstock.io.modes;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.joining;
 
 import com.azure.core.util.Context;
@@ -63,6 +64,7 @@ final class Merge extends TableLoad {
       excludeOlder();
     }
     for (int position : accumulated.keySet()) {
+      refuseNull(position);
       refuseOverflow(position);
     }
     int unclear = refusals.found.size();
@@ -151,6 +153,27 @@ final class Merge extends TableLoad {
             + " AND s.penstock_rank > 1");
   }
 
+  /** A NULL is skipped where there is a stored value, whatever the column allows. */
+  private void refuseNull(int position) throws SQLException {
+    String name = rows.column(position).name();
+    if (Column.find(output.plan.existing, name).filter(not(Column::nullable)).isPresent()) {
+      refusals.take(
+          "accumulate",
+          output.keys,
+          rows.value("s", position, false)
+              + " IS NULL"
+              + rows.andIsUpsert()
+              + " AND NOT "
+              + rows.inTable(),
+          key ->
+              "column "
+                  + name
+                  + " does not allow NULL, and the key "
+                  + key
+                  + " is new. Fill it in with COALESCE, or filter such rows out.");
+    }
+  }
+
   /** The test itself must not overflow. */
   private void refuseOverflow(int position) throws SQLException {
     SqlType type = rows.column(position).type();
@@ -217,7 +240,7 @@ final class Merge extends TableLoad {
             .toList();
     if (!changing.isEmpty() && (matched > 0 || session.isOffline())) {
       Map<String, String> all = rows.assignments(changing::contains);
-      changing.forEach(i -> all.put(rows.name(i), merged(rows.table(), i)));
+      changing.forEach(i -> all.put(rows.name(i), merged(rows.target(), i)));
       output
           .plan
           .unfilled
@@ -236,9 +259,9 @@ final class Merge extends TableLoad {
                   rows.isLeft("s")
                       + rows.andIsUpsert()
                       + " AND "
-                      + rows.match(rows.table(), "s")
+                      + rows.match(rows.target(), "s")
                       + " AND "
-                      + differs(rows.table(), changing)));
+                      + differs(rows.target(), changing)));
     }
     // A server that finds the table empty may plan to scan it for each row, while it grows.
     String isNew =
@@ -293,13 +316,13 @@ final class Merge extends TableLoad {
                   rows.isLeft("s")
                       + rows.andIsDeletion()
                       + " AND "
-                      + rows.match(rows.table(), "s")));
+                      + rows.match(rows.target(), "s")));
     }
   }
 
   private void deleteMissing() throws SQLException {
     if (output.spec().deleteMissing) {
-      missing = delete(new OfferedKeys(output).lack(rows.table()));
+      missing = delete(new OfferedKeys(output).lack(rows.target()));
     }
   }
 

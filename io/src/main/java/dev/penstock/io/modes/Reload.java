@@ -70,7 +70,7 @@ record Reload(StagedRows rows, @Nullable RememberedKeys remembered) {
    * them.
    */
   String oldRows() {
-    String table = rows.table();
+    String table = rows.target();
     String unmatched =
         rows.output().write.merges()
             ? " AND NOT EXISTS (SELECT 1" + rows.from() + " AND " + rows.match(table, "s") + ")"

@@ -39,7 +39,7 @@ final class Replace extends Append {
       replaced +=
           apply(
               " FROM " + slices + " AS s JOIN " + rows.table() + " AS t ON " + match("t", pattern),
-              output.dialect.delete(output.table, slices, match(rows.table(), pattern)));
+              output.dialect.delete(output.table, slices, match(rows.target(), pattern)));
     }
   }
 

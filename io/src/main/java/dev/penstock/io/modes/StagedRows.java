@@ -189,6 +189,11 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     return output.dialect.quote(output.table);
   }
 
+  /** What a statement that changes the table calls it. */
+  String target() {
+    return output.dialect.target(output.table);
+  }
+
   String staging() {
     return output.dialect.quote(output.staging);
   }

@@ -166,8 +166,9 @@ public abstract sealed class TableLoad permits Append, Merge, History {
 
   /** Deletes the table's rows that meet a condition, and gives how many. */
   final long delete(String condition) throws SQLException {
-    String from = " FROM " + rows.table() + " WHERE " + condition;
-    return apply(from, "DELETE" + from);
+    return apply(
+        " FROM " + output.dialect.asTarget(output.table) + " WHERE " + condition,
+        output.dialect.delete(output.table, condition));
   }
 
   /** Inserts a selection of so many rows, with other values for some columns. */

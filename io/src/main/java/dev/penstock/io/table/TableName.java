@@ -52,6 +52,10 @@ public record TableName(String schema, String name) implements Serializable {
     return schema.isEmpty() ? new TableName(defaultSchema, name) : this;
   }
 
+  public boolean isOneLetter() {
+    return name.length() == 1;
+  }
+
   /** As T-SQL's catalog functions take it. */
   public String bracketed() {
     return "[" + schema.replace("]", "]]") + "].[" + name.replace("]", "]]") + "]";

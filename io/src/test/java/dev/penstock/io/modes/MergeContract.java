@@ -284,6 +284,20 @@ public interface MergeContract extends Contract {
   }
 
   @Test
+  default void aNullIsSkippedEvenForAColumnThatForbidsItUnlessTheKeyIsNew() {
+    WriteToSqlServer write = merge().withAccumulate("n", Accumulation.SUM).withMaxRejects(1);
+    create("id int, n int NOT NULL, v int");
+    loadCsv("id,n,v / 1,5,1", write).ok();
+
+    Outcome second = loadCsv("id,n,v / 1,,2 / 2,,2", write);
+
+    assertThat(content(table()), is("1,5,2"));
+    assertThat(
+        second.ok().rejects().get(0).describe(),
+        stringContainsInOrder("line 3", "does not allow NULL"));
+  }
+
+  @Test
   default void aSumBeyondItsColumnIsABadRecord() {
     WriteToSqlServer write =
         merge()

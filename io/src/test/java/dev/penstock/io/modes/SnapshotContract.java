@@ -9,6 +9,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.database.WriteToSqlServer.Mode;
 import dev.penstock.io.dialect.Contract;
 import dev.penstock.io.dialect.TestDatabase;
 import dev.penstock.io.dialect.TestDatabase.Outcome;
@@ -17,9 +18,12 @@ import dev.penstock.transforms.Expect;
 import dev.penstock.transforms.Rename;
 import dev.penstock.transforms.Select;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The key delete_missing, in mode merge. */
 public interface SnapshotContract extends Contract {
@@ -80,6 +84,32 @@ public interface SnapshotContract extends Contract {
     assertThat(
         database().query("SELECT id, v FROM " + table() + " ORDER BY id"),
         is("001,a / 002,a / 003,a / 004,a / 005,a / 006,new"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"s", "m"})
+  default void aTableMayHaveTheNameOfAnAlias(String name) {
+    assumeKeyedModes();
+    WriteToSqlServer write = database().table(name).withKeys("c1");
+    BiFunction<WriteToSqlServer, String, String> twoRuns =
+        (mode, column) -> {
+          loadCsv("c1,v,ts / 1,a,1 / 2,a,1 / 3,a,1", mode).ok();
+          loadCsv("c1,v,ts / 1,b,2 / 3,a,9", mode).ok();
+          String rows =
+              database().query("SELECT c1, " + column + " FROM " + name + " ORDER BY c1, ts");
+          database().execute("DROP TABLE " + name);
+          return rows;
+        };
+
+    assertThat(
+        twoRuns.apply(
+            write.withMode(Mode.HISTORY).withSequenceBy("ts").withDeleteMissing(true), "valid_to"),
+        is("1,2 / 1,NULL / 2,9 / 3,NULL"));
+    assertThat(
+        twoRuns.apply(
+            write.withMode(Mode.MERGE).withDeleteMissing(true).withDeleteWhen("ts = 9"), "v"),
+        is("1,b"));
+    assertThat(twoRuns.apply(write.withMode(Mode.REPLACE), "ts"), is("1,2 / 2,1 / 3,9"));
   }
 
   @Test

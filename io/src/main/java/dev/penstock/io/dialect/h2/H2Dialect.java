@@ -262,6 +262,11 @@ public final class H2Dialect implements Dialect {
     return "OCTET_LENGTH(" + value + ")";
   }
 
+  @Override
+  public String delete(TableName table, String condition) {
+    return "DELETE FROM " + asTarget(table) + " WHERE " + condition;
+  }
+
   /** A DELETE would read the whole table. */
   @Override
   public String delete(TableName table, String source, String match) {
@@ -276,7 +281,7 @@ public final class H2Dialect implements Dialect {
   private String merge(TableName table, String source, String match, String action) {
     return String.format(
         "MERGE INTO %s USING %s AS s ON %s WHEN MATCHED THEN %s",
-        quote(table), source, match, action);
+        asTarget(table), source, match, action);
   }
 
   @Override
