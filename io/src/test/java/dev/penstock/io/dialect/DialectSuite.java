@@ -4,6 +4,7 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.empty;
 import static org.hamcrest.Matchers.is;
 
+import dev.penstock.io.modes.AccumulateContract;
 import dev.penstock.io.modes.ChangeModelContract;
 import dev.penstock.io.modes.HistoryContract;
 import dev.penstock.io.modes.MergeContract;
@@ -28,6 +29,7 @@ public abstract class DialectSuite
         RejectContract,
         ReloadContract,
         MergeContract,
+        AccumulateContract,
         SnapshotContract,
         ReplaceContract,
         HistoryContract,
