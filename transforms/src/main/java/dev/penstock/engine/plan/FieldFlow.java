@@ -105,7 +105,7 @@ public final class FieldFlow {
                   ? outputOf(Carried.restated(query.analyzed))
                   : step instanceof PlanNode.Given leaf
                       ? sourcesOf(leaf.given)
-                      : fieldsOf(step, step.scan().orElseThrow()));
+                      : step.scan().map(scan -> fieldsOf(step, scan)).orElse(List.of()));
     }
     return requireNonNull(visited.get(step));
   }
