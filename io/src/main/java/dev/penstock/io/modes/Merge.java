@@ -266,6 +266,10 @@ final class Merge extends TableLoad {
     // A server that finds the table empty may plan to scan it for each row, while it grows.
     String isNew =
         matched > 0 || session.isOffline() ? upserts + " AND NOT " + rows.inTable() : upserts;
+    if (session.isOffline()) {
+      session.mention("-- One of the next two, the first if the table has none of the keys:");
+      session.mention(rows.insert(upserts, Map.of()));
+    }
     inserted =
         insert((rows.hasDeletions() ? session.count(upserts) : left) - matched, isNew, Map.of());
     remember(matched > updated);

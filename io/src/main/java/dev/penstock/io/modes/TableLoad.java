@@ -188,7 +188,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
 
   public final void finish() throws SQLException {
     deleteLast();
-    if (!counts().equals(new RowCounts(rows.staged().rows(), 0, 0, 0, 0))) {
+    if (session.isOffline() || !counts().equals(new RowCounts(rows.staged().rows(), 0, 0, 0, 0))) {
       new Ledger(context.catalog())
           .recordCounts(session, context.run().id(), output.table, counts());
     }
