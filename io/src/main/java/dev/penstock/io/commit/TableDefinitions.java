@@ -88,6 +88,14 @@ final class TableDefinitions {
     List<Column> now = dialect.describe(session, ledger.name());
     if (now.isEmpty()) {
       session.execute(dialect.createOwn(ledger.name(), ledger.columns(), ledger.key()));
+      if (ledger.key().isEmpty()) {
+        String keys =
+            ledger.columns().stream()
+                .limit(output.keys.size())
+                .map(key -> dialect.quote(key.name()))
+                .collect(joining(", "));
+        execute(session, dialect.indexStaging(ledger.name(), keys));
+      }
     }
     for (Column column : ledger.columns()) {
       Column present = Column.find(now, column.name()).orElse(column);

@@ -98,8 +98,8 @@ public interface Dialect extends TypeMapping, Serializable {
   }
 
   /**
-   * Statements that let staged rows be looked up by these columns, where the database would be slow
-   * without.
+   * Statements that let the rows of one of Penstock's own tables be looked up by these columns,
+   * where the database would be slow without.
    */
   default List<String> indexStaging(TableName staging, String columns) {
     return List.of();
