@@ -197,9 +197,8 @@ public final class ColumnPlan {
   private Column fresh(StructField field) {
     String name = field.name();
     SqlType type =
-        requireNonNullElse(
-            spec.columnTypes.get(name),
-            withRoom(name, dialect.columnType(field.dataType(), longest(name))));
+        spec.declaredType(name)
+            .orElse(withRoom(name, dialect.columnType(field.dataType(), longest(name))));
     boolean identifies =
         spec.mode.takesChanges()
             && (isKey(name)
@@ -219,7 +218,7 @@ public final class ColumnPlan {
     StructField field = write.schema().apply(position);
     Optional<Column> found = find(field.name());
     found.ifPresent(this::checkFillable);
-    boolean declared = spec.columnTypes.containsKey(field.name());
+    boolean declared = spec.declaredType(field.name()).isPresent();
     boolean inferred = found.map(guesses::includes).orElse(fromInferredTypes && !declared);
     boolean widens =
         mode == SchemaChanges.EVOLVE

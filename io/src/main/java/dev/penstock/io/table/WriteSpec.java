@@ -5,6 +5,8 @@ import dev.penstock.io.storage.Storage;
 import dev.penstock.rows.Schemas;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -73,6 +75,14 @@ public final class WriteSpec implements Cloneable {
   /** Whether a field is one of the two that hold the periods of mode history. */
   public boolean isPeriod(String field) {
     return mode == WriteMode.HISTORY && Schemas.indexOf(List.of(VALID_FROM, VALID_TO), field) >= 0;
+  }
+
+  /** What column_types gives a field. A period follows its sequence. */
+  public Optional<SqlType> declaredType(String field) {
+    return Stream.concat(Stream.of(field), sequenceBy.stream().filter(any -> isPeriod(field)))
+        .map(columnTypes::get)
+        .filter(Objects::nonNull)
+        .findFirst();
   }
 
   public WriteMapping.Role roleOf(String field) {

@@ -1,5 +1,6 @@
 package dev.penstock.io.modes;
 
+import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
@@ -181,6 +182,16 @@ public interface HistoryContract extends Contract {
     assertThat(
         periods(),
         is("1,1,2024-01-01 10:00:00,2024-01-01 12:00:00 / 1,2,2024-01-01 12:00:00,NULL"));
+  }
+
+  @Test
+  default void thePeriodsGetTheTypeThatIsGivenForTheSequence() {
+    load(
+            "SELECT * FROM VALUES (1, 'a', '9'), (1, 'b', '10') AS r(id, v, ts)",
+            ordered().withColumnType("ts", "int"))
+        .ok();
+
+    assertThat(periods(), is("1,a,9,10 / 1,b,10,NULL"));
   }
 
   @Test
