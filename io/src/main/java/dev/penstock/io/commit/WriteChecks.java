@@ -93,7 +93,7 @@ final class WriteChecks {
             .filter(
                 each ->
                     each.kind() == Constraint.Kind.PRIMARY_KEY
-                        && keysOf(output).containsAll(each.columns()))
+                        && output.keyNames().containsAll(each.columns()))
             .findFirst()
             .map(
                 key ->
@@ -104,10 +104,6 @@ final class WriteChecks {
                         output.table, key.name()));
   }
 
-  private static List<String> keysOf(OutputTable output) {
-    return output.keys.stream().map(i -> output.mapping.columns().get(i).name()).toList();
-  }
-
   /**
    * An index helps if it begins with all of the keys, or is unique on some of them. A view's are
    * not known.
@@ -116,7 +112,7 @@ final class WriteChecks {
       throws SQLException {
     List<String> warnings = new ArrayList<>();
     for (OutputTable output : outputs) {
-      List<String> keys = keysOf(output);
+      List<String> keys = output.keyNames();
       if (keys.isEmpty()
           || !output.exists
           || !output.dialect.hasKeys()
@@ -134,7 +130,7 @@ final class WriteChecks {
                       && (index.isKey() || index.columns().size() >= keys.size()))) {
         boolean indexable =
             output.keys.stream()
-                .allMatch(i -> output.mapping.columns().get(i).type().size() != SqlType.MAX);
+                .allMatch(i -> output.mapping.column(i).type().size() != SqlType.MAX);
         warnings.add(
             String.format(
                 "Warning: table %s has no index on its keys (%s), so each run reads all of it,"

@@ -108,6 +108,11 @@ public final class OutputTable {
             write.attempt().zone());
   }
 
+  /** The names of the columns by which rows are matched. */
+  public List<String> keyNames() {
+    return keys.stream().map(i -> mapping.column(i).name()).toList();
+  }
+
   /** Where the targets of some fields are, if they have any. */
   public List<Integer> positionsOf(Collection<String> names) {
     List<String> fields =
@@ -166,8 +171,7 @@ public final class OutputTable {
   public List<String> creation() {
     List<Integer> period =
         positionsOf(spec().mode == WriteMode.HISTORY ? List.of(WriteSpec.VALID_FROM) : List.of());
-    List<Column> key =
-        Stream.concat(keys.stream(), period.stream()).map(mapping.columns()::get).toList();
+    List<Column> key = Stream.concat(keys.stream(), period.stream()).map(mapping::column).toList();
     List<String> indexed =
         key.stream().allMatch(column -> column.type().size() != SqlType.MAX)
             ? key.stream().map(Column::name).toList()
@@ -189,7 +193,7 @@ public final class OutputTable {
 
   /** A column for Penstock's own tables that holds and compares values as a target's does. */
   public Column columnLike(int position, String name, boolean nullable) {
-    Column column = mapping.columns().get(position);
+    Column column = mapping.column(position);
     String collation = column.type().kind() == SqlType.Kind.TEXT ? column.collation() : "";
     return new Column(
         name, column.type(), nullable, Column.Filling.NOTHING, collation, column.codePage());

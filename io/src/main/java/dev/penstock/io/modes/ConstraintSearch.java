@@ -39,7 +39,7 @@ final class ConstraintSearch {
     output = rows.output();
     dialect = output.dialect;
     names = output.mapping.columns().stream().map(Column::name).toList();
-    keys = output.write.merges() ? output.keys.stream().map(names::get).toList() : List.of();
+    keys = output.write.merges() ? output.keyNames() : List.of();
   }
 
   void run(Predicate<Constraint> wanted) throws SQLException {

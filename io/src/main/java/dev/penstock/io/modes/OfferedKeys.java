@@ -83,7 +83,7 @@ record OfferedKeys(OutputTable output) {
                     + " = "
                     + stored
                     + "."
-                    + output.dialect.quote(output.mapping.columns().get(i).name()))
+                    + output.dialect.quote(output.mapping.column(i).name()))
         .collect(joining(" AND ", "NOT EXISTS (SELECT 1 FROM " + source() + " AS k WHERE ", ")"));
   }
 }

@@ -71,7 +71,7 @@ final class RefusedRows {
     if (!found.isEmpty() && output.spec().deleteMissing) {
       throw RejectedKeys.unreadable(output, output.write.attempt().place(found).get(0), "");
     }
-    List<String> keys = output.keys.stream().map(names::get).toList();
+
     if (output.sequence.isEmpty()) {
       String remedy =
           output.spec().accumulate.isEmpty()
@@ -79,7 +79,7 @@ final class RefusedRows {
               : "Aggregate by these keys first, with a Combine step.";
       takeRepeated(
           rule,
-          keys,
+          output.keyNames(),
           named(rows.from()),
           "",
           key ->

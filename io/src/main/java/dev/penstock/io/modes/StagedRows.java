@@ -203,7 +203,7 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
   }
 
   Column column(int position) {
-    return output.mapping.targets().get(position).column();
+    return output.mapping.column(position);
   }
 
   String name(int position) {

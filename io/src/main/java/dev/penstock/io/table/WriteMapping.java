@@ -91,13 +91,17 @@ public record WriteMapping(
     return "c" + (position + 1);
   }
 
+  public Column column(int position) {
+    return targets.get(position).column();
+  }
+
   public List<Column> columns() {
     return targets.stream().map(Target::column).toList();
   }
 
   /** A moment as staging would have it for the target at a position. A date takes its day. */
   public String spell(int position, Instant moment) {
-    Column column = targets.get(position).column();
+    Column column = column(position);
     Object value = column.type().name().equals("date") ? LocalDate.ofInstant(moment, zone) : moment;
     return String.valueOf(
         new ColumnWriter(table, column, DataTypes.TimestampType, zone).fit(value));
