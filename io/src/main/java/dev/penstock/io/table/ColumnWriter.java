@@ -20,6 +20,7 @@ import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.time.temporal.Temporal;
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -50,6 +51,7 @@ public final class ColumnWriter {
   private final ValueText text;
   private final @Nullable CharsetEncoder narrow;
   private final long[] range;
+  private final List<BigDecimal> moneyRange;
   private long rounded;
 
   ColumnWriter(TableName table, Column column, DataType source, ZoneId zone) {
@@ -63,6 +65,7 @@ public final class ColumnWriter {
         kind == SqlType.Kind.INTEGER
             ? new long[] {type.least().longValue(), type.greatest().longValue()}
             : new long[0];
+    moneyRange = type.name().endsWith("money") ? List.of(type.least(), type.greatest()) : List.of();
     int page = column.codePage();
     String charset =
         page == 65001
@@ -165,8 +168,8 @@ public final class ColumnWriter {
     BigDecimal exact = number(value);
     BigDecimal scaled = exact.setScale(type.scale(), RoundingMode.HALF_UP);
 
-    if (type.name().endsWith("money")
-        && (scaled.compareTo(type.least()) < 0 || scaled.compareTo(type.greatest()) > 0)) {
+    if (!moneyRange.isEmpty()
+        && (scaled.compareTo(moneyRange.get(0)) < 0 || scaled.compareTo(moneyRange.get(1)) > 0)) {
       throw refusal(value, "is outside the range " + type.least() + " to " + type.greatest());
     } else if (scaled.precision() > type.size()) {
       throw refusal(

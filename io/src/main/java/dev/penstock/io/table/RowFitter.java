@@ -126,15 +126,15 @@ public final class RowFitter {
   private long digest() {
     for (int i = 0; i < targets.length; i++) {
       Object value = targets[i].isCompared() ? values[i] : null;
-      SqlType type = writers[i].type();
+      ColumnWriter writer = writers[i];
       String text =
           value instanceof byte[] bytes
               ? HexFormat.of().formatHex(bytes)
-              : type.isPadded()
+              : writer.type().isPadded()
                   ? StringUtils.stripEnd(String.valueOf(value), " ")
-                  : type.kind() == SqlType.Kind.GUID
+                  : writer.kind() == SqlType.Kind.GUID
                       ? String.valueOf(value).toLowerCase(Locale.ROOT)
-                      : type.kind() == SqlType.Kind.FLOAT && value instanceof Number number
+                      : writer.kind() == SqlType.Kind.FLOAT && value instanceof Number number
                           ? String.valueOf(number.doubleValue() + 0.0)
                           : String.valueOf(value);
       hash.update((value == null ? "-" : text.length() + ":" + text).getBytes(UTF_8));
