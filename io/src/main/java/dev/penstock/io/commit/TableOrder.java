@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import dev.penstock.io.dialect.BaseTables;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
+import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMode;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,9 +24,7 @@ record TableOrder(List<OutputTable> parentsFirst, Set<OutputTable> parents) {
     List<OutputTable> overwritten =
         outputs.stream().filter(each -> each.write.overwrites()).toList();
     for (Dialect.Reference reference : references) {
-      if (reference.cascades()
-          && overwritten.stream()
-              .noneMatch(each -> each.bases.whole() && each.bases.includes(reference.child()))) {
+      if (reference.cascades() && !hasWhole(overwritten, reference.child())) {
         overwritten.stream()
             .filter(each -> each.bases.hidden() || each.bases.includes(reference.parent()))
             .forEach(each -> problems.add(cascade(each, reference)));
@@ -37,9 +36,7 @@ record TableOrder(List<OutputTable> parentsFirst, Set<OutputTable> parents) {
               it ->
                   it.cascades()
                       && (each.spec().mode == WriteMode.REPLACE
-                          ? overwritten.stream()
-                              .noneMatch(
-                                  child -> child.bases.whole() && child.bases.includes(it.child()))
+                          ? !hasWhole(overwritten, it.child())
                           : !each.reloaded.isEmpty() && !each.write.merges())
                       && each.bases.includes(it.parent()))
           .forEach(
@@ -76,6 +73,10 @@ record TableOrder(List<OutputTable> parentsFirst, Set<OutputTable> parents) {
                                         .anyMatch(child -> child.bases.includes(it.child()))))
             .collect(toSet());
     return new TableOrder(ordered, parents);
+  }
+
+  private static boolean hasWhole(List<OutputTable> outputs, TableName table) {
+    return outputs.stream().anyMatch(each -> each.bases.whole() && each.bases.includes(table));
   }
 
   private static boolean refers(

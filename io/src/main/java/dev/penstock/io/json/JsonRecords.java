@@ -75,7 +75,7 @@ final class JsonRecords implements TextFormat.Records {
     int[] entries = root.match(0);
     for (int column = 0; column < entries.length; column++) {
       try {
-        root.children[column].write(entries[column], row, column);
+        write(row, column);
       } catch (BadRecordException e) {
         throw e.in(root.names[column]);
       }

@@ -14,11 +14,10 @@ record Comparison(StagedRows rows) {
 
   /** Whether they have the same values. */
   String sameValues(String stored) {
-    return same(stored, rows.positions().stream().filter(i -> target(i).isCompared()).toList());
-  }
-
-  String same(String stored, List<Integer> positions) {
-    return same(stored, positions, i -> rows.value("s", i, false));
+    return same(
+        stored,
+        rows.positions().stream().filter(i -> target(i).isCompared()).toList(),
+        i -> rows.value("s", i, false));
   }
 
   /** Whether the stored row has these values. It is never unknown. */

@@ -134,8 +134,7 @@ final class History extends TableLoad {
   private void redateReturned() throws SQLException {
     String row = rows.staging();
     String column = WriteMapping.stagedName(from);
-    String periods =
-        "EXISTS (SELECT 1 FROM " + rows.table() + " AS t WHERE " + rows.match("t", row) + " AND ";
+
     String sameKey =
         output.keys.stream()
             .map(i -> rows.value("o", i, true) + " = " + rows.value(row, i, true))
@@ -149,8 +148,10 @@ final class History extends TableLoad {
                 " AND ",
                 rows.isLeft(row),
                 rows.deleted(row) + " = 0",
-                periods + hasEdge(">=", start(row)) + ")",
-                "NOT " + periods + "(" + isCurrent("t") + " OR " + hasEdge(">=", start("s")) + "))",
+                rows.inTableFor(row, hasEdge(">=", start(row))),
+                "NOT "
+                    + rows.inTableFor(
+                        row, "(" + isCurrent("t") + " OR " + hasEdge(">=", start("s")) + ")"),
                 "NOT EXISTS (SELECT 1"
                     + rows.from("o")
                     + " AND "

@@ -142,7 +142,12 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
 
   /** A condition: a row t of the table has the key, and meets all of these. */
   String inTable(String... conditions) {
-    return Stream.concat(Stream.of(match("t", "s")), Stream.of(conditions))
+    return inTableFor("s", conditions);
+  }
+
+  /** The same for a staged row under another name. */
+  String inTableFor(String alias, String... conditions) {
+    return Stream.concat(Stream.of(match("t", alias)), Stream.of(conditions))
         .collect(joining(" AND ", "EXISTS (SELECT 1 FROM " + table() + " AS t WHERE ", ")"));
   }
 

@@ -24,7 +24,7 @@ public record SpecChecks(WriteSpec spec) {
         mode.hasKeys() && spec.keys.isEmpty(),
         "mode",
         "mode " + mode + " needs keys: the fields by which rows are matched.");
-    String remedy = ". Set such a mode, or leave it out.";
+
     refuseIf(
         !mode.hasKeys() && !spec.keys.isEmpty(),
         "keys",
@@ -37,7 +37,7 @@ public record SpecChecks(WriteSpec spec) {
       refuseIf(
           key.getValue() && !mode.takesChanges(),
           key.getKey(),
-          key.getKey() + " is only for mode merge or history" + remedy);
+          key.getKey() + " is only for mode merge or history. Set such a mode, or leave it out.");
     }
     refuseIf(
         !spec.accumulate.isEmpty() && mode != WriteMode.MERGE,
