@@ -12,6 +12,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.penstock.cli.Cli;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -26,6 +27,17 @@ import org.junit.jupiter.params.provider.CsvSource;
 class WriteModesTest extends Feeds {
   private String job(String readerKeys, String writeKeys) {
     return Cli.job(folder, read("in", readerKeys), write("t, " + writeKeys));
+  }
+
+  /** Merges a CSV file's text into table t by id, with load and more of its flags. */
+  private Cli.Outcome merge(String text, String... flags) {
+    String file = Cli.write(folder.resolve("a.csv"), text);
+    return cli()
+        .quick(
+            Stream.concat(
+                    Stream.of("load", file, "--table", "t", "--mode", "merge", "--key", "id"),
+                    Arrays.stream(flags))
+                .toArray(String[]::new));
   }
 
   @ParameterizedTest
@@ -102,16 +114,8 @@ class WriteModesTest extends Feeds {
     String report = folder.resolve("report.json").toString();
     Function<String, Cli.Outcome> load =
         text ->
-            cli()
-                .quick(
-                    "load",
-                    Cli.write(folder.resolve("a.csv"), "id,v,a,b\n" + text),
-                    "--table",
-                    "t",
-                    "--mode",
-                    "merge",
-                    "--key",
-                    "id",
+            merge(
+                    "id,v,a,b\n" + text,
                     "-w",
                     "sequence_by=a, b",
                     "-w",
@@ -139,21 +143,9 @@ class WriteModesTest extends Feeds {
 
   @Test
   void loadTakesAccumulateAsPairs() {
-    String file = Cli.write(folder.resolve("a.csv"), "id,n,top\n1,2,3\n");
+
     Function<String, Cli.Outcome> load =
-        pairs ->
-            cli()
-                .quick(
-                    "load",
-                    file,
-                    "--table",
-                    "t",
-                    "--mode",
-                    "merge",
-                    "--key",
-                    "id",
-                    "-w",
-                    "accumulate=" + pairs);
+        pairs -> merge("id,n,top\n1,2,3\n", "-w", "accumulate=" + pairs);
     load.apply("n:sum,top:max").ok();
     load.apply("{n: sum, top: max}").ok();
 
