@@ -2,7 +2,7 @@ package dev.penstock.io;
 
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptions;

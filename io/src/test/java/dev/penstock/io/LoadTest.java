@@ -18,7 +18,7 @@ import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.Runner;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.transforms.Filter;
 import java.io.IOException;

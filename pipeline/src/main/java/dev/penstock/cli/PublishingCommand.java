@@ -11,7 +11,7 @@ import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Job;

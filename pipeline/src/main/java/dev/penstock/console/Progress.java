@@ -4,7 +4,7 @@ import dev.penstock.Wording;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.RunRecord.Phase;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.worker.ProgressMeter.Counter;
 import dev.penstock.report.Report;
 import java.time.Duration;

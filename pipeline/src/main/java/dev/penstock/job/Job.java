@@ -12,7 +12,7 @@ import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.run.LoadAttempt;
-import dev.penstock.io.scan.NoNewFilesException;
+import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.rows.Schemas;

@@ -5,7 +5,7 @@ import dev.penstock.io.LoadResult;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.apache.beam.sdk.options.PipelineOptions;

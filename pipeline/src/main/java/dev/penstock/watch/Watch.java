@@ -7,7 +7,7 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.OutageException;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
 import java.time.Duration;

@@ -11,7 +11,7 @@ import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.transforms.Expect;
 import dev.penstock.transforms.Sql;
 import java.io.IOException;

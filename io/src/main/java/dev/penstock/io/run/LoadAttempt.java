@@ -12,7 +12,6 @@ import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.scan.Reject;
-import dev.penstock.io.scan.ScanRules;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.io.worker.TaskResultChannel;

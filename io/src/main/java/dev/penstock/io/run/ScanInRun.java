@@ -9,8 +9,6 @@ import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.FileTable;
-import dev.penstock.io.scan.MinAge;
-import dev.penstock.io.scan.NoNewFilesException;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Hidden;

@@ -24,7 +24,7 @@ public final class FileIndex {
   /** The files that describe a folder, and are no part of its data. */
   public final List<String> passedOver = new ArrayList<>();
 
-  final List<StoredFile> empty = new ArrayList<>();
+  public final List<StoredFile> empty = new ArrayList<>();
   private final Instant time = Instant.now();
 
   public FileIndex(Location location, FileTable table) {
@@ -61,7 +61,7 @@ public final class FileIndex {
   }
 
   /** Those of the files that had changed less than this long before the listing. */
-  List<StoredFile> younger(
+  public List<StoredFile> younger(
       List<StoredFile> candidates, Duration age, ToLongFunction<StoredFile> changedMillis) {
     return age.isZero()
         ? List.of()
@@ -74,7 +74,7 @@ public final class FileIndex {
   }
 
   /** How long after the listing a file reaches an age. Blobs have their times cut to a second. */
-  Duration timeLeft(long changedMillis, Duration age) {
+  public Duration timeLeft(long changedMillis, Duration age) {
     return age.minusMillis(
         time.toEpochMilli() - changedMillis - (changedMillis % SECOND == 0 ? SECOND : 0));
   }

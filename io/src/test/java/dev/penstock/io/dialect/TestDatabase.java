@@ -16,7 +16,7 @@ import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.Runner;
 import dev.penstock.io.retry.Retries;
-import dev.penstock.io.scan.ScanRules;
+import dev.penstock.io.run.ScanRules;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.ValueText;

@@ -1,4 +1,4 @@
-package dev.penstock.io.scan;
+package dev.penstock.io.run;
 
 import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;

@@ -1,4 +1,4 @@
-package dev.penstock.io.scan;
+package dev.penstock.io.run;
 
 import static java.util.function.Predicate.not;
 
@@ -6,6 +6,8 @@ import dev.penstock.Durations;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.scan.FileIndex;
+import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;
 import java.util.Comparator;

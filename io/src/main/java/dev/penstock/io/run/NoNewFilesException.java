@@ -1,4 +1,4 @@
-package dev.penstock.io.scan;
+package dev.penstock.io.run;
 
 import dev.penstock.PenstockException;
 import java.util.Set;
