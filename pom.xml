@@ -29,6 +29,7 @@
     <maven.compiler.target>17</maven.compiler.target>
     <beam.version>2.70.0</beam.version>
     <spark.version>3.5.10</spark.version>
+    <delta.version>4.4.1</delta.version>
     <!-- Folder of public reference data. The tests that need it are skipped without it. -->
     <penstock.data/>
     <!-- A SQL Server to run the dialect suite on as well. -->
@@ -38,7 +39,7 @@
 
   <dependencyManagement>
     <dependencies>
-      <!-- Jackson, Netty, Log4j and Metrics stay at Spark's versions: on a cluster, Spark's win. -->
+      <!-- Jackson, Netty, Log4j, Metrics and the codecs stay at Spark's versions: on a cluster, Spark's win. -->
       <dependency>
         <groupId>com.fasterxml.jackson</groupId>
         <artifactId>jackson-bom</artifactId>
@@ -64,6 +65,16 @@
         <groupId>io.dropwizard.metrics</groupId>
         <artifactId>metrics-core</artifactId>
         <version>4.2.19</version>
+      </dependency>
+      <dependency>
+        <groupId>com.github.luben</groupId>
+        <artifactId>zstd-jni</artifactId>
+        <version>1.5.5-4</version>
+      </dependency>
+      <dependency>
+        <groupId>org.xerial.snappy</groupId>
+        <artifactId>snappy-java</artifactId>
+        <version>1.1.10.5</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>

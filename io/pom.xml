@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>penstock-io</artifactId>
-  <description>Storage, the CSV and JSON readers, and the database sink.</description>
+  <description>Storage, the readers of files, and the database sink.</description>
 
   <dependencies>
     <dependency>
@@ -77,11 +77,28 @@
         </exclusion>
       </exclusions>
     </dependency>
-    <!-- Spark 3.5's version. Synapse loads are staged as Parquet. -->
+    <!-- Spark 3.5's version, since Spark's decoder works on its pages. -->
     <dependency>
       <groupId>org.apache.parquet</groupId>
       <artifactId>parquet-hadoop</artifactId>
       <version>1.13.1</version>
+    </dependency>
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-api</artifactId>
+      <version>${delta.version}</version>
+    </dependency>
+    <!-- Left out: its own storage clients and its newer Parquet. Penstock's take their place. -->
+    <dependency>
+      <groupId>io.delta</groupId>
+      <artifactId>delta-kernel-defaults</artifactId>
+      <version>${delta.version}</version>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.microsoft.sqlserver</groupId>

@@ -168,6 +168,7 @@
                       <include>com.h2database:*</include>
                       <include>com.ibm.icu:*</include>
                       <include>dev.failsafe:*</include>
+                      <include>io.delta:*</include>
                       <include>info.picocli:*</include>
                       <include>org.snakeyaml:*</include>
                       <include>joda-time:*</include>
