@@ -79,13 +79,28 @@ public record Checksum(long length, int crc32, int crc32c) implements Serializab
     @Override
     public void read(StoredFile file, long offset, byte[] into, int at, int length) {
       source.read(file, offset, into, at, length);
-      synchronized (this) {
-        long end = Math.min(to, offset + length);
-        if (offset <= next && next < end) {
-          first.update(into, at + (int) (next - offset), (int) (end - next));
-          second.update(into, at + (int) (next - offset), (int) (end - next));
-          next = end;
-        }
+      take(offset, into, at, length);
+    }
+
+    /** Takes bytes that were fetched in another way, after it has read any that lie before them. */
+    public synchronized void add(long offset, byte[] bytes) {
+      readUpTo(Math.min(offset, to));
+      take(offset, bytes, 0, bytes.length);
+    }
+
+    private synchronized void take(long offset, byte[] bytes, int at, int length) {
+      long end = Math.min(to, offset + length);
+      if (offset <= next && next < end) {
+        first.update(bytes, at + (int) (next - offset), (int) (end - next));
+        second.update(bytes, at + (int) (next - offset), (int) (end - next));
+        next = end;
+      }
+    }
+
+    private void readUpTo(long end) {
+      byte[] piece = new byte[(int) Math.max(0, Math.min(end - next, 8 << 20))];
+      while (next < end) {
+        read(tapped, next, piece, 0, (int) Math.min(piece.length, end - next));
       }
     }
 
@@ -96,10 +111,7 @@ public record Checksum(long length, int crc32, int crc32c) implements Serializab
 
     /** Reads what has not passed. */
     public synchronized Checksum finish() {
-      byte[] piece = new byte[(int) Math.min(to - next, 8 << 20)];
-      while (next < to) {
-        read(tapped, next, piece, 0, (int) Math.min(piece.length, to - next));
-      }
+      readUpTo(to);
       return new Checksum(to - from, (int) first.getValue(), (int) second.getValue());
     }
   }

@@ -21,12 +21,23 @@ public final class FileStream extends InputStream {
   private final ByteSource store;
   private final StoredFile file;
   private final long wanted;
+  private final long end;
   private long next;
   private ByteBuffer piece = ByteBuffer.allocate(0);
   private @Nullable CompletableFuture<ByteBuffer> ahead;
 
   /** The reader expects to stop at about {@code wanted}, but may go on to the file's end. */
   public FileStream(ByteSource store, StoredFile file, long offset, long wanted) {
+    this(store, file, offset, wanted, file.size());
+  }
+
+  /** These bytes and no others. */
+  public static FileStream range(ByteSource store, StoredFile file, long from, long to) {
+    return new FileStream(store, file, from, to, Math.min(to, file.size()));
+  }
+
+  private FileStream(ByteSource store, StoredFile file, long offset, long wanted, long end) {
+    this.end = end;
     this.store = store;
     this.file = file;
     this.next = offset;
@@ -45,10 +56,10 @@ public final class FileStream extends InputStream {
     if (most == 0) {
       return 0;
     } else if (!piece.hasRemaining()) {
-      if (ahead == null && next >= file.size()) {
+      if (ahead == null && next >= end) {
         return -1;
       } else if (!store.isRemote()) {
-        int length = (int) Math.min(most, file.size() - next);
+        int length = (int) Math.min(most, end - next);
         store.read(file, next, into, at, length);
         next += length;
         return length;
@@ -73,8 +84,7 @@ public final class FileStream extends InputStream {
     int length =
         (int)
             Math.min(
-                file.size() - offset,
-                Math.max(SMALLEST_PIECE, Math.min(LARGEST_PIECE, wanted - offset)));
+                end - offset, Math.max(SMALLEST_PIECE, Math.min(LARGEST_PIECE, wanted - offset)));
     next += length;
     return CompletableFuture.supplyAsync(
         () -> {

@@ -6,14 +6,16 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
+import org.apache.beam.sdk.annotations.Internal;
 
 /** A path with *, ?, [a-z], {a,b} and **. It matches a file, or a folder that holds the file. */
-final class Glob {
+@Internal
+public final class Glob {
   private final String prefix;
   private final List<Pattern> segments = new ArrayList<>();
   private final List<String> texts;
 
-  Glob(String path) {
+  public Glob(String path) {
     Matcher special = Pattern.compile("[*?\\[{]").matcher(path);
     prefix =
         special.find() ? path.substring(0, special.start()) : path.replaceFirst("(?<=[^/])$", "/");
@@ -31,7 +33,7 @@ final class Glob {
   }
 
   /** Names that begin with a dot or an underscore match only where the pattern spells that out. */
-  boolean matches(String path) {
+  public boolean matches(String path) {
     return matches(split(path), 0, 0, false);
   }
 

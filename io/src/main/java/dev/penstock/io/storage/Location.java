@@ -3,29 +3,65 @@ package dev.penstock.io.storage;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import java.io.Serializable;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.apache.beam.sdk.annotations.Internal;
 
 /** A file, a folder or a glob within a store. The label is what messages call it. */
 @Internal
 public record Location(Store store, String path, String label) implements Serializable {
+  public static final String DELTA_LOG = "_delta_log";
+
+  /** For a reader that contacts no storage. */
+  public static final Location NOWHERE = new Location(new LocalStore(), "", "");
+
   /** The files that it names, by path. Hidden ones count only if they are named outright. */
   public List<StoredFile> files() {
+    return files(log -> {});
+  }
+
+  /** The same. It also reports the folders on its way that hold the log of a Delta table. */
+  public List<StoredFile> files(Consumer<String> deltaTables) {
     Optional<StoredFile> exact = store.find(path);
     if (exact.isPresent()) {
       return List.of(exact.get());
     }
     Glob glob = new Glob(path);
+    List<StoredFile> all =
+        new ArrayList<>(
+            store.list(
+                glob.prefix(),
+                folder -> {
+                  if (folder.endsWith("/" + DELTA_LOG)) {
+                    deltaTables.accept(folder.substring(0, folder.length() - DELTA_LOG.length()));
+                  }
+                  return glob.mayMatchWithin(folder);
+                }));
     Map<String, StoredFile> byUrl = new LinkedHashMap<>();
-    store.list(glob.prefix(), glob::mayMatchWithin).stream()
-        .filter(file -> glob.matches(file.path()))
-        .sorted(Comparator.comparing(StoredFile::path))
-        .forEach(file -> byUrl.putIfAbsent(file.url(), file));
+    all.sort(Comparator.comparing(StoredFile::path));
+    for (StoredFile file : all) {
+      int log = ("/" + file.path()).indexOf("/" + DELTA_LOG + "/");
+      if (log >= 0) {
+        deltaTables.accept(file.path().substring(0, log));
+      }
+      if (glob.matches(file.path())) {
+        byUrl.putIfAbsent(file.url(), file);
+      }
+    }
     return List.copyOf(byUrl.values());
+  }
+
+  /**
+   * The last folder that it names outright, with a slash at its end; or "" for the store's root.
+   */
+  public String folder() {
+    String prefix = new Glob(path).prefix();
+    return prefix.substring(0, prefix.lastIndexOf('/') + 1);
   }
 
   /** The path of one of its files below the last folder that it names outright. */
