@@ -5,10 +5,11 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.json.ReadJson;
+import dev.penstock.io.listing.Contents;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.StorageCredentials;
-import dev.penstock.io.text.Signatures;
+import dev.penstock.io.text.Encodings;
 import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.job.yaml.YamlValue;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -79,8 +81,7 @@ public final class JobFile {
     config.computeIfPresent(
         "null_values", (key, value) -> list(List.of(value.text(key).split(",", -1))));
     List<YamlValue> steps =
-        new ArrayList<>(
-            List.of(step(isJson(path, options, storage) ? "ReadFromJson" : "ReadFromCsv", config)));
+        new ArrayList<>(List.of(step(readerOf(path, options, storage), config)));
     if (!write.isEmpty()) {
       Map<String, YamlValue> keys = new HashMap<>();
       write.forEach(
@@ -126,14 +127,13 @@ public final class JobFile {
     return YamlValue.of(Map.of("type", YamlValue.of(type), "config", YamlValue.of(config)));
   }
 
-  private static boolean isJson(String path, Map<String, String> options, Storage storage) {
-    if (path.matches("(?is).*\\.(jsonl?|ndjson|csv|tsv)(\\.gz)?")) {
-      return path.matches("(?is).*json.?(\\.gz)?");
-    }
-    ReadJson reader = ReadJson.from(path).withStorage(storage);
-    return Signatures.isJson(
-        (options.containsKey("encoding") ? reader.withEncoding(options.get("encoding")) : reader)
-            .opening(Retries.DEFAULT));
+  private static String readerOf(String path, Map<String, String> options, Storage storage) {
+    ReadJson unused = ReadJson.from(path); // It refuses an empty path.
+    String kind =
+        Contents.of(
+                storage, path, Optional.ofNullable(options.get("encoding")).map(Encodings::named))
+            .name();
+    return "ReadFrom" + kind.charAt(0) + kind.substring(1).toLowerCase(Locale.ROOT);
   }
 
   private YamlValue top(String key) {

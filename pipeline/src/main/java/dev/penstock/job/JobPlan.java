@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.engine.plan.Query;
 import dev.penstock.io.database.ReadFromSqlServer;
@@ -19,6 +20,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
@@ -41,7 +43,7 @@ final class JobPlan {
 
   /** Goes on past a step that fails, and returns the failures by name, in the order of the job. */
   Map<String, PenstockException> add(List<Step> steps, BiConsumer<Step, PlanNode> listener) {
-    List<Step> analyzed = forward(steps, step -> nodes.put(step.name(), analyze(step)));
+    List<Step> analyzed = forward(steps, step -> nodes.put(step.name(), analyze(step, steps)));
     for (Step step : analyzed) {
       if (step.writes()
           || analyzed.stream().noneMatch(other -> other.inputs().contains(step.name()))) {
@@ -95,9 +97,10 @@ final class JobPlan {
   }
 
   /** A write passes its input on, and so stands for the same node. */
-  private PlanNode analyze(Step step) {
+  private PlanNode analyze(Step step, List<Step> all) {
     if (step.transform() instanceof ReadFiles<?> files) {
-      return PlanNode.of(pipeline, step.name(), files.scan(pipeline));
+      return PlanNode.of(
+          pipeline, step.name(), files.scan(pipeline, usesOf(step, all), parameters));
     } else if (step.transform() instanceof ReadFromSqlServer table) {
       return PlanNode.of(pipeline.apply(step.name(), table));
     } else if (step.writes()) {
@@ -111,6 +114,19 @@ final class JobPlan {
             : node(step.inputs().get(0));
     return ((RowTransform) step.transform())
         .addTo(new Query(step.name(), first, inputs, parameters));
+  }
+
+  private static List<PartitionFilter.Use> usesOf(Step reader, List<Step> all) {
+    return all.stream()
+        .filter(step -> step.inputs().contains(reader.name()))
+        .map(
+            step ->
+                new PartitionFilter.Use(
+                    step.transform() instanceof RowTransform rows ? rows.asSql() : Optional.empty(),
+                    step.inputs().indexOf(reader.name()) == 0
+                        ? List.of(reader.name(), "input")
+                        : List.of(reader.name())))
+        .toList();
   }
 
   private void lower(Step step) {

@@ -40,6 +40,7 @@ public final class JsonReport {
       ObjectNode entry =
           files.addObject().put("url", Secrets.mask(file.url())).put("bytes", file.bytes());
       entry.put("rows_accepted", file.accepted()).put("rows_rejected", file.rejects().size());
+      entry.put("rows_skipped", file.skipped()).put("version", file.version());
     }
     ArrayNode changed = json.putArray("changed_files");
     run.changedFiles()

@@ -2,8 +2,10 @@ package dev.penstock.rows;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.catalyst.expressions.codegen.UnsafeRowWriter;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.Platform;
@@ -17,6 +19,9 @@ public final class RowWriter {
   private final int[] slots;
   private final int record;
   private final UnsafeRowWriter out;
+  private final Constant[] constants;
+
+  private record Constant(int slot, DataType type, @Nullable Object value) {}
 
   public RowWriter(StructType schema) {
     this(schema, Schemas.positions(schema));
@@ -24,13 +29,28 @@ public final class RowWriter {
 
   /** Stores only the columns at these positions, and drops the values of the others. */
   public RowWriter(StructType schema, List<Integer> stored) {
+    this(schema, stored, Map.of());
+  }
+
+  /**
+   * The columns at the positions that have a fixed value get that in every row, whatever is set.
+   */
+  public RowWriter(StructType schema, List<Integer> stored, Map<Integer, @Nullable Object> fixed) {
     fields = schema.fields();
     record = Hidden.positionOf(schema, Hidden.RECORD);
     slots = new int[fields.length];
     Arrays.fill(slots, -1);
     for (int slot = 0; slot < stored.size(); slot++) {
-      slots[stored.get(slot)] = slot;
+      slots[stored.get(slot)] = fixed.containsKey(stored.get(slot)) ? -1 : slot;
     }
+    constants =
+        stored.stream()
+            .filter(fixed::containsKey)
+            .map(
+                column ->
+                    new Constant(
+                        stored.indexOf(column), fields[column].dataType(), fixed.get(column)))
+            .toArray(Constant[]::new);
     out = new UnsafeRowWriter(stored.size(), 256);
   }
 
@@ -106,6 +126,9 @@ public final class RowWriter {
 
   /** Ends the row. */
   public void addTo(BatchBuilder batch) {
+    for (Constant each : constants) {
+      JavaValues.write(out, each.slot(), each.type(), each.value());
+    }
     batch.add(out.getRow());
   }
 

@@ -9,6 +9,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.transforms.display.DisplayData;
@@ -35,6 +36,12 @@ public abstract class RowTransform
   }
 
   abstract PlanNode plan(Query query);
+
+  /** The step as a query, if it has conditions that may spare a reader some of its partitions. */
+  @Internal
+  public Optional<String> asSql() {
+    return Optional.empty();
+  }
 
   Collection<PCollection<RowBatch>> otherInputs() {
     return List.of();

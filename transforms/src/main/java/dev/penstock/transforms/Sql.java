@@ -5,6 +5,8 @@ import dev.penstock.engine.plan.Query;
 import dev.penstock.rows.RowBatch;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Optional;
+import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.values.PCollection;
 
 /** Runs a Spark SQL query: {@code Sql.query("SELECT COUNT(*) FROM input")}. */
@@ -43,5 +45,11 @@ public final class Sql extends RowTransform {
   @Override
   Collection<PCollection<RowBatch>> otherInputs() {
     return others.values();
+  }
+
+  @Override
+  @Internal
+  public Optional<String> asSql() {
+    return Optional.of(text);
   }
 }

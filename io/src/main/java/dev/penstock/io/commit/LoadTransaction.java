@@ -304,12 +304,17 @@ public final class LoadTransaction implements AutoCloseable {
       throws SQLException {
     for (Map.Entry<TableWrite, LoadedFiles> each : known.entrySet()) {
       LoadedFiles now = loaded(session, each.getKey(), each.getValue());
-      if (each.getKey().newFiles().stream()
-          .anyMatch(
-              url ->
-                  !now.find(url)
-                      .map(LoadedFile::run)
-                      .equals(each.getValue().find(url).map(LoadedFile::run)))) {
+      // Two runs may have taken the same rows of a log under different versions.
+      boolean followsLog =
+          each.getKey().incrementalReaders().stream()
+              .anyMatch(reader -> reader.index().followsLog());
+      if ((followsLog && !now.stamp().equals(each.getValue().stamp()))
+          || each.getKey().newFiles().stream()
+              .anyMatch(
+                  url ->
+                      !now.find(url)
+                          .map(LoadedFile::run)
+                          .equals(each.getValue().find(url).map(LoadedFile::run)))) {
         return false;
       }
     }

@@ -190,9 +190,7 @@ record CsvFormat() implements TextFormat {
         && schema.isEmpty()
         && sample.options().flag("header").isEmpty()
         && columns.stream().noneMatch(ColumnTypeInferrer::sawValues)) {
-      notes.add(
-          "all is text, so nothing shows that the first record names the columns; if it does not,"
-              + " set header to false");
+      notes.add(HeaderDetector.ALL_TEXT);
     }
     if (usual.mark() == Mark.COMMA) {
       guesses.put("decimal_separator", ",");

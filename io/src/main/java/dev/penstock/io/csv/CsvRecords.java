@@ -1,12 +1,9 @@
 package dev.penstock.io.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
 
-import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.infer.ValueFormat;
-import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
@@ -14,10 +11,6 @@ import dev.penstock.rows.RowWriter;
 import java.io.ByteArrayInputStream;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
-import java.util.stream.IntStream;
-import org.apache.spark.sql.types.StructField;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the records of one CSV file into rows, matching its columns to the schema's by name. */
@@ -30,11 +23,8 @@ final class CsvRecords implements TextFormat.Records {
   private final TextFormat.Target target;
   private final CsvScanner scanner;
   private final NullValues nulls;
-  private final int[] sources;
-  private final ValueFormat[] formats;
-  private final ValueParser[] parsers;
-  private final boolean hasNewColumn;
-  private final List<String> missing;
+  private final ColumnMatch match;
+  private final int columns;
 
   CsvRecords(CsvLayout layout, InputBuffer text, TextFormat.Target target) {
     this.layout = layout;
@@ -42,38 +32,8 @@ final class CsvRecords implements TextFormat.Records {
     this.target = target;
     scanner = new CsvScanner(text, layout.syntax(), layout.fields());
     nulls = new NullValues(target.options());
-    Map<String, Integer> positions = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-    layout.names().forEach(name -> positions.put(name, positions.size()));
-    StructField[] columns = target.schema().fields();
-    sources =
-        Arrays.stream(columns)
-            .mapToInt(column -> requireNonNullElse(positions.remove(column.name()), -1))
-            .toArray();
-    formats =
-        Arrays.stream(columns)
-            .map(StructField::name)
-            .map(target.formats())
-            .toArray(ValueFormat[]::new);
-    parsers =
-        IntStream.range(0, columns.length)
-            .mapToObj(i -> target.parser(columns[i].dataType(), formats[i]))
-            .toArray(ValueParser[]::new);
-    hasNewColumn = target.inferred() && !positions.isEmpty();
-    missing =
-        IntStream.range(0, columns.length)
-            .filter(i -> sources[i] < 0)
-            .mapToObj(i -> columns[i].name())
-            .toList();
-    if (!missing.isEmpty() && !target.inferred()) {
-      throw new PenstockException(
-          target.file()
-              + ": its header has no column "
-              + Wording.unknown(missing.get(0), layout.names())
-              + " To take the columns by position, set header to false and skip_lines to 1.");
-    }
-    if (!positions.isEmpty() && !target.inferred()) {
-      target.notes().accept("the schema leaves out " + Wording.list(positions.keySet()));
-    }
+    match = new ColumnMatch(layout.names(), target);
+    columns = target.schema().size();
   }
 
   /** A line inside a quoted field seldom begins a run of records of the right width. */
@@ -84,14 +44,12 @@ final class CsvRecords implements TextFormat.Records {
     byte[] ahead = Arrays.copyOfRange(text.bytes, text.position, text.position + length);
     for (int at = 0, tried = 0; at < length && tried < LINES_TO_TRY; tried++) {
       if (beginsRecords(
-          new InputBuffer(
-              new ByteArrayInputStream(ahead, at, length - at), target.file(), 0, 4096))) {
+          new InputBuffer(new ByteArrayInputStream(ahead, at, length - at), 0, 4096))) {
         text.position += at;
         return;
       }
       InputBuffer line =
-          new InputBuffer(
-              new ByteArrayInputStream(ahead, at, length - at), target.file(), at, 4096);
+          new InputBuffer(new ByteArrayInputStream(ahead, at, length - at), at, 4096);
       line.skipLine();
       at = (int) line.offset();
     }
@@ -130,7 +88,7 @@ final class CsvRecords implements TextFormat.Records {
     check();
     int column = 0;
     try {
-      for (; column < sources.length; column++) {
+      for (; column < columns; column++) {
         write(row, column);
       }
     } catch (BadRecordException e) {
@@ -143,13 +101,13 @@ final class CsvRecords implements TextFormat.Records {
     if (!select(column)) {
       row.setNull(column);
     } else {
-      parsers[column].write(scanner.value, scanner.from, scanner.to, row, column);
+      match.parser(column).write(scanner.value, scanner.from, scanner.to, row, column);
     }
   }
 
   /** Has the scanner select a column's value. False for NULL. */
   private boolean select(int column) {
-    int field = sources[column];
+    int field = match.source(column);
     if (field < 0) {
       return false;
     }
@@ -167,7 +125,7 @@ final class CsvRecords implements TextFormat.Records {
 
   @Override
   public ValueFormat format(int column) {
-    return formats[column];
+    return match.format(column);
   }
 
   private void check() throws BadRecordException {
@@ -196,10 +154,8 @@ final class CsvRecords implements TextFormat.Records {
             .curableIf(true);
       }
     }
-    if (hasNewColumn) {
-      throw BadRecordException.fatal("the file has a column that the others lack. Give a schema.")
-          .curableIf(true);
-    } else if (layout.isHeader(scanner)) {
+    match.requireNoNewColumn();
+    if (layout.isHeader(scanner)) {
       throw BadRecordException.of("the header stands again among the records.");
     }
   }
@@ -225,6 +181,6 @@ final class CsvRecords implements TextFormat.Records {
 
   @Override
   public List<String> missingColumns() {
-    return layout.names().isEmpty() ? List.of() : missing;
+    return match.missing();
   }
 }

@@ -11,16 +11,24 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import org.apache.beam.sdk.annotations.Internal;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Finds which of a file's first records names the columns, if one does. */
-record HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
-  static final int NONE = -1;
+@Internal
+public record HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
+  public static final int NONE = -1;
+
+  /** The note for a header that was a guess with nothing to go by. */
+  public static final String ALL_TEXT =
+      "all is text, so nothing shows that the first record names the columns; if it does not, set"
+          + " header to false";
+
   private static final int MOST_TITLES = 30;
 
   /** The header's place among the records. Those before it are titles. */
-  int find() {
+  public int find() {
     Optional<Boolean> given = sample.options().flag("header");
     if (lines.isEmpty() || given.equals(Optional.of(false))) {
       return NONE;
@@ -113,7 +121,7 @@ record HeaderDetector(TextFormat.Sample sample, List<Line> lines) {
   }
 
   /** Names as Spark would give them where they are missing, and numbered where they repeat. */
-  static List<String> names(@Nullable Line header, int width) {
+  public static List<String> names(@Nullable Line header, int width) {
     Set<String> written = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     List<String> cells =
         IntStream.range(0, width).mapToObj(i -> header == null ? "" : header.cell(i)).toList();

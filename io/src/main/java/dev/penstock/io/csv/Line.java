@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.beam.sdk.annotations.Internal;
 
 /**
  * One of a file's first records, as the guessing of its layout sees it.
@@ -17,7 +18,8 @@ import java.util.stream.IntStream;
  * @param end the offset after it
  * @param linesPassed the line ends up to there
  */
-record Line(List<String> cells, String raw, boolean odd, long end, long linesPassed) {
+@Internal
+public record Line(List<String> cells, String raw, boolean odd, long end, long linesPassed) {
   private static final int MOST = 60;
 
   static List<Line> first(InputBuffer text, Syntax syntax) {

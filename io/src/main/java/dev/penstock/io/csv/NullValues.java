@@ -4,19 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.io.scan.ReadOptions;
 import java.util.Arrays;
+import org.apache.beam.sdk.annotations.Internal;
 
 /** The texts that the user has said stand for NULL. */
-final class NullValues {
+@Internal
+public final class NullValues {
   private final byte[][] texts;
 
-  NullValues(ReadOptions options) {
+  public NullValues(ReadOptions options) {
     texts =
         options.texts("null_values").stream()
             .map(text -> text.getBytes(UTF_8))
             .toArray(byte[][]::new);
   }
 
-  boolean include(byte[] bytes, int from, int to) {
+  public boolean include(byte[] bytes, int from, int to) {
     for (byte[] text : texts) {
       if (Arrays.equals(bytes, from, to, text, 0, text.length)) {
         return true;

@@ -3,11 +3,8 @@ package dev.penstock.io.csv;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.files.ReadFiles;
-import dev.penstock.rows.Schemas;
 import java.util.List;
 import org.apache.beam.sdk.annotations.Internal;
-import org.apache.spark.sql.types.AtomicType;
-import org.apache.spark.sql.types.StructField;
 
 /** Reads CSV files: {@code ReadCsv.from("abfss://lake@acme.dfs.core.windows.net/orders/")}. */
 public final class ReadCsv extends ReadFiles<ReadCsv> {
@@ -28,16 +25,7 @@ public final class ReadCsv extends ReadFiles<ReadCsv> {
 
   @Override
   public ReadCsv withSchema(String ddl) {
-    for (StructField field : Schemas.parse(ddl).fields()) {
-      if (!(field.dataType() instanceof AtomicType)) {
-        throw new InvalidJobException(
-            String.format(
-                "a CSV column cannot be %s. Read %s as STRING, and apply from_json or split to it.",
-                field.dataType().sql(), field.name()),
-            field.name());
-      }
-    }
-    return super.withSchema(ddl);
+    return super.withSchema(GridOptions.flat(ddl, "a CSV column"));
   }
 
   /** Says whether the first record names the columns. They are then matched by name. */
@@ -91,12 +79,7 @@ public final class ReadCsv extends ReadFiles<ReadCsv> {
 
   /** Sets the decimal mark: a point or a comma. */
   public ReadCsv withDecimalSeparator(String separator) {
-    if (!separator.matches("[.,]")) {
-      throw new InvalidJobException(
-          "decimal_separator is " + Wording.quoted(separator) + ", but must be \".\" or \",\".",
-          "decimal_separator");
-    }
-    return with("decimal_separator", separator);
+    return with("decimal_separator", GridOptions.decimalSeparator(separator));
   }
 
   /** With false, and no schema, every column is text. */

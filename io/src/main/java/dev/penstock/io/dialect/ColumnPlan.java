@@ -98,7 +98,7 @@ public final class ColumnPlan {
     names = existing.stream().map(Column::name).toList();
     sourcesByField = write.sources();
     fromInferredTypes =
-        write.lineage().readers().stream().anyMatch(reader -> reader.table().infersTypes());
+        write.lineage().readers().stream().anyMatch(reader -> reader.table().infersSchema());
     boolean evolves = guesses.wholeTable() && whyFixed.isEmpty();
     mode =
         requireNonNullElse(spec.schemaChanges, evolves ? SchemaChanges.EVOLVE : SchemaChanges.FAIL);
@@ -241,7 +241,7 @@ public final class ColumnPlan {
     }
     List<FieldFlow.Field> sources =
         sourcesByField.get(position).stream()
-            .filter(each -> ((FileScan) each.origin()).table().infersTypes())
+            .filter(each -> ((FileScan) each.origin()).guessesTypeOf(each.field().name()))
             .toList();
     Optional<Meaning> meaning =
         found.isPresent() || declared ? TextMeanings.meaningFor(before) : Optional.empty();

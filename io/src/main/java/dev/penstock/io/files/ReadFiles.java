@@ -1,14 +1,14 @@
 package dev.penstock.io.files;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.penstock.InvalidJobException;
 import dev.penstock.MaxRejects;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
+import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.infer.TimeText;
+import dev.penstock.io.listing.FolderIndex;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.MinAge;
@@ -22,11 +22,9 @@ import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
-import dev.penstock.io.text.FileText;
-import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.Encodings;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.Schemas;
-import java.nio.charset.Charset;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.ZoneId;
@@ -82,6 +80,9 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Internal
   protected final T with(String key, Object value) {
+    if (!request.format().takes(key)) {
+      throw new InvalidJobException(getName() + " takes no " + key + ". Leave it out.", key);
+    }
     ReadOptions options = request.options().with(key, value);
     return copy(new Request(request.path(), request.storage(), request.format(), options));
   }
@@ -107,21 +108,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   /** Sets the encoding, such as UTF-8 or windows-1252. */
   public final T withEncoding(String name) {
-    try {
-      // Java gives these two names to IBM's code pages, but people mean Microsoft's.
-      String meant =
-          name.matches("(?i)cp(932|949|950)")
-              ? "ms" + name.substring(2)
-              : name.replaceFirst("(?i)^utf[-_]?8[-_](sig|bom)$", "UTF-8");
-      return with("encoding", Charset.forName(meant).name());
-    } catch (IllegalArgumentException e) {
-      List<String> usual =
-          List.of(
-              "UTF-8 UTF-16 windows-1252 windows-1250 windows-1251 ISO-8859-1 Shift_JIS GBK Big5 EUC-KR"
-                  .split(" "));
-      throw InvalidJobException.missing(
-          "encoding", name, Wording.suggestion(name, usual), "encoding");
-    }
+    return with("encoding", Encodings.named(name).name());
   }
 
   /** Sets how dates are written, such as {@code dd/MM/yyyy}. */
@@ -165,6 +152,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return with("only_new_files", onlyNew);
   }
 
+  /** Makes columns of folders such as {@code year=2024}. It is on by default for Parquet alone. */
+  public final T withPartitionColumns(boolean fromFolders) {
+    return with("partition_columns", fromFolders);
+  }
+
   /** What a reader of new files does with a file that has changed since it was loaded. */
   public enum OnChangedFile {
     /** It is left out, and named in a note. */
@@ -193,12 +185,15 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
 
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
-    return PlanNode.of(input.getPipeline(), getName(), scan(input.getPipeline())).expand();
+    return PlanNode.of(
+            input.getPipeline(), getName(), scan(input.getPipeline(), List.of(), Map.of()))
+        .expand();
   }
 
-  /** Lists the files and finds their schema, for a plan to read from. */
+  /** Lists the files and finds their schema, for a plan in which these steps read them. */
   @Internal
-  public final FileScan scan(Pipeline pipeline) {
+  public final FileScan scan(
+      Pipeline pipeline, List<PartitionFilter.Use> uses, Map<String, ?> parameters) {
     PenstockOptions settings = pipeline.getOptions().as(PenstockOptions.class);
     Supplier<FileIndex> lister =
         () -> list(ZoneId.of(settings.getTimeZone()), Retries.of(settings));
@@ -206,7 +201,10 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     if (pipeline instanceof LoadAttempt attempt) {
       attempt.scans.add(
           new ScanInRun(attempt, options, settings.getRangeBytes())
-              .scan(request.format().getClass().getName() + " " + request.path(), lister));
+              .scan(
+                  request.format().getClass().getName() + " " + request.path(),
+                  lister,
+                  new PartitionFilter(pipeline, uses, parameters)));
       return attempt.scans.get(attempt.scans.size() - 1);
     } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false)) {
       throw new InvalidJobException(
@@ -214,16 +212,24 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
               + " Load.run.");
     }
     FileIndex index = MinAge.of(options, new ScanRules()).whole(lister).requireData();
-    return new FileScan(
-        index.table,
+    return FileScan.of(
+        index,
         options,
         new FileTable.Request(index.files, index.files, settings.getRangeBytes(), false),
         null);
   }
 
   private FileIndex list(ZoneId zone, Retries retries) {
-    Location location = request.storage().resolve(request.path(), retries);
-    return new FileIndex(location, request.format().open(location, request.options(), zone));
+    return index(
+        request.storage().resolve(request.path(), retries),
+        request.format(),
+        request.options(),
+        zone);
+  }
+
+  @Internal
+  protected FileIndex index(Location location, Format format, ReadOptions options, ZoneId zone) {
+    return new FolderIndex(location, format, options, zone);
   }
 
   @Internal
@@ -235,18 +241,6 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   @Internal
   public final FilePreview preview(long mostRows, ZoneId zone, Retries retries) {
     return FilePreview.of(list(zone, retries).requireData(), request.options(), mostRows);
-  }
-
-  /** The first characters of the first file, which tell JSON from CSV. */
-  @Internal
-  public final String opening(Retries retries) {
-    FileIndex index = list(ZoneOffset.UTC, retries).requireData();
-    FileText text = new FileText(index.location.store(), index.files.get(0));
-    InputBuffer buffer =
-        text.open(
-            text.charset(request.options().text("encoding").map(Charset::forName), 4096), 4096);
-    buffer.skipByteOrderMark();
-    return buffer.peek(256, UTF_8);
   }
 
   @Override

@@ -44,7 +44,7 @@ public final class ParseOptions {
   }
 
   /** Whether 2024-01-02 is the second of January. Only a pattern like yyyy-dd-MM says otherwise. */
-  boolean readsIso() {
+  public boolean readsIso() {
     return patterns.stream().noneMatch(pattern -> pattern.matches("[yu]+\\W*d.*"));
   }
 

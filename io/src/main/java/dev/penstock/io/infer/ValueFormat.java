@@ -8,6 +8,9 @@ import java.util.List;
 public record ValueFormat(Mark mark, Order order) implements Serializable {
   public static final ValueFormat UNKNOWN = new ValueFormat(Mark.UNKNOWN, Order.UNKNOWN);
 
+  /** As programs write them. */
+  public static final ValueFormat PLAIN = new ValueFormat(Mark.POINT, Order.UNKNOWN);
+
   /** The decimal mark. */
   public enum Mark {
     POINT,

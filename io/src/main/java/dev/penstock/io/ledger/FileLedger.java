@@ -3,6 +3,7 @@ package dev.penstock.io.ledger;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.Lineage;
 import dev.penstock.io.dialect.Catalog;
+import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.jdbc.SqlErrors;
@@ -18,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The table penstock_files: which files each table has had. */
@@ -60,11 +62,10 @@ public record FileLedger(Catalog catalog) {
       session.execute(
           "DELETE FROM "
               + catalog.quoted("rejects")
-              + " WHERE (table_name IS NULL OR table_name = ?) AND "
-              + isFile,
-          name,
-          file.getValue(),
-          file.getKey());
+              + " WHERE "
+              + isOrLiesIn(catalog.dialect(), "file_url")
+              + " AND (table_name IS NULL OR table_name = ?) AND run_id = ?",
+          asFileOrArchive(file.getKey(), name, file.getValue()));
     }
     List<List<?>> rows = new ArrayList<>();
     Lineage<FileScan> lineage = output.write.lineage();
@@ -87,6 +88,18 @@ public record FileLedger(Catalog catalog) {
       }
     }
     LedgerTables.FILES.insert(session, catalog, rows);
+  }
+
+  /** The condition that a URL is that of a file, or of one of its entries. */
+  public static String isOrLiesIn(Dialect dialect, String url) {
+    return String.format(
+        "(%s = ? OR %s = ?)", dialect.exactly(url), dialect.exactly("LEFT(" + url + ", ?)"));
+  }
+
+  /** The values for that condition, and then some others. */
+  public static Object[] asFileOrArchive(String url, Object... others) {
+    String start = url + StoredFile.WITHIN;
+    return Stream.concat(Stream.of(url, start.length(), start), Arrays.stream(others)).toArray();
   }
 
   /** A table that is emptied, or made anew, no longer has the files of earlier runs. */

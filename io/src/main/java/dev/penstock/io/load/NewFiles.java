@@ -86,6 +86,14 @@ final class NewFiles {
    */
   List<StoredFile> among(String source, FileIndex index, ReadOptions options, Findings findings) {
     Map<TableName, LoadedFiles> tables = bySource.getOrDefault(source, Map.of());
+    if (index.followsLog()) {
+      Map<String, String> versions = new HashMap<>();
+      tables
+          .values()
+          .forEach(
+              loaded -> loaded.byUrl().forEach((url, file) -> versions.put(url, file.version())));
+      index.resume(versions);
+    }
     Function<StoredFile, List<LoadedFile>> others =
         file ->
             tables.values().stream()

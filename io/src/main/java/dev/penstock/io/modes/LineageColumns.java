@@ -4,6 +4,7 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.scan.FileScan;
+import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
@@ -28,6 +29,26 @@ public record LineageColumns(OutputTable output, String runId) {
               Column.list("file_url nvarchar(4000), lines_before bigint, reloaded int").stream())
           .toList();
   private static final String LINES = "CAST(" + Records.LINES + " AS bigint)";
+
+  // In the column reloaded, it marks how the URLs of all entries that an archive ever had begin.
+  private static final int ARCHIVE = 2;
+
+  private List<String> reloadedArchives() {
+    return output.write.incrementalReaders().stream()
+        .map(FileScan::index)
+        .flatMap(index -> index.files.stream().filter(index::isArchive))
+        .map(StoredFile::url)
+        .filter(output.reloaded::containsKey)
+        .toList();
+  }
+
+  private boolean isReloadedHere(String url) {
+    int entry = url.lastIndexOf(StoredFile.WITHIN);
+    while (entry >= 0 && !output.reloaded.containsKey(url.substring(0, entry))) {
+      entry = url.lastIndexOf(StoredFile.WITHIN, entry - 1);
+    }
+    return entry >= 0 || output.reloaded.containsKey(url);
+  }
 
   private boolean hasRecords() {
     return output.spec().lineage && output.mapping.tags().contains(WriteMapping.RECORD);
@@ -54,8 +75,11 @@ public record LineageColumns(OutputTable output, String runId) {
                   number++,
                   split.url(),
                   split.linesBefore(),
-                  reader.onlyNewFiles() && output.reloaded.containsKey(split.url()) ? 1 : 0));
+                  reader.onlyNewFiles() && isReloadedHere(split.url()) ? 1 : 0));
         }
+      }
+      for (String archive : reloadedArchives()) {
+        rows.add(List.of(-1L - rows.size(), archive + StoredFile.WITHIN, 0L, ARCHIVE));
       }
       session.execute("DELETE FROM " + output.dialect.quote(splits()));
       session.insert(output.dialect.quote(splits()), SPLITS, rows);
@@ -97,8 +121,13 @@ public record LineageColumns(OutputTable output, String runId) {
 
   /** Whether a file is one that is being loaded again. */
   String isReloaded(String file) {
-    return String.format(
-        "%s IN (SELECT %s FROM %s AS p WHERE p.reloaded = 1)",
-        file, output.dialect.exactly("p.file_url"), output.dialect.quote(splits()));
+    String url = output.dialect.exactly("p.file_url");
+    String from = " FROM " + output.dialect.quote(splits()) + " AS p WHERE p.reloaded = ";
+    String itself = file + " IN (SELECT " + url + from + "1)";
+    return reloadedArchives().isEmpty()
+        ? itself
+        : String.format(
+            "(%s OR EXISTS (SELECT 1%s%s AND LEFT(%s, LEN(p.file_url)) = %s))",
+            itself, from, ARCHIVE, file, url);
   }
 }

@@ -1,13 +1,13 @@
 package dev.penstock.io.modes;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.FileResult;
@@ -128,18 +128,22 @@ record Reload(StagedRows rows, @Nullable RememberedKeys remembered) {
    * @param refused the rows that the table's keys and constraints have refused
    */
   void requireAnyGood(Session session, RunEntry run, List<Reject> refused) throws SQLException {
-    Map<String, List<Reject>> byFile =
-        Stream.concat(rows.rejectsOnTheWay(run).stream(), refused.stream())
-            .collect(groupingBy(Reject::url));
-    String ofFile = rows.output().dialect.exactly(rows.lineage().of("s", "file_url")) + " = ?";
+    List<Reject> all = Stream.concat(rows.rejectsOnTheWay(run).stream(), refused.stream()).toList();
+    String ofFile =
+        FileLedger.isOrLiesIn(rows.output().dialect, rows.lineage().of("s", "file_url"));
     for (FileResult file : run.filesOf(rows.output().write.reloadingReaders())) {
-      List<Reject> later = byFile.getOrDefault(file.url(), List.of());
+      if (!rows.output().reloaded.containsKey(file.url())) {
+        continue;
+      }
+      List<Reject> later = all.stream().filter(reject -> file.holds(reject.url())).toList();
       Optional<Reject> first = Stream.concat(file.rejects().stream(), later.stream()).findFirst();
       // One record may have given several rows, so the count alone does not settle it.
-      if (rows.output().reloaded.containsKey(file.url())
-          && first.isPresent()
+      if (first.isPresent()
           && later.size() >= file.accepted()
-          && session.number("SELECT TOP 1 1" + rows.from() + " AND " + ofFile, file.url()) == 0) {
+          && session.number(
+                  "SELECT TOP 1 1" + rows.from() + " AND " + ofFile,
+                  FileLedger.asFileOrArchive(file.url()))
+              == 0) {
         throw new PenstockException(
             String.format(
                 "%s was not reloaded, since all of its records were rejected. Correct the file, or"

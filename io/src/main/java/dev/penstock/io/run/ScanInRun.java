@@ -2,6 +2,7 @@ package dev.penstock.io.run;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
+import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.run.LoadAttempt.Choice;
 import dev.penstock.io.run.LoadAttempt.Inference;
@@ -10,6 +11,7 @@ import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Hidden;
 import java.util.Comparator;
@@ -24,7 +26,8 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
   private static final int SINGLE_TRIES = 5;
 
   /** The source is the reader's format and path. */
-  public FileScan scan(String source, Supplier<FileIndex> lister) {
+  public FileScan scan(String source, Supplier<FileIndex> everything, PartitionFilter filter) {
+    Supplier<FileIndex> lister = () -> everything.get().select(filter);
     boolean onlyNew = options.onlyNewFiles(attempt.run.rules().impliesNewFiles());
     if (!onlyNew && !options.onChangedFile().equals("report")) {
       throw new InvalidJobException(
@@ -47,12 +50,20 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
         !onlyNew
             ? () -> minAge.whole(lister).requireData()
             : minAge.watching() ? lister : () -> lister.get().requireData();
-    FileIndex index = attempt.run.indexes().computeIfAbsent(key, unused -> listing.get());
-    Choice choice =
+    FileIndex earlier = attempt.run.indexes().get(key);
+    FileIndex index = earlier != null ? earlier.select(filter) : listing.get();
+    attempt.run.indexes().put(key, index);
+    Choice chosen =
         onlyNew
             ? attempt.newFiles.choose(
                 key, index, options, fresh -> minAge.oldEnough(index, fresh, attempt::note))
             : new Choice(index.files, index.files, Inference.NEEDED);
+    // Where the filter leaves no file, one of the others must show the columns.
+    Choice choice =
+        index.files.isEmpty() && !index.listed.isEmpty()
+            ? new Choice(
+                List.of(), List.of(index.listed.get(index.listed.size() - 1)), chosen.inference())
+            : chosen;
     index.passedOver.forEach(name -> attempt.note(name + " was passed over: it is not data."));
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
       throw new NoNewFilesException(
@@ -63,8 +74,8 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     }
     Function<List<StoredFile>, FileScan> from =
         typical ->
-            new FileScan(
-                index.table,
+            FileScan.of(
+                index,
                 options,
                 new FileTable.Request(choice.files(), typical, splitBytes, true),
                 run);
@@ -92,8 +103,8 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
   }
 
   private FileScan unlisted(StructType schema, FileScan.Run run) {
-    return new FileScan(
-        new Unlisted(schema), options, new FileTable.Request(List.of(), List.of(), 0, true), run);
+    FileIndex nothing = new FileIndex(Location.NOWHERE, unused -> new Unlisted(schema));
+    return FileScan.of(nothing, options, new FileTable.Request(List.of(), List.of(), 0, true), run);
   }
 
   /** The table of a reader that contacts no file. */

@@ -34,6 +34,11 @@ public final class BadRecordException extends Exception {
     return new BadRecordException(getMessage(), column, curable || guessed, fatal);
   }
 
+  /** With a place that is finer than its line and its column. */
+  public BadRecordException within(String place) {
+    return new BadRecordException("in " + place + ", " + getMessage(), column, curable, fatal);
+  }
+
   public BadRecordException in(String name) {
     return new BadRecordException(
         getMessage(), column == null ? name : name + "." + column, curable, fatal);

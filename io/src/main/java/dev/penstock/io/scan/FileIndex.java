@@ -1,54 +1,131 @@
 package dev.penstock.io.scan;
 
+import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
+
+import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import org.apache.beam.vendor.guava.v32_1_2_jre.com.google.common.base.Suppliers;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A reader's files as they were at one moment. It lasts for a run, with all that its table learns.
+ * A file is what the ledger records. Its rows may lie in parts: the entries of an archive, or the
+ * data files of a Delta table's version.
  */
-public final class FileIndex {
+public class FileIndex {
   private static final int SECOND = 1000;
 
   public final Location location;
-  public final FileTable table;
 
-  /** The files that have data. */
+  /** The files that have data, in the partitions that are wanted. */
   public final List<StoredFile> files = new ArrayList<>();
+
+  /** The same, in all partitions. */
+  public final List<StoredFile> listed = new ArrayList<>();
 
   /** The files that describe a folder, and are no part of its data. */
   public final List<String> passedOver = new ArrayList<>();
 
   public final List<StoredFile> empty = new ArrayList<>();
   private final Instant time = Instant.now();
+  private final Supplier<FileTable> table;
+  private @Nullable PartitionFilter filter;
 
-  public FileIndex(Location location, FileTable table) {
+  /** The table is opened when it is first needed. */
+  public FileIndex(Location location, Function<FileIndex, FileTable> open) {
     this.location = location;
-    this.table = table;
-    for (StoredFile file : location.files()) {
-      String name = file.path().substring(file.path().lastIndexOf('/') + 1);
-      if (!file.path().equals(location.path())
-          && name.matches(
-              "(?i)(LICEN[CS]E|README|NOTICE)(\\.md|\\.txt)?|Thumbs\\.db|desktop\\.ini")) {
-        passedOver.add(file.name());
-      } else {
-        (file.size() > 0 ? files : empty).add(file);
-      }
+    table = Suppliers.memoize(() -> open.apply(this));
+  }
+
+  public final FileTable table() {
+    return table.get();
+  }
+
+  /** The files to read for these, in the partitions that are wanted. */
+  public Map<StoredFile, List<StoredFile>> parts(List<StoredFile> wholes) {
+    return wholes.stream()
+        .collect(toMap(file -> file, List::of, (one, same) -> one, LinkedHashMap::new));
+  }
+
+  /** The files that show what the rows of these are like. */
+  public List<StoredFile> sample(List<StoredFile> wholes) {
+    return wholes;
+  }
+
+  public boolean isArchive(StoredFile file) {
+    return false;
+  }
+
+  /** Looks for archives that their names did not give away. False if there is none. */
+  public boolean findArchives(List<StoredFile> among) {
+    return false;
+  }
+
+  /**
+   * Whether its files are steps of a log, so that which are new depends on all that were loaded.
+   */
+  public boolean followsLog() {
+    return false;
+  }
+
+  /** Tells an index that follows a log the versions that the reader's tables have had, by URL. */
+  public void resume(Map<String, String> loaded) {}
+
+  /** What the user should know of a reading of these files. */
+  public List<String> notes(List<StoredFile> wholes) {
+    return List.of();
+  }
+
+  public StructType partitionColumns() {
+    return new StructType();
+  }
+
+  /** A part's Java value for each partition column. */
+  public List<@Nullable Object> partitionOf(StoredFile part) {
+    return List.of();
+  }
+
+  /** From now on only the partitions that pass the filter are wanted. */
+  public FileIndex select(@Nullable PartitionFilter wanted) {
+    filter = wanted;
+    files.clear();
+    files.addAll(listed);
+    return this;
+  }
+
+  /** Those of the candidates whose partitions are wanted. */
+  protected final <T> List<T> wanted(
+      List<T> candidates, Function<T, List<@Nullable Object>> partition) {
+    if (filter == null || partitionColumns().isEmpty()) {
+      return candidates;
     }
+    List<List<@Nullable Object>> distinct = candidates.stream().map(partition).distinct().toList();
+    Set<List<@Nullable Object>> kept =
+        filter.kept(partitionColumns(), distinct).stream().map(distinct::get).collect(toSet());
+    return candidates.stream().filter(each -> kept.contains(partition.apply(each))).toList();
   }
 
   public boolean matchesNothing() {
-    return files.isEmpty() && empty.isEmpty() && passedOver.isEmpty();
+    return listed.isEmpty() && empty.isEmpty() && passedOver.isEmpty();
   }
 
   /** Files may yet arrive, so a watch waits for them and blames none of its own. */
   public FileIndex requireData() {
-    if (files.isEmpty()) {
+    if (listed.isEmpty()) {
       throw new OutageException(
           location.label()
               + (matchesNothing()

@@ -28,7 +28,7 @@ public record FilePreview(
     FileTable.Request wholeFiles =
         new FileTable.Request(index.files, index.files, Long.MAX_VALUE / 4, true);
     while (true) {
-      FileScan scan = new FileScan(index.table, options, wholeFiles, null);
+      FileScan scan = FileScan.of(index, options, wholeFiles, null);
       List<String> notes = new ArrayList<>();
       // Rows are shown only once it is known that no later one changes their types.
       Optional<List<FileResult>> files =
@@ -36,7 +36,7 @@ public record FilePreview(
       if (files.isPresent()) {
         return new FilePreview(
             Hidden.without(scan.schema()),
-            index.table.guesses(),
+            index.table().guesses(),
             files.get(),
             notes,
             out -> read(scan, mostRows, out));

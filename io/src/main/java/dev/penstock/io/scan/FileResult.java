@@ -1,11 +1,13 @@
 package dev.penstock.io.scan;
 
+import dev.penstock.io.storage.StoredFile;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What became of one file: each record is one of the accepted or one of the rejects. Its checksum
- * is null if its format took none.
+ * What became of one file: each record is accepted, rejected, or skipped unread for a filter. Its
+ * checksum is null if not all of it was read.
  */
 public record FileResult(
     String url,
@@ -14,5 +16,28 @@ public record FileResult(
     String version,
     @Nullable String checksum,
     long accepted,
+    long skipped,
     List<Reject> rejects,
-    List<String> missingColumns) {}
+    List<String> missingColumns) {
+  /** That of an archive or of a table's version, from those of its parts. */
+  static FileResult of(StoredFile whole, List<FileResult> parts) {
+    Optional<FileResult> own =
+        parts.stream().filter(part -> part.url().equals(whole.url())).findFirst();
+    return new FileResult(
+        whole.url(),
+        whole.name(),
+        own.map(FileResult::bytes)
+            .orElseGet(() -> parts.stream().mapToLong(FileResult::bytes).sum()),
+        whole.version(),
+        own.map(FileResult::checksum).orElse(null),
+        parts.stream().mapToLong(FileResult::accepted).sum(),
+        parts.stream().mapToLong(FileResult::skipped).sum(),
+        parts.stream().flatMap(part -> part.rejects().stream()).toList(),
+        parts.stream().flatMap(part -> part.missingColumns().stream()).distinct().toList());
+  }
+
+  /** Whether a URL is this file's, or that of an entry of it. */
+  public boolean holds(String other) {
+    return other.equals(url) || other.startsWith(url + StoredFile.WITHIN);
+  }
+}

@@ -4,7 +4,10 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
+import dev.penstock.PenstockException;
 import dev.penstock.engine.plan.Scan;
+import dev.penstock.io.retry.OutageException;
+import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.storage.Parallel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.worker.ProgressMeter;
@@ -14,6 +17,7 @@ import dev.penstock.rows.Hidden;
 import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
+import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.Schemas;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -21,10 +25,12 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.io.Read;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -35,9 +41,10 @@ import org.jspecify.annotations.Nullable;
 
 /** One reading of a reader's files: their schema, their splits, and the audit of the results. */
 public final class FileScan implements Scan {
+  private final FileIndex index;
   private final FileTable table;
   private final ReadOptions options;
-  private final List<StoredFile> files;
+  private final Map<StoredFile, List<StoredFile>> parts;
   private final StructType schema;
   private final List<FileSplit> splits;
   private final List<List<FileSplit>> packs;
@@ -59,19 +66,48 @@ public final class FileScan implements Scan {
   public record PackResult(int pack, List<SplitResult> splits) implements Serializable {}
 
   /** A split size of 0 is chosen by the files. */
-  public FileScan(
-      FileTable table, ReadOptions options, FileTable.Request request, @Nullable Run run) {
-    this.table = table;
+  public static FileScan of(
+      FileIndex index, ReadOptions options, FileTable.Request request, @Nullable Run run) {
+    try {
+      return new FileScan(index, options, request, run);
+    } catch (PenstockException e) {
+      if (e instanceof RunStoppedException
+          || e instanceof OutageException
+          || !index.findArchives(request.typical())) {
+        throw e;
+      }
+      return new FileScan(index, options, request, run);
+    }
+  }
+
+  private FileScan(
+      FileIndex index, ReadOptions options, FileTable.Request request, @Nullable Run run) {
+    this.index = index;
     this.options = options;
-    files = request.files();
     this.run = run;
+    table = index.table();
+    parts = index.parts(request.files());
+    List<StoredFile> files = parts.values().stream().flatMap(List::stream).toList();
     long size = request.splitBytes() > 0 ? request.splitBytes() : SplitPlanner.splitBytes(files);
-    StructType columns =
-        Schemas.ofRows(
-            table.schema(new FileTable.Request(files, request.typical(), size, request.audited())));
-    schema = columns.add(Hidden.record(onlyNewFiles() ? Long.MAX_VALUE : bytes()));
-    splits = files.stream().flatMap(file -> table.splits(file, size).stream()).toList();
-    packs = SplitPlanner.packs(splits, size);
+    List<StoredFile> typical =
+        request.typical().equals(request.files()) && !files.isEmpty()
+            ? files
+            : index.sample(request.typical());
+    PartitionColumns columns =
+        new PartitionColumns(
+            index,
+            Schemas.ofRows(
+                table.schema(new FileTable.Request(files, typical, size, request.audited()))));
+    splits = new ArrayList<>();
+    parts.forEach(
+        (whole, each) -> {
+          each.forEach(part -> splits.addAll(table.splits(part, size)));
+          if (run != null && index.isArchive(whole)) {
+            splits.add(new ArchiveSplit(index.location.store(), whole));
+          }
+        });
+    schema = columns.schema.add(Hidden.record(onlyNewFiles() ? Long.MAX_VALUE : bytes()));
+    packs = SplitPlanner.packs(splits.stream().map(columns::addTo).toList(), size);
   }
 
   @Override
@@ -80,16 +116,29 @@ public final class FileScan implements Scan {
   }
 
   @Override
-  public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int first) {
+  public PTransform<PBegin, PCollection<RowBatch>> read(
+      List<Integer> columns, RowFilter filter, int first) {
     firstSplit = first;
-    long bytes =
-        files.stream().mapToLong(file -> file.size() * (file.path().endsWith(".gz") ? 6 : 1)).sum();
-    RowBatchCoder coder = new RowBatchCoder(Schemas.select(schema, columns).asNullable(), bytes);
-    return Read.from(new SplitSource(packs, 0, first, schema, columns, run, coder));
+    StructType stored = Schemas.select(schema, columns).asNullable();
+    RowBatchCoder coder =
+        new RowBatchCoder(stored, splits.stream().mapToLong(split -> split.rowBytes(stored)).sum());
+    return Read.from(
+        new SplitSource(
+            packs, 0, new FileSplit.Output(schema, columns, first, filter, Map.of()), run, coder));
   }
 
   public FileTable table() {
     return table;
+  }
+
+  public FileIndex index() {
+    return index;
+  }
+
+  /** Whether a field's type is a guess from its text, which the table can give instead. */
+  public boolean guessesTypeOf(String field) {
+    return table.infersTypes()
+        && Schemas.indexOf(List.of(index.partitionColumns().fieldNames()), field) < 0;
   }
 
   public ReadOptions options() {
@@ -176,11 +225,11 @@ public final class FileScan implements Scan {
   }
 
   public List<String> urls() {
-    return files.stream().map(StoredFile::url).toList();
+    return parts.keySet().stream().map(StoredFile::url).toList();
   }
 
   public long bytes() {
-    return files.stream().mapToLong(StoredFile::size).sum();
+    return splits.stream().mapToLong(FileSplit::bytes).sum();
   }
 
   /** Each file's result. Without one, the pipeline must be built and run again. */
@@ -197,16 +246,36 @@ public final class FileScan implements Scan {
       }
       results.addAll(posted.get(pack));
     }
-    return audit(results, notes);
+    return audit(results, true, notes);
   }
 
-  private Optional<List<FileResult>> audit(List<SplitResult> results, Consumer<String> notes) {
+  private Optional<List<FileResult>> audit(
+      List<SplitResult> results, boolean whole, Consumer<String> notes) {
     Map<StoredFile, List<SplitResult>> byFile = new LinkedHashMap<>();
     for (int i = 0; i < splits.size(); i++) {
       lines.put(i, results.get(i).lines());
       byFile.computeIfAbsent(splits.get(i).file(), unused -> new ArrayList<>()).add(results.get(i));
     }
-    return new ScanAudit(table, options).of(byFile, notes);
+    return new ScanAudit(table, options, whole)
+        .of(byFile, notes)
+        .map(files -> ofWholes(List.copyOf(byFile.keySet()), files, notes));
+  }
+
+  private List<FileResult> ofWholes(
+      List<StoredFile> files, List<FileResult> results, Consumer<String> notes) {
+    index.notes(List.copyOf(parts.keySet())).forEach(notes);
+    Map<StoredFile, FileResult> byFile = new HashMap<>();
+    files.forEach(file -> byFile.put(file, results.get(byFile.size())));
+    return parts.entrySet().stream()
+        .map(
+            each ->
+                FileResult.of(
+                    each.getKey(),
+                    Stream.concat(each.getValue().stream(), Stream.of(each.getKey()))
+                        .map(byFile::remove)
+                        .filter(Objects::nonNull)
+                        .toList()))
+        .toList();
   }
 
   /**
@@ -216,7 +285,7 @@ public final class FileScan implements Scan {
       List<Integer> columns, long mostRows, Consumer<RowBatch> receiver, Consumer<String> notes) {
     List<SplitResult> results = new ArrayList<>();
     long rows = 0;
-    for (FileSplit split : splits) {
+    for (FileSplit split : packs.stream().flatMap(List::stream).toList()) {
       SplitResult result = SplitResult.of(0, 0, 0, List.of());
       if (rows < mostRows) {
         FileSplit.Reader reader = split.open(new FileSplit.Output(schema, columns, 0)).get();
@@ -230,7 +299,7 @@ public final class FileScan implements Scan {
       results.add(result);
       rows += result.accepted();
     }
-    return audit(results, notes);
+    return audit(results, rows < mostRows, notes);
   }
 
   /** Whether a guess of this scan may have made the pipeline fail. It will not be made again. */

@@ -3,13 +3,16 @@ package dev.penstock.io.scan;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.Records;
+import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.RowWriter;
+import dev.penstock.rows.Schemas;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** The part of a file that one task reads. */
 public interface FileSplit extends Serializable {
@@ -22,16 +25,33 @@ public interface FileSplit extends Serializable {
   }
 
   /**
-   * What a reader is to make of each record. It checks the values of all columns.
+   * What a reader is to make of each record. It checks the values of all columns that it has to
+   * read.
    *
-   * @param schema the table's, and then the hidden fields
+   * @param schema the table's columns, the partition columns, and then the hidden fields
    * @param stored the positions of the fields to keep
    * @param number the split's, among all of the pipeline
+   * @param filter rows that cannot pass it may be skipped
+   * @param partition the values that all rows of the file have, by position. The writer sets them.
    */
-  record Output(StructType schema, List<Integer> stored, int number) {
+  record Output(
+      StructType schema,
+      List<Integer> stored,
+      int number,
+      RowFilter filter,
+      Map<Integer, @Nullable Object> partition)
+      implements Serializable {
+    public Output(StructType schema, List<Integer> stored, int number) {
+      this(schema, stored, number, RowFilter.NONE, Map.of());
+    }
 
     public RowWriter writer() {
-      return new RowWriter(schema, stored);
+      return new RowWriter(schema, stored, partition);
+    }
+
+    /** One that stores every field. */
+    public RowWriter writerOfAll() {
+      return new RowWriter(schema, Schemas.positions(schema), partition);
     }
 
     /** Ends the row of a record, whose line is counted as the split's rejects count theirs. */
@@ -44,6 +64,11 @@ public interface FileSplit extends Serializable {
   StoredFile file();
 
   long bytes();
+
+  /** About what its rows take in memory, if they have these fields. */
+  default long rowBytes(StructType stored) {
+    return bytes() * (file().path().matches(".*\\.(gz|bz2|zstd?|xls[xm])") ? 6 : 1);
+  }
 
   /** May begin to fetch bytes, but must not wait for them. */
   Supplier<Reader> open(Output output);

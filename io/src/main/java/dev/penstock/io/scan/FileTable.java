@@ -4,6 +4,7 @@ import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Hidden;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import org.apache.spark.sql.types.StructType;
 
 /** Files of one format, as rows. A format that never guesses needs only the first two methods. */
@@ -24,9 +25,19 @@ public interface FileTable {
   /** They cover all of the file's records, in order. The audit checks only that they join up. */
   List<FileSplit> splits(StoredFile file, long splitBytes);
 
+  /** How many records the file itself says that it has, in a format that does. */
+  default OptionalLong records(StoredFile file) {
+    return OptionalLong.empty();
+  }
+
   /** The options that nobody gave, with the values that stand in for them in all files. */
   default Map<String, String> guesses() {
     return Map.of();
+  }
+
+  /** Whether its schema is whatever the files hold, so that it may change from run to run. */
+  default boolean infersSchema() {
+    return infersTypes();
   }
 
   /** Whether its types are guessed from text. */

@@ -1,13 +1,18 @@
 package dev.penstock.io.scan;
 
+import static java.util.function.Predicate.not;
+
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.rows.Schemas;
 import java.io.Serializable;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
 
 /** A reader's options, under their job-file keys. Whatever is absent is guessed. */
@@ -16,6 +21,20 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
     Map<String, Object> more = new TreeMap<>(values);
     more.put(key, value);
     return new ReadOptions(more);
+  }
+
+  /** With a schema that lacks these columns, unless it has no others. */
+  public ReadOptions without(StructType columns) {
+    List<String> names = List.of(columns.fieldNames());
+    return schema()
+        .map(
+            all ->
+                Arrays.stream(all.fields())
+                    .filter(field -> Schemas.indexOf(names, field.name()) < 0)
+                    .toList())
+        .filter(not(List::isEmpty))
+        .map(rest -> with("schema", DataTypes.createStructType(rest)))
+        .orElse(this);
   }
 
   public Optional<String> text(String key) {

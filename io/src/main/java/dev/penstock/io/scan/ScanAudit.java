@@ -17,9 +17,12 @@ final class ScanAudit {
   private final FileTable table;
   private final ReadOptions options;
   private final List<StoredFile> surprising = new ArrayList<>();
+  private final boolean whole;
   private int rejected;
 
-  ScanAudit(FileTable table, ReadOptions options) {
+  /** A preview reads only the first records of a file, and not the whole. */
+  ScanAudit(FileTable table, ReadOptions options, boolean whole) {
+    this.whole = whole;
     this.table = table;
     this.options = options;
   }
@@ -45,6 +48,19 @@ final class ScanAudit {
               names.size() > 1 ? " and " + Wording.count(names.size() - 1, "other file") : "";
           notes.accept(names.get(0) + others + ": " + note + ".");
         });
+    long skipped = files.stream().mapToLong(FileResult::skipped).sum();
+    if (skipped > 0) {
+      notes.accept(
+          Wording.count(skipped, "row")
+              + " of "
+              + files.stream().filter(file -> file.skipped() > 0).findFirst().orElseThrow().name()
+              + (files.stream().filter(file -> file.skipped() > 0).count() > 1
+                  ? " and other files"
+                  : "")
+              + " could not pass the filter, and "
+              + (skipped == 1 ? "was" : "were")
+              + " skipped unread.");
+    }
     return Optional.of(files);
   }
 
@@ -91,6 +107,14 @@ final class ScanAudit {
       end = split.end();
     }
     rejected += rejects.size();
+    long skipped = splits.stream().mapToLong(SplitResult::skipped).sum();
+    long records = accepted + rejects.size() + skipped;
+    if (whole && table.records(file).orElse(records) != records) {
+      throw new PenstockException(
+          String.format(
+              "%s should have %s, but its splits account for %s. Write the file again.",
+              file.name(), Wording.count(table.records(file).orElseThrow(), "row"), records));
+    }
     List<String> missing = splits.get(0).missingColumns();
     Checksum checksum =
         splits.stream().map(SplitResult::checksum).reduce(Checksum.EMPTY, Checksum::then);
@@ -102,6 +126,7 @@ final class ScanAudit {
             file.version(),
             checksum.length() == file.size() ? checksum.toString() : null,
             accepted,
+            skipped,
             rejects,
             missing));
   }

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param begin where its first record began, in bytes or in any other unit
  * @param end where the first record after it begins
  * @param lines those that it passed. Its rejects count them from its own start.
+ * @param skipped the records that a filter has left unread
  * @param failure what stopped it, if the outcome is FAILED
  * @param checksum that of the bytes that the split was given, or of none
  * @param missingColumns those of the schema that the file lacks, and that are NULL
@@ -21,6 +22,7 @@ public record SplitResult(
     long end,
     long lines,
     long accepted,
+    long skipped,
     List<Reject> rejects,
     @Nullable Reject failure,
     List<String> notes,
@@ -44,6 +46,7 @@ public record SplitResult(
         end,
         lines,
         accepted,
+        0,
         rejects,
         null,
         List.of(),

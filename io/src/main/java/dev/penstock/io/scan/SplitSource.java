@@ -18,7 +18,6 @@ import java.util.function.Supplier;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.io.BoundedSource;
 import org.apache.beam.sdk.options.PipelineOptions;
-import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,9 +30,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
   private final List<List<FileSplit>> packs;
   private final int firstPack;
-  private final int firstSplit;
-  private final StructType schema;
-  private final List<Integer> columns;
+  private final FileSplit.Output first;
   private final FileScan.@Nullable Run run;
   private final RowBatchCoder coder;
 
@@ -41,16 +38,12 @@ public final class SplitSource extends BoundedSource<RowBatch> {
   SplitSource(
       List<List<FileSplit>> packs,
       int firstPack,
-      int firstSplit,
-      StructType schema,
-      List<Integer> columns,
+      FileSplit.Output first,
       FileScan.@Nullable Run run,
       RowBatchCoder coder) {
     this.packs = packs;
     this.firstPack = firstPack;
-    this.firstSplit = firstSplit;
-    this.schema = schema;
-    this.columns = columns;
+    this.first = first;
     this.run = run;
     this.coder = coder;
   }
@@ -58,14 +51,18 @@ public final class SplitSource extends BoundedSource<RowBatch> {
   @Override
   public List<SplitSource> split(long desiredBytes, PipelineOptions options) {
     List<SplitSource> sources = new ArrayList<>();
-    int split = firstSplit;
+    int split = 0;
     for (List<FileSplit> pack : packs) {
       sources.add(
-          new SplitSource(
-              List.of(pack), firstPack + sources.size(), split, schema, columns, run, coder));
+          new SplitSource(List.of(pack), firstPack + sources.size(), output(split), run, coder));
       split += pack.size();
     }
     return packs.size() <= 1 ? List.of(this) : sources;
+  }
+
+  private FileSplit.Output output(int split) {
+    return new FileSplit.Output(
+        first.schema(), first.stored(), first.number() + split, first.filter(), first.partition());
   }
 
   @Override
@@ -112,8 +109,7 @@ public final class SplitSource extends BoundedSource<RowBatch> {
         if (reader == null) {
           while (opened.size() < Math.min(FILES_AHEAD, splits.size() - index)) {
             int next = index + opened.size();
-            opened.add(
-                splits.get(next).open(new FileSplit.Output(schema, columns, firstSplit + next)));
+            opened.add(splits.get(next).open(output(next)));
           }
           reader = opened.remove().get();
         }
@@ -139,15 +135,15 @@ public final class SplitSource extends BoundedSource<RowBatch> {
       results.add(result);
       if (run != null) {
         run.meter().add(ProgressMeter.Counter.BYTES_READ, split.bytes());
-        for (int pack = 0, first = 0;
+        for (int pack = 0, start = 0;
             results.size() == splits.size() && pack < packs.size();
             pack++) {
-          int end = first + packs.get(pack).size();
+          int end = start + packs.get(pack).size();
           run.channel()
               .post(
                   new FileScan.PackResult(
-                      firstPack + pack, List.copyOf(results.subList(first, end))));
-          first = end;
+                      firstPack + pack, List.copyOf(results.subList(start, end))));
+          start = end;
         }
       } else if (result.outcome() != SplitResult.Outcome.COMPLETE || !result.rejects().isEmpty()) {
         Reject reject = requireNonNullElseGet(result.failure(), () -> result.rejects().get(0));

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.penstock.InvalidJobException;
+import dev.penstock.Wording;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -11,11 +13,12 @@ import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
 /** Finds a file's encoding from its byte-order mark, or else from its bytes. */
-final class Encodings {
+public final class Encodings {
   private static final int ENOUGH_WORDS = 2000;
   private static final int LONGEST_WORD = 4096;
 
@@ -91,5 +94,24 @@ final class Encodings {
     }
     return CodePages.choose(
         words.stream().map(ByteBuffer::array).toList(), file + ", line " + firstBadLine);
+  }
+
+  /** By the name that a user gives it. */
+  public static Charset named(String name) {
+    try {
+      // Java gives these two names to IBM's code pages, but people mean Microsoft's.
+      String meant =
+          name.matches("(?i)cp(932|949|950)")
+              ? "ms" + name.substring(2)
+              : name.replaceFirst("(?i)^utf[-_]?8[-_](sig|bom)$", "UTF-8");
+      return Charset.forName(meant);
+    } catch (IllegalArgumentException e) {
+      List<String> usual =
+          List.of(
+              "UTF-8 UTF-16 windows-1252 windows-1250 windows-1251 ISO-8859-1 Shift_JIS GBK Big5 EUC-KR"
+                  .split(" "));
+      throw InvalidJobException.missing(
+          "encoding", name, Wording.suggestion(name, usual), "encoding");
+    }
   }
 }

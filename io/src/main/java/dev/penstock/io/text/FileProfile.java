@@ -39,9 +39,9 @@ record FileProfile(String charset, boolean seekable, TextFormat.Findings finding
   }
 
   /** The options that were not given, with the values that stand in for them. */
-  Map<String, String> guesses(ReadOptions options) {
+  Map<String, String> guesses(TextFormat format, ReadOptions options) {
     Map<String, String> guesses = new LinkedHashMap<>();
-    if (options.text("encoding").isEmpty()) {
+    if (format.takes("encoding") && options.text("encoding").isEmpty()) {
       guesses.put("encoding", charset);
     }
     guesses.putAll(findings.guesses());

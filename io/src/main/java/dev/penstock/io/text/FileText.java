@@ -2,20 +2,20 @@ package dev.penstock.io.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.penstock.PenstockException;
+import dev.penstock.io.archive.Compression;
 import dev.penstock.io.storage.ByteSource;
 import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
-import java.io.BufferedInputStream;
 import java.io.ByteArrayInputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.Optional;
-import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A file as UTF-8 text that can be opened again and again. Its first bytes are fetched once. */
 public final class FileText {
@@ -24,36 +24,53 @@ public final class FileText {
   private final ByteSource store;
   private final StoredFile file;
   private final byte[] head;
-  private final boolean gzip;
+  private final @Nullable Compression compression;
+  private final @Nullable Supplier<InputStream> content;
 
-  FileText(ByteSource store, StoredFile file, InputStream start) {
+  private FileText(ByteSource store, StoredFile file, InputStream start) {
     this.store = store;
     this.file = file;
     try {
       head = start.readNBytes((int) Math.min(file.size(), HEAD_BYTES));
     } catch (IOException e) {
-      throw damaged(file.name(), e);
+      throw new UncheckedIOException(e);
     }
-    gzip = Signatures.isGzip(head);
+    compression = Compression.of(head).orElse(null);
+    content = null;
   }
 
-  public FileText(ByteSource store, StoredFile file) {
-    this(store, file, start(store, file));
+  /** For a format that makes a stream of records of its own, anew at each call. */
+  public FileText(ByteSource store, StoredFile file, Supplier<InputStream> content) {
+    this.store = store;
+    this.file = file;
+    this.content = content;
+    head = new byte[0];
+    compression = null;
   }
 
-  /** Begins to fetch the first bytes. */
-  public static InputStream start(ByteSource store, StoredFile file) {
-    return new FileStream(store, file, 0, HEAD_BYTES);
+  /** Begins to fetch the first bytes, and waits for them only when the text is asked for. */
+  public static Supplier<FileText> of(ByteSource source, StoredFile file) {
+    InputStream start = new FileStream(source, file, 0, HEAD_BYTES);
+    return () -> new FileText(source, file, start);
   }
 
   /** Whether offsets in the text are offsets in the file, so that a split can begin anywhere. */
   boolean isSeekable(Charset charset) {
-    return !gzip && charset.equals(UTF_8);
+    return compression == null
+        && content == null
+        && file.packing() == null
+        && charset.equals(UTF_8);
   }
 
   /** Refuses what is not text, and finds the encoding unless it is given. */
   public Charset charset(Optional<Charset> given, long sampleBytes) {
+    if (content != null) {
+      return UTF_8;
+    }
     try {
+      if (compression != null) {
+        compression.requireWithinLimit(file, stored(0));
+      }
       byte[] first = bytes(0).readNBytes(8192);
       Signatures.requireNoSignature(file.name(), first);
       Optional<Charset> evident = Encodings.evident(first);
@@ -71,39 +88,30 @@ public final class FileText {
           ? known.get()
           : Encodings.guess(file.name(), bytes(sampleBytes), sampleBytes);
     } catch (IOException e) {
-      throw damaged(file.name(), e);
+      throw new UncheckedIOException(e);
     }
   }
 
   /** The text from its start, for a reader that expects to want about so many bytes. */
   public InputBuffer open(Charset charset, long wanted) {
-    try {
-      InputStream bytes = bytes(wanted);
-      int capacity =
-          (int)
-              Math.min(
-                  wanted > HEAD_BYTES ? 1 << 20 : 32 << 10,
-                  isSeekable(charset) ? file.size() + 1 : 64 << 10);
-      return new InputBuffer(
-          charset.equals(UTF_8) ? bytes : new Transcoder(bytes, charset), file.name(), 0, capacity);
-    } catch (IOException e) {
-      throw damaged(file.name(), e);
-    }
+    InputStream bytes = bytes(wanted);
+    int capacity =
+        (int)
+            Math.min(
+                wanted > HEAD_BYTES ? 1 << 20 : 32 << 10,
+                isSeekable(charset) ? file.size() + 1 : 64 << 10);
+    return new InputBuffer(
+        charset.equals(UTF_8) ? bytes : new Transcoder(bytes, charset), 0, capacity);
   }
 
-  private InputStream bytes(long wanted) throws IOException {
-    InputStream all =
-        new SequenceInputStream(
-            new ByteArrayInputStream(head), new FileStream(store, file, head.length, wanted));
-    return gzip ? new GzipCompressorInputStream(new BufferedInputStream(all, 64 << 10), true) : all;
+  private InputStream bytes(long wanted) {
+    return content != null
+        ? content.get()
+        : compression != null ? compression.expand(file, stored(wanted)) : stored(wanted);
   }
 
-  static PenstockException damaged(String file, IOException cause) {
-    return new PenstockException(
-        file
-            + ": its gzip data is "
-            + (cause instanceof EOFException ? "cut short" : "damaged (" + cause.getMessage() + ")")
-            + ". Copy the file again.",
-        cause);
+  private InputStream stored(long wanted) {
+    return new SequenceInputStream(
+        new ByteArrayInputStream(head), new FileStream(store, file, head.length, wanted));
   }
 }

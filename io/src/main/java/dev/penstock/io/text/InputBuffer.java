@@ -3,6 +3,7 @@ package dev.penstock.io.text;
 import dev.penstock.io.scan.Limits;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -21,13 +22,13 @@ public final class InputBuffer {
   public int position;
   public int limit;
   private final InputStream in;
-  private final String file;
+
   private long base;
   private boolean ended;
 
-  public InputBuffer(InputStream in, String file, long offset, int capacity) {
+  public InputBuffer(InputStream in, long offset, int capacity) {
     this.in = in;
-    this.file = file;
+
     base = offset;
     bytes = new byte[capacity + SLACK];
     bytes[0] = '\n';
@@ -70,7 +71,7 @@ public final class InputBuffer {
       limit = kept + read;
       ended = read < wanted;
     } catch (IOException e) {
-      throw FileText.damaged(file, e);
+      throw new UncheckedIOException(e);
     }
     bytes[limit] = '\n';
   }

@@ -11,8 +11,11 @@ import java.util.stream.IntStream;
 /** Knows kinds of files by their first bytes. */
 public final class Signatures {
   private static final String EXPORT = "Export its rows as CSV or JSON.";
-  private static final String UNPACK = "Unpack it, or compress it with gzip.";
+  private static final String AS_WORKBOOK =
+      "Save it as .xlsx, with no password, and read it with ReadFromExcel.";
+  private static final String UNPACK = "Unpack it, or compress it with gzip, bzip2 or zstd.";
 
+  private static final String OLD_OFFICE = "\u00d0\u00cf\21\u00e0";
   private static final Pattern JSON =
       Pattern.compile("\\s*(\\[\\s*(\\{|]\\s*$)|\\{\\s*(\"(\\\\.|[^\"\\\\])*+\"\\s*:|}))");
 
@@ -22,13 +25,14 @@ public final class Signatures {
       List.of(
           new Kind(
               "PK\3\4",
-              "a ZIP archive or an Excel workbook",
-              "Unpack the archive, or save the sheet as CSV."),
+              "an Excel workbook or a ZIP archive",
+              "Read a workbook with ReadFromExcel. An archive must be named .zip, and not lie in"
+                  + " another."),
           new Kind(
-              "\u00d0\u00cf\21\u00e0",
-              "an Excel workbook or another Office file",
-              "Save the sheet as CSV."),
-          new Kind("PAR1", "a Parquet file", EXPORT),
+              OLD_OFFICE,
+              "an old or encrypted Excel workbook, or another Office file",
+              AS_WORKBOOK),
+          new Kind("PAR1", "a Parquet file", "Read it with ReadFromParquet, or narrow the path."),
           new Kind("ORC", "an ORC file", EXPORT),
           new Kind("Obj\1", "an Avro file", EXPORT),
           new Kind("ARROW1", "an Arrow file", EXPORT),
@@ -36,16 +40,22 @@ public final class Signatures {
           new Kind("%PDF-", "a PDF file", EXPORT),
           new Kind("\u0089PNG", "a PNG picture", EXPORT),
           new Kind("\u00ff\u00d8\u00ff", "a JPEG picture", EXPORT),
-          new Kind("BZh", "compressed with bzip2", UNPACK),
-          new Kind("(\u00b5/\u00fd", "compressed with Zstandard", UNPACK),
           new Kind("\u00fd7zXZ", "compressed with xz", UNPACK),
           new Kind("7z\u00bc\u00af", "a 7-Zip archive", UNPACK),
           new Kind("\4\"M\30", "compressed with LZ4", UNPACK));
 
   private Signatures() {}
 
-  static boolean isGzip(byte[] head) {
-    return head.length > 2 && head[0] == 0x1f && head[1] == (byte) 0x8b;
+  /** Text may begin with these letters too. */
+  public static boolean isParquet(byte[] head) {
+    String start = new String(head, 0, Math.min(head.length, 4), ISO_8859_1);
+    // An encrypted page begins with its length.
+    return start.matches("PAR[1E]") && controls(head) > 0;
+  }
+
+  /** Whether it begins as .xls files and encrypted workbooks do. */
+  public static boolean isOldOffice(byte[] head) {
+    return new String(head, 0, Math.min(head.length, 4), ISO_8859_1).equals(OLD_OFFICE);
   }
 
   /** Refuses a file of a known binary kind. */

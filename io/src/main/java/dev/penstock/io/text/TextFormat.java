@@ -8,7 +8,9 @@ import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.ByteSource;
 import dev.penstock.io.storage.Location;
+import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.RowWriter;
 import java.io.Serializable;
 import java.time.ZoneId;
@@ -26,6 +28,11 @@ public interface TextFormat extends Format, Serializable {
   @Override
   default FileTable open(Location location, ReadOptions options, ZoneId zone) {
     return new TextTable(location, this, options, zone);
+  }
+
+  /** The file's text. It may begin to fetch bytes, but must not wait for them. */
+  default Supplier<FileText> text(ByteSource source, StoredFile file, ReadOptions options) {
+    return FileText.of(source, file);
   }
 
   /** Whether inferred columns come in alphabetical order, rather than as they were first seen. */

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.StoredFile;
-import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -34,8 +33,9 @@ record TextSplit(
 
   @Override
   public Supplier<FileSplit.Reader> open(Output output) {
-    Checksum.Tap bytes = new Checksum.Tap(config.store(), file, from, to);
-    InputStream start = from == 0 ? FileText.start(bytes, file) : InputStream.nullInputStream();
+    Checksum.Tap bytes = new Checksum.Tap(file.bytesIn(config.store()), file, from, to);
+    Supplier<FileText> start =
+        from == 0 ? config.format().text(bytes, file, config.options()) : null;
     return () -> new TextSplitReader(this, bytes, start, output);
   }
 

@@ -34,6 +34,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one split of a text file into batches. */
@@ -64,7 +65,10 @@ final class TextSplitReader implements FileSplit.Reader {
 
   /** The first bytes of the file are on their way, if the split begins there. */
   TextSplitReader(
-      TextSplit split, Checksum.Tap source, InputStream start, FileSplit.Output output) {
+      TextSplit split,
+      Checksum.Tap source,
+      @Nullable Supplier<FileText> start,
+      FileSplit.Output output) {
     this.output = output;
     config = split.config();
     this.split = split;
@@ -73,15 +77,15 @@ final class TextSplitReader implements FileSplit.Reader {
     ReadOptions options = config.options();
     parsing = new ParseOptions(options, config.zone());
     FileProfile profile;
-    if (split.from() == 0) {
-      FileText text = new FileText(source, file, start);
+    if (start != null) {
+      FileText text = start.get();
       profile =
           split.profile() != null
               ? split.profile()
               : FileProfile.of(file, text, WORKER_SAMPLE_BYTES, config.format(), options, parsing);
       buffer = text.open(Charset.forName(profile.charset()), split.to());
       buffer.skipTo(profile.findings().start());
-      Map<String, String> guesses = profile.guesses(options);
+      Map<String, String> guesses = profile.guesses(config.format(), options);
       if (!guesses.isEmpty()) {
         notes.add(
             "guessed "
@@ -104,7 +108,7 @@ final class TextSplitReader implements FileSplit.Reader {
       long offset = split.exact() ? split.from() : split.from() - 1;
       InputStream bytes = new FileStream(source, file, offset, split.to());
       int capacity = (int) Math.min(1 << 20, split.bytes() + 4096);
-      buffer = new InputBuffer(bytes, file.name(), offset, capacity);
+      buffer = new InputBuffer(bytes, offset, capacity);
     }
     TextFormat.Findings findings = profile.findings();
     settled = split.profile() != null && findings.complete();
@@ -187,9 +191,9 @@ final class TextSplitReader implements FileSplit.Reader {
 
   /** The record's values, with NULL for each that cannot be read. */
   private List<@Nullable Object> readableValues() {
-    RowWriter all = new RowWriter(output.schema());
+    RowWriter all = output.writerOfAll();
     all.begin();
-    int columns = Hidden.without(output.schema()).size();
+    int columns = config.schema().size();
     for (int i = 0; i < output.schema().size(); i++) {
       int position = i;
       Optional<Text> text =
@@ -276,6 +280,7 @@ final class TextSplitReader implements FileSplit.Reader {
         buffer.offset(),
         linesBefore + records.lines(),
         accepted,
+        0,
         rejects,
         failure,
         List.copyOf(notes),

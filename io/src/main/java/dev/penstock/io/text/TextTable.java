@@ -125,10 +125,10 @@ final class TextTable implements FileTable {
 
   @Override
   public Map<String, String> guesses() {
-    Map<String, String> agreed = profiles.values().iterator().next().guesses(options);
+    Map<String, String> agreed = profiles.values().iterator().next().guesses(format, options);
     profiles
         .values()
-        .forEach(each -> agreed.entrySet().retainAll(each.guesses(options).entrySet()));
+        .forEach(each -> agreed.entrySet().retainAll(each.guesses(format, options).entrySet()));
     return agreed;
   }
 
@@ -160,7 +160,7 @@ final class TextTable implements FileTable {
     Parallel.forEach(
         files.stream().filter(due).toList(),
         file -> {
-          FileText text = new FileText(place.store(), file);
+          FileText text = format.text(file.bytesIn(place.store()), file, options).get();
           profiles.put(file, FileProfile.of(file, text, bytes, format, options, parsing));
         });
   }

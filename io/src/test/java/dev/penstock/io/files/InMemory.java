@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
+import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.FileTable;
@@ -88,16 +89,17 @@ public final class InMemory implements Store {
 
   public Table read(ReadFiles<?> reader) {
     ReadFiles.Request request = reader.request();
-    FileTable table =
-        request
-            .format()
-            .open(new Location(this, "", "the path"), request.options(), ZoneOffset.UTC);
-    List<StoredFile> listed =
-        list("", any -> true).stream().filter(file -> file.size() > 0).toList();
+    FileIndex index =
+        reader.index(
+            new Location(this, "", "the path"),
+            request.format(),
+            request.options(),
+            ZoneOffset.UTC);
+    List<StoredFile> listed = index.files;
     for (int pass = 1; pass < 6; pass++) {
       FileScan scan =
-          new FileScan(
-              table,
+          FileScan.of(
+              index,
               request.options(),
               new FileTable.Request(listed, listed, rangeBytes, true),
               null);
@@ -147,6 +149,7 @@ public final class InMemory implements Store {
   @Override
   public List<StoredFile> list(String prefix, Predicate<String> worthEntering) {
     return files.entrySet().stream()
+        .filter(file -> file.getKey().startsWith(prefix))
         .map(
             file ->
                 new StoredFile(
@@ -161,7 +164,7 @@ public final class InMemory implements Store {
 
   @Override
   public Optional<StoredFile> find(String path) {
-    throw new UnsupportedOperationException();
+    return list(path, any -> true).stream().filter(file -> file.path().equals(path)).findFirst();
   }
 
   @Override

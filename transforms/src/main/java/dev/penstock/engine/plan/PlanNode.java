@@ -7,6 +7,7 @@ import dev.penstock.engine.operators.FusedRows;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
+import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.Schemas;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,6 +37,7 @@ public abstract class PlanNode {
   private final StructType schema;
   private final SortedSet<Integer> wanted = new TreeSet<>();
   private final List<BatchOperator> observers = new ArrayList<>();
+  private final List<RowFilter> filters = new ArrayList<>();
   private int uses;
   private @Nullable FusedRows rows;
 
@@ -90,7 +92,7 @@ public abstract class PlanNode {
 
   /** Asks for all of the step's columns, in a collection of their own. */
   public final void keep() {
-    want(Schemas.positions(fields), true);
+    want(Schemas.positions(fields), RowFilter.NONE, true);
   }
 
   /** Shows the step's batches to an operator. They have all columns only if the step is kept. */
@@ -98,8 +100,12 @@ public abstract class PlanNode {
     observers.add(observer);
   }
 
-  /** Adds a use of these columns. A shared use may read the rows more than once. */
-  final void want(Collection<Integer> columns, boolean shared) {
+  /**
+   * Adds a use of these columns, in the rows that pass a filter. A shared use may read the rows
+   * more than once.
+   */
+  final void want(Collection<Integer> columns, RowFilter filter, boolean shared) {
+    filters.add(filter);
     wanted.addAll(columns);
     uses += shared ? 2 : 1;
   }
@@ -107,6 +113,13 @@ public abstract class PlanNode {
   /** The positions of the columns that the step's batches have. */
   List<Integer> stored() {
     return List.copyOf(wanted);
+  }
+
+  /** What any of its uses may want. */
+  final RowFilter filter() {
+    return filters.isEmpty() || filters.contains(RowFilter.NONE)
+        ? RowFilter.NONE
+        : new RowFilter.AnyOf(List.copyOf(filters));
   }
 
   /** Tells the step's inputs what it wants of them. */
@@ -176,7 +189,8 @@ public abstract class PlanNode {
 
     @Override
     FusedRows build() {
-      return FusedRows.of(pipeline.apply(name + "/Scan", scan.read(stored(), firstSplit)));
+      return FusedRows.of(
+          pipeline.apply(name + "/Scan", scan.read(stored(), filter(), firstSplit)));
     }
   }
 

@@ -2,11 +2,13 @@ package dev.penstock.engine.plan;
 
 import dev.penstock.engine.expressions.Evaluation;
 import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.engine.expressions.RowFilters;
 import dev.penstock.engine.expressions.Seqs;
 import dev.penstock.engine.operators.FusedRows;
 import dev.penstock.engine.operators.Mapping;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatchCoder;
+import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.Schemas;
 import java.util.List;
 import java.util.function.Predicate;
@@ -15,6 +17,7 @@ import org.apache.spark.sql.catalyst.expressions.Attribute;
 import org.apache.spark.sql.catalyst.expressions.AttributeSet;
 import org.apache.spark.sql.catalyst.expressions.Expression;
 import org.apache.spark.sql.catalyst.expressions.GetStructField;
+import org.apache.spark.sql.catalyst.expressions.Literal;
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression;
 import org.apache.spark.sql.catalyst.plans.logical.Filter;
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
@@ -23,9 +26,10 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
 import org.apache.spark.sql.types.StructType;
 
 /**
- * A step that Catalyst compiles. Only the demand for columns crosses from step to step. If filters
- * and sorts did too, an expression could run before the step that guards it, a step's count of rows
- * would change, and an error could not name its step.
+ * A step that Catalyst compiles. Only the demand for columns crosses from step to step, and a hint
+ * to a reader of the rows that it may skip. If filters and sorts did too, an expression could run
+ * before the step that guards it, a step's count of rows would change, and an error could not name
+ * its step.
  */
 class QueryNode extends PlanNode {
 
@@ -62,7 +66,7 @@ class QueryNode extends PlanNode {
   @Override
   public void optimize() {
     optimized = optimizedFor(stored());
-    demand(optimized, optimized.outputSet(), false);
+    demand(optimized, optimized.outputSet(), Literal.TrueLiteral(), false);
   }
 
   private LogicalPlan optimizedFor(List<Integer> positions) {
@@ -73,7 +77,8 @@ class QueryNode extends PlanNode {
   }
 
   /** The optimiser has put a projection wherever fewer columns will do, save below a filter. */
-  private static void demand(LogicalPlan plan, AttributeSet used, boolean nested) {
+  private static void demand(
+      LogicalPlan plan, AttributeSet used, Expression condition, boolean nested) {
     if (plan instanceof DataSourceV2Relation leaf) {
       PlanNode input = Input.of(leaf);
       int record =
@@ -82,14 +87,23 @@ class QueryNode extends PlanNode {
           Schemas.positions(input.fields).stream()
               .filter(i -> i == record || used.contains(Input.attribute(leaf, i)))
               .toList(),
+          input.scan().isEmpty()
+              ? RowFilter.NONE
+              : RowFilters.of(
+                  condition, Seqs.<Attribute>list(leaf.output()).subList(0, input.schema().size())),
           nested);
     }
     for (LogicalPlan child : Seqs.<LogicalPlan>list(plan.children())) {
       AttributeSet above =
           plan instanceof Filter ? used.$plus$plus(plan.references()) : child.outputSet();
-      demand(child, plan instanceof Project ? plan.references() : above, nested);
+      demand(
+          child,
+          plan instanceof Project ? plan.references() : above,
+          plan instanceof Filter filter ? filter.condition() : Literal.TrueLiteral(),
+          nested);
     }
-    Seqs.<LogicalPlan>list(plan.subqueries()).forEach(it -> demand(it, it.outputSet(), true));
+    Seqs.<LogicalPlan>list(plan.subqueries())
+        .forEach(it -> demand(it, it.outputSet(), Literal.TrueLiteral(), true));
   }
 
   /** Leaves each input with the columns that it stores, and _metadata. */

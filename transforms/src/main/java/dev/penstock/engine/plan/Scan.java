@@ -2,6 +2,7 @@ package dev.penstock.engine.plan;
 
 import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
+import dev.penstock.rows.RowFilter;
 import java.util.List;
 import org.apache.beam.sdk.transforms.PTransform;
 import org.apache.beam.sdk.values.PBegin;
@@ -15,9 +16,10 @@ public interface Scan {
 
   /**
    * Batches that have only the columns at these positions. Its splits are numbered on from the
-   * given one.
+   * given one. They may lack rows that do not pass the filter.
    */
-  PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int firstSplit);
+  PTransform<PBegin, PCollection<RowBatch>> read(
+      List<Integer> columns, RowFilter filter, int firstSplit);
 
   /**
    * Their lines are right only if they are asked for, since that reads all but the last split of a

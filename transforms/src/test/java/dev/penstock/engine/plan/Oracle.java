@@ -9,6 +9,7 @@ import dev.penstock.rows.Records;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import dev.penstock.rows.RowCursor;
+import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.RowWriter;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Select;
@@ -92,7 +93,8 @@ final class Oracle {
     }
 
     @Override
-    public PTransform<PBegin, PCollection<RowBatch>> read(List<Integer> columns, int firstSplit) {
+    public PTransform<PBegin, PCollection<RowBatch>> read(
+        List<Integer> columns, RowFilter filter, int firstSplit) {
       long bytes = batches.stream().mapToLong(RowBatch::byteCount).sum();
       return Create.of(batches.stream().map(batch -> asRead(batch, schema(), columns)).toList())
           .withCoder(new RowBatchCoder(Schemas.select(schema(), columns), bytes));

@@ -1,0 +1,55 @@
+package dev.penstock.io.listing;
+
+import dev.penstock.PenstockException;
+import dev.penstock.io.retry.OutageException;
+import dev.penstock.io.retry.RunStoppedException;
+import dev.penstock.io.storage.Location;
+import dev.penstock.io.storage.Store;
+import dev.penstock.io.storage.StoredFile;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Knows the folder of a Delta table by its log. */
+public final class DeltaFolders {
+  private DeltaFolders() {}
+
+  /** The folder's path ends in a slash, unless it is empty. */
+  static boolean isOne(Store store, String folder) {
+    return !store.list(folder + Location.DELTA_LOG + "/", any -> false).isEmpty();
+  }
+
+  /**
+   * A table keeps the files of rows that were deleted, so they must not be read without its log.
+   */
+  static void refuse(Location location, List<StoredFile> files, Set<String> seenBelow) {
+    Set<String> tables = new HashSet<>(seenBelow);
+    String above =
+        files.get(0).path().equals(location.path()) ? location.path() : location.folder();
+    for (int end = above.length();
+        end >= 0 && tables.equals(seenBelow);
+        end = above.lastIndexOf('/', end - 1)) {
+      String folder = above.substring(0, above.lastIndexOf('/', end - 1) + 1);
+      try {
+        if (isOne(location.store(), folder)) {
+          tables.add(folder);
+        }
+      } catch (OutageException | RunStoppedException e) {
+        throw e;
+      } catch (PenstockException expected) {
+        // A credential need not reach above the path that it was given for.
+      }
+    }
+    for (StoredFile file : files) {
+      for (String table : tables) {
+        if (file.path().startsWith(table)) {
+          throw new PenstockException(
+              String.format(
+                  "%s belongs to the Delta table in %s. As plain Parquet, its files would bring"
+                      + " deleted rows back. Read that folder with ReadFromDelta.",
+                  file.name(), table.isEmpty() ? "the container's root" : table));
+        }
+      }
+    }
+  }
+}
