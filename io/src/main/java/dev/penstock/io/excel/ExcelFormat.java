@@ -1,0 +1,96 @@
+package dev.penstock.io.excel;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
+
+import dev.penstock.io.csv.HeaderDetector;
+import dev.penstock.io.csv.Line;
+import dev.penstock.io.excel.SheetRow.Cell;
+import dev.penstock.io.scan.Limits;
+import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.ByteSource;
+import dev.penstock.io.storage.StoredFile;
+import dev.penstock.io.text.FileText;
+import dev.penstock.io.text.InputBuffer;
+import dev.penstock.io.text.TextFormat;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.beam.sdk.transforms.Sample;
+
+/** Profiles a sheet. Its header is found as a CSV file's is, but a cell of text stays text. */
+record ExcelFormat() implements TextFormat {
+  private static final int FIRST_ROWS = 60;
+
+  @Override
+  public boolean takes(String key) {
+    return !key.equals("encoding");
+  }
+
+  @Override
+  public boolean sortsColumns() {
+    return false;
+  }
+
+  @Override
+  public Supplier<FileText> text(ByteSource source, StoredFile file, ReadOptions options) {
+    return () ->
+        new FileText(source, file, new ChosenSheet(new Workbook(source, file), options)::open);
+  }
+
+  @Override
+  public Findings profile(Sample sample) {
+    InputBuffer text = sample.text().get();
+    List<Cell> about = requireNonNull(SheetRow.next(text)).cells();
+    String sheet = about.get(0).text();
+    List<SheetRow> first = new ArrayList<>();
+    List<Long> starts = new ArrayList<>(List.of(text.offset()));
+    for (SheetRow row;
+        first.size() < FIRST_ROWS
+            && text.offset() < Limits.RECORD_BYTES
+            && (row = SheetRow.next(text)) != null; ) {
+      first.add(row);
+      starts.add(text.offset());
+    }
+    int found = new HeaderDetector(sample, lines(first)).find();
+    SheetRow header = found == HeaderDetector.NONE ? null : first.get(found);
+    SheetColumns columns = new SheetColumns(sample, sheet, header);
+    first.subList(found + 1, first.size()).forEach(columns::add);
+    for (SheetRow row; text.offset() < sample.bytes() && (row = SheetRow.next(text)) != null; ) {
+      columns.add(row);
+    }
+    Map<String, String> guesses = new LinkedHashMap<>(Map.of("sheet", sheet));
+    guesses.put("header", String.valueOf(header != null));
+    if (header != null && found > 0) {
+      guesses.put(
+          "skip_lines", String.valueOf(header.number() - CellRange.of(sample.options()).top()));
+    }
+    guesses.keySet().removeAll(sample.options().values().keySet());
+    return columns.findings(
+        starts.get(found + 1),
+        !text.has(1),
+        guesses,
+        Stream.of(about.get(1).text()).filter(not(String::isEmpty)).toList());
+  }
+
+  /** As a CSV file of the sheet would have them, but with lone titles as short as they are. */
+  private static List<Line> lines(List<SheetRow> rows) {
+    int left = rows.stream().mapToInt(SheetRow::left).min().orElse(0);
+    int right = rows.stream().mapToInt(SheetRow::right).max().orElse(0);
+    long titles = rows.stream().takeWhile(row -> row.cells().size() == 1).count();
+    List<Line> lines = new ArrayList<>();
+    for (SheetRow row : rows) {
+      // An error stands where a value would.
+      List<String> cells =
+          row.texts(
+              left,
+              lines.size() < titles ? row.right() : right,
+              cell -> cell.isBad() ? "0" : cell.text());
+      lines.add(new Line(cells, cells.get(0), false, 0, row.number()));
+    }
+    return lines;
+  }
+}
