@@ -8,14 +8,10 @@ import static dev.penstock.job.Key.Shape.SQL_MAPPING;
 import static dev.penstock.job.Key.Shape.TEXT;
 import static dev.penstock.job.Key.Shape.TEXTS;
 
-import dev.penstock.Durations;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
-import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
-import dev.penstock.io.files.ReadFiles;
-import dev.penstock.io.json.ReadJson;
 import dev.penstock.job.yaml.YamlValue;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Combine;
@@ -33,7 +29,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.function.Function;
 
 /** Every step that a job file can have. */
 final class StepTypes {
@@ -42,11 +37,11 @@ final class StepTypes {
 
   static final List<StepType<?>> ALL =
       List.of(
-          csv(),
-          reader(
-              "ReadFromJson",
-              ReadJson::from,
-              "Reads JSON Lines, arrays of objects, or objects one after another."),
+          ReaderTypes.csv(),
+          ReaderTypes.json(),
+          ReaderTypes.parquet(),
+          ReaderTypes.delta(),
+          ReaderTypes.excel(),
           database(),
           StepType.of(
                   "Select", "Keeps some fields.", config -> Select.fields(config.texts("fields")))
@@ -120,64 +115,6 @@ final class StepTypes {
       throw type.mistake("there is no step type " + Wording.unknown(name, names));
     }
     return ALL.get(names.indexOf(name));
-  }
-
-  private static <T extends ReadFiles<T>> StepType<T> reader(
-      String name, Function<String, T> from, String description) {
-    Function<Config, T> factory =
-        config -> from.apply(config.get("path").path("path")).withStorage(config.storage());
-    return StepType.of(name, description, factory)
-        .required("path", TEXT, "A file, a folder or a glob.")
-        .text(
-            "schema", T::withSchema, "The columns, in Spark's DDL. Without it, they are inferred.")
-        .text("encoding", T::withEncoding, "Such as UTF-8 or windows-1252.")
-        .text("date_format", T::withDateFormat, "Such as dd/MM/yyyy.")
-        .text("timestamp_format", T::withTimestampFormat, "Such as dd/MM/yyyy HH:mm.")
-        .number(
-            "max_rejects",
-            T::withMaxRejects,
-            "How many bad records may go to penstock_rejects. The default is 0.")
-        .flag(
-            "only_new_files",
-            T::withOnlyNewFiles,
-            "Leaves out the files that this step's tables have had.")
-        .text(
-            "on_changed_file",
-            (step, action) ->
-                step.withOnChangedFile(
-                    choice("on_changed_file", ReadFiles.OnChangedFile.class, action)),
-            "For a loaded file that has changed: report (the default), fail, or reload, which needs"
-                + " lineage.")
-        .text(
-            "min_age",
-            (step, age) -> step.withMinAge(Durations.parse("min_age", age)),
-            "How long a file must have been left alone, such as 2m. The default is 0, except under"
-                + " watch.");
-  }
-
-  private static StepType<ReadCsv> csv() {
-    return reader(
-            "ReadFromCsv",
-            ReadCsv::from,
-            "Reads CSV. Whatever is not given is guessed for each file.")
-        .flag("header", ReadCsv::withHeader, "Whether the first record names the columns.")
-        .text("delimiter", ReadCsv::withDelimiter, "What stands between fields. \\t is a tab.")
-        .text("quote", ReadCsv::withQuote, "What encloses a field. Empty for nothing.")
-        .text(
-            "escape",
-            ReadCsv::withEscape,
-            "What stands before a quote within a field. Doubled quotes always work.")
-        .number("skip_lines", ReadCsv::withSkipLines, "Lines to pass over at the top of each file.")
-        .list(
-            "null_values",
-            TEXTS,
-            ReadCsv::withNullValues,
-            "Texts that stand for NULL. An empty field without quotes always does.")
-        .text("decimal_separator", ReadCsv::withDecimalSeparator, "A point or a comma.")
-        .flag(
-            "infer_types",
-            ReadCsv::withInferTypes,
-            "With false, and no schema, every column is text.");
   }
 
   private static StepType<ReadFromSqlServer> database() {
@@ -363,7 +300,7 @@ final class StepTypes {
             "The external data source of a Big Data Cluster's data pool.");
   }
 
-  private static <E extends Enum<E>> E choice(String key, Class<E> type, String name) {
+  static <E extends Enum<E>> E choice(String key, Class<E> type, String name) {
     List<String> known =
         Arrays.stream(type.getEnumConstants())
             .map(each -> each.name().toLowerCase(Locale.ROOT))
