@@ -136,13 +136,21 @@ class ArchitectureTest {
   void onlyRowsAndEngineKnowCatalyst() {
     noClasses()
         .that()
-        .resideOutsideOfPackages("dev.penstock.rows", "dev.penstock.engine..")
+        .resideOutsideOfPackages(
+            "dev.penstock.rows", "dev.penstock.engine..", "dev.penstock.io.parquet")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(
             "org.apache.spark.sql.catalyst..",
             "org.apache.spark.sql.execution..",
             "org.apache.spark.unsafe..")
+        .check(PRODUCT);
+    noClasses()
+        .that()
+        .resideInAPackage("dev.penstock.io.parquet")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("org.apache.spark.sql.catalyst..")
         .check(PRODUCT);
   }
 
@@ -172,7 +180,8 @@ class ArchitectureTest {
         is(
             "Combine CommitStateUnknownException Deduplicate Expect Filter InvalidJobException"
                 + " Limit Load LoadResult MapToFields PenstockException PenstockOptions ReadCsv"
-                + " ReadFiles ReadFromSqlServer ReadJson Rename RowBatch RowBatchCoder RowTransform"
-                + " Rows Select Sort Sql Storage Template WriteToSqlServer"));
+                + " ReadDelta ReadExcel ReadFiles ReadFromSqlServer ReadJson ReadParquet Rename"
+                + " RowBatch RowBatchCoder RowTransform Rows Select Sort Sql Storage Template"
+                + " WriteToSqlServer"));
   }
 }

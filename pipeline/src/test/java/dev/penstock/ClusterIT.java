@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import dev.penstock.cli.Cli;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Processes;
+import dev.penstock.services.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -202,7 +203,30 @@ class ClusterIT {
   }
 
   @Test
-  void inClusterModeTheStatusAndTheReportReachTheSubmitter() throws Exception {
+  void inClusterModeAllFormatsAreReadAndTheStatusAndTheReportReachTheSubmitter() throws Exception {
+    Path delta = Cli.data().resolve("delta/dv-partitioned-with-checkpoint");
+    Path local = folder.resolve("formats");
+    Samples.write(local.resolve("p/k=1/a"), Samples.parquet("SELECT 1 n", "COMPRESSION zstd"));
+    Samples.write(local.resolve("p/k=1/b"), Samples.parquet("SELECT 2 n", "COMPRESSION lz4_raw"));
+    Samples.write(local.resolve("a.xlsx"), Samples.book("n / 30"));
+    Samples.write(
+        local.resolve("a.zip"),
+        Samples.zip("a.csv.zst", com.github.luben.zstd.Zstd.compress(Samples.bytesOf("n\n400\n"))));
+    Files.move(
+        Path.of(
+            Cli.job(
+                local,
+                "{type: ReadFromParquet, name: p, config: {path: p}}",
+                "{type: ReadFromExcel, name: x, config: {path: a.xlsx}}",
+                "{type: ReadFromCsv, name: z, config: {path: a.zip}}",
+                "{type: ReadFromDelta, name: d, config: {path: d}}",
+                "{type: Sql, input: [p, x, z, d], config: {query: 'SELECT n FROM p WHERE k = 1 AND"
+                    + " n > 0 UNION ALL TABLE x UNION ALL TABLE z UNION ALL SELECT col1 FROM d'}}",
+                "{type: WriteToSqlServer, config: {table: Formats, mode: overwrite}}")),
+        local.resolve("formats.yaml"));
+    SHELL.run("cp", local.toString(), lake).ok();
+    SHELL.run("cp", delta.toString(), lake + "/d").ok();
+    SHELL.run("cp", delta + "/_delta_log", lake + "/d/_delta_log").ok();
     // Both at once, since a submitter asks for its driver's state only every ten seconds.
     Process wrong = submit("wrong", "cluster", "run", lake + "/nothing.yaml");
     Process right =
@@ -210,7 +234,7 @@ class ClusterIT {
             "cluster",
             "cluster",
             "run",
-            lake + "/radio.yaml",
+            lake + "/formats.yaml",
             "--url",
             url,
             "--report",
@@ -221,7 +245,8 @@ class ClusterIT {
     SHELL.run("cp", lake + "/report.json", folder + "/").ok();
     assertThat(
         Files.readString(folder.resolve("report.json")),
-        stringContainsInOrder("\"published\"", "SampleTable"));
+        stringContainsInOrder("\"published\"", "Formats"));
+    assertThat(Cli.on(url).query("SELECT COUNT(*), SUM(n) FROM Formats"), is("39,1448"));
   }
 
   @Test

@@ -25,6 +25,7 @@ final class Benchmarks {
           "orders",
           "large",
           "events",
+          "parquet",
           "server",
           "small-files",
           "public",
@@ -98,6 +99,12 @@ final class Benchmarks {
                 "{type: Combine, config: {group_by: [location, subscription_type], combine: {plays:"
                     + " count(*), seconds: sum(length)}}}"),
             race.peer("Spark", SparkPeer.class, "events", input));
+      }
+      case "parquet" -> {
+        String input = Data.parquetOrders(20_000_000, race).toString();
+        race.run(
+            job("{type: ReadFromParquet, config: {path: '" + input + "'}}", sql(REVENUE)),
+            race.peer("Spark", SparkPeer.class, "parquet", input));
       }
       case "server" ->
           given(

@@ -76,6 +76,17 @@ final class Data {
         });
   }
 
+  /** The same lines, as Spark writes them with its defaults. */
+  static Path parquetOrders(int count, Race race) throws IOException, InterruptedException {
+    Path folder = HOME.resolve("parquet-" + count);
+    if (!Files.exists(folder.resolve("_SUCCESS"))) {
+      race.output(
+          race.peer("", SparkPeer.class, "to-parquet", orders(count).toString(), folder.toString())
+              .command());
+    }
+    return folder;
+  }
+
   static Path events(int count) throws IOException {
     return lines(
         "events-" + count,

@@ -46,6 +46,18 @@ final class SparkPeer {
                     .withColumnRenamed("level", "subscription_type")
                     .groupBy("location", "subscription_type")
                     .agg(expr("count(*)"), expr("sum(length)")));
+        case "parquet" -> {
+          spark.read().parquet(input).createOrReplaceTempView("input");
+          print(spark.sql(Benchmarks.REVENUE));
+        }
+        case "to-parquet" ->
+            spark
+                .read()
+                .schema(Data.ORDERS)
+                .csv(input)
+                .write()
+                .mode("overwrite")
+                .parquet(arguments[2]);
         case "sales" -> sales(spark, input, arguments[2]);
         default -> {
           String query = Data.query(Integer.parseInt(input));

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.penstock.Wording;
+import dev.penstock.io.delta.ReadDelta;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.scan.FilePreview;
@@ -35,7 +36,7 @@ final class InitCommand implements Callable<Integer> {
 
   @ParentCommand Main main;
 
-  @Parameters(paramLabel = "PATH", description = "A file, a folder or a glob, of CSV or JSON.")
+  @Parameters(paramLabel = "PATH", description = "A file, a folder, a glob or a Delta table.")
   String path;
 
   @Option(
@@ -65,18 +66,7 @@ final class InitCommand implements Callable<Integer> {
     Map<String, String> options = new LinkedHashMap<>(preview.guesses());
     options.putAll(reader.options);
     options.remove("schema");
-    // A given schema demands every column of every file.
-    String off =
-        preview.files().stream().anyMatch(file -> !file.missingColumns().isEmpty()) ? "# " : "";
-    String schema =
-        Arrays.stream(preview.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
-    boolean needsQuotes =
-        schema.matches("(?s).*[\\p{Cc}&&[^\n]].*")
-            || schema.lines().count() > preview.schema().size();
-    Stream<String> schemaLines =
-        needsQuotes
-            ? Stream.of("schema: " + quoted(schema))
-            : Stream.concat(Stream.of("schema: >"), schema.lines().map(line -> "  " + line));
+
     StringBuilder keys = new StringBuilder();
     options.forEach((key, text) -> keys.append("        " + key + ": " + value(key, text) + "\n"));
     main.console.data(
@@ -96,9 +86,7 @@ final class InitCommand implements Callable<Integer> {
               config:
                 path: "{{ input }}"
         %s        # Bad records fail the run. To set some aside in penstock_rejects instead:
-                # max_rejects: 100
-                # The types hold the first %s. Widen any that later files may outgrow.
-        %s
+                # max_rejects: 100%s
             # Steps such as Select, Filter, Deduplicate and Sql go here.
             - type: WriteToSqlServer
               config:
@@ -112,9 +100,7 @@ final class InitCommand implements Callable<Integer> {
                 quoted(place.store().isRemote() ? place.label() : place.path()),
                 read.type(),
                 keys,
-                Wording.count(
-                    preview.files().stream().mapToLong(FileResult::accepted).sum(), "row"),
-                schemaLines.map(line -> "        " + off + line).collect(joining("\n")),
+                read.transform() instanceof ReadDelta ? "" : schemaOf(preview),
                 quoted(name)));
     preview.notes().forEach(main.console::say);
     if (place.store().isRemote() && path.contains("sig=")) {
@@ -123,6 +109,29 @@ final class InitCommand implements Callable<Integer> {
               + " input=..., or add a storage block.");
     }
     return 0;
+  }
+
+  private static String schemaOf(FilePreview preview) {
+    // A given schema demands every column of every text file.
+    String off =
+        preview.files().stream().anyMatch(file -> !file.missingColumns().isEmpty()) ? "# " : "";
+    String schema =
+        Arrays.stream(preview.schema().fields()).map(StructField::toDDL).collect(joining(",\n"));
+    boolean needsQuotes =
+        schema.matches("(?s).*[\\p{Cc}&&[^\n]].*")
+            || schema.lines().count() > preview.schema().size();
+    Stream<String> lines =
+        needsQuotes
+            ? Stream.of("schema: " + quoted(schema))
+            : Stream.concat(Stream.of("schema: >"), schema.lines().map(line -> "  " + line));
+    String rows =
+        Wording.count(preview.files().stream().mapToLong(FileResult::accepted).sum(), "row");
+    return Stream.concat(
+            Stream.of(
+                "# The types hold the first " + rows + ". Widen any that later files may outgrow."),
+            lines.map(line -> off + line))
+        .map(line -> "\n        " + line)
+        .collect(joining());
   }
 
   private static String value(String key, String text) {

@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
       "  penstock load 'daily/*.json' --table Events --mode merge --key id -o max_rejects=10"
     })
 final class LoadCommand extends PublishingCommand {
-  @Parameters(paramLabel = "PATH", description = "A file, a folder or a glob, of CSV or JSON.")
+  @Parameters(paramLabel = "PATH", description = "A file, a folder, a glob or a Delta table.")
   String path;
 
   @Option(
@@ -99,8 +99,8 @@ final class LoadCommand extends PublishingCommand {
   @Override
   void afterwards(Job job, RunRecord run) {
     TableResult result = run.tables().get(0);
-    String format =
-        job.steps().get(0).type().substring("ReadFrom".length()).toUpperCase(Locale.ROOT);
+    String reader = job.steps().get(0).type().substring("ReadFrom".length());
+    String format = reader.matches("Csv|Json") ? reader.toUpperCase(Locale.ROOT) : reader;
     console().say("Read as " + format + ", into " + DatabaseUrl.parse(url()) + ". Columns:");
     result.columns().forEach(column -> console().say("  " + column.name() + " " + column.type()));
   }

@@ -29,7 +29,7 @@ import picocli.CommandLine.ScopeType;
 @Command(
     name = "penstock",
     description =
-        "Loads CSV and JSON from Azure storage into SQL Server: every record exactly once, and all"
+        "Loads files from Azure storage into SQL Server: every record exactly once, and all"
             + " tables together.",
     subcommands = {
       RunCommand.class,

@@ -48,6 +48,11 @@ final class ReaderTypes {
                     StepTypes.choice("on_changed_file", ReadFiles.OnChangedFile.class, action)),
             "For a loaded file that has changed: report (the default), fail, or reload, which needs"
                 + " lineage.")
+        .text(
+            "min_age",
+            (step, age) -> step.withMinAge(Durations.parse("min_age", age)),
+            "How long a file must have been left alone, such as 2m. The default is 0, except under"
+                + " watch.")
         .flag(
             "partition_columns",
             T::withPartitionColumns,
@@ -59,12 +64,7 @@ final class ReaderTypes {
             "max_rejects",
             T::withMaxRejects,
             "How many bad records may go to penstock_rejects. The default is 0.")
-        .flag("only_new_files", T::withOnlyNewFiles, onlyNew)
-        .text(
-            "min_age",
-            (step, age) -> step.withMinAge(Durations.parse("min_age", age)),
-            "How long a file must have been left alone, such as 2m. The default is 0, except under"
-                + " watch.");
+        .flag("only_new_files", T::withOnlyNewFiles, onlyNew);
   }
 
   static StepType<ReadCsv> csv() {

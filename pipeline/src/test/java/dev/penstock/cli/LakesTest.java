@@ -13,6 +13,7 @@ import com.azure.storage.blob.BlobContainerClient;
 import com.sun.net.httpserver.HttpServer;
 import dev.penstock.services.Azurite;
 import dev.penstock.services.Entra;
+import dev.penstock.services.Samples;
 import dev.penstock.services.Tls;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -207,6 +208,25 @@ class LakesTest {
       cli.run("cp", hdfs, folder + "/to").ok();
       assertArrayEquals(large, Files.readAllBytes(folder.resolve("to/large.bin")));
       assertThat(preview(hdfs + "/*/*.csv", "{}").ok().out(), is(ROWS));
+
+      Samples.write(folder.resolve("t/p.parquet"), Samples.parquet("SELECT 1 id, 'Ann' \"name\""));
+      Samples.write(
+          folder.resolve("t/x.zip"), Samples.zip("x.xlsx", Samples.book("id|name / 1|Ann")));
+      cli.run("cp", folder + "/t", hdfs + "/t").ok();
+      for (String file : List.of("/t/p.parquet", "/t/x.zip")) {
+        assertThat(cli.run("preview", hdfs + file, "--format", "csv").ok().out(), is(ROWS));
+      }
+      Cli.write(
+          folder.resolve("log/00000000000000000000.json"),
+          """
+          {"protocol":{"minReaderVersion":1,"minWriterVersion":1}}
+          {"metaData":{"id":"t","format":{"provider":"parquet"},"partitionColumns":[],"configuration":{},"schemaString":"{'type':'struct','fields':[{'name':'id','type':'long','nullable':true,'metadata':{}}]}"}}
+          {"add":{"path":"%s/t/p.parquet","partitionValues":{},"size":1,"modificationTime":1,"dataChange":true}}\
+          """
+              .replace("'", "\\\"")
+              .formatted(hdfs));
+      cli.run("cp", folder + "/log", hdfs + "/t/_delta_log").ok();
+      assertThat(cli.run("preview", hdfs + "/t", "--format", "csv").ok().out(), is("id\n1\n"));
 
       // A file that is open keeps the time at which it was created.
       String[] load = {

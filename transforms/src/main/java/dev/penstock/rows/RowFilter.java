@@ -42,7 +42,8 @@ public sealed interface RowFilter extends Serializable {
     }
 
     private int compare(Key other) {
-      return number.compareTo(other.number) + Arrays.compareUnsigned(text, other.text);
+      int order = number.compareTo(other.number);
+      return order != 0 ? order : Arrays.compareUnsigned(text, other.text);
     }
   }
 

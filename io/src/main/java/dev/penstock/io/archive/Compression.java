@@ -1,6 +1,5 @@
 package dev.penstock.io.archive;
 
-import com.github.luben.zstd.ZstdInputStream;
 import dev.penstock.PenstockException;
 import dev.penstock.io.storage.StoredFile;
 import java.io.BufferedInputStream;
@@ -78,7 +77,7 @@ public enum Compression {
   static PenstockException damaged(StoredFile file, String kind, Exception cause) {
     boolean isCut =
         cause instanceof EOFException
-            || String.valueOf(cause.getMessage()).matches("(?i).*(truncated|unexpected end).*");
+            || String.valueOf(cause.getMessage()).matches("(?i).*unexpected end.*");
     return new PenstockException(
         file.name()
             + ": its "
@@ -101,7 +100,7 @@ public enum Compression {
             switch (Compression.this) {
               case GZIP -> new GzipCompressorInputStream(bytes, true);
               case BZIP2 -> new BZip2CompressorInputStream(bytes, true);
-              case ZSTD -> new ZstdInputStream(bytes);
+              case ZSTD -> new ZstdFrames(bytes);
             };
       } catch (IOException e) {
         throw damaged(file, label, e);

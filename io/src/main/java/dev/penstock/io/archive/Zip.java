@@ -98,7 +98,7 @@ public final class Zip {
             entry ->
                 pathIn(archive, entry)
                     .matches(
-                        "(?i)\\[Content_Types]\\.xml|_rels/\\.rels|xl/workbook\\.xml|META-INF/manifest\\.xml"));
+                        "(?i)xl/workbook\\d*\\.(xml|bin)|word/document\\.xml|ppt/presentation\\.xml|META-INF/manifest\\.xml"));
   }
 
   /**

@@ -308,7 +308,7 @@ public final class LoadTransaction implements AutoCloseable {
       boolean followsLog =
           each.getKey().incrementalReaders().stream()
               .anyMatch(reader -> reader.index().followsLog());
-      if ((followsLog && !now.stamp().equals(each.getValue().stamp()))
+      if ((followsLog && !now.byUrl().keySet().equals(each.getValue().byUrl().keySet()))
           || each.getKey().newFiles().stream()
               .anyMatch(
                   url ->

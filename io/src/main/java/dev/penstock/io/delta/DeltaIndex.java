@@ -73,6 +73,9 @@ final class DeltaIndex extends FileIndex {
     files.add(snapshot);
   }
 
+  /**
+   * It has no size of its own. Nor has it a time, since a commit is whole at once and need not age.
+   */
   private StoredFile step(long version, String kind) {
     StoredFile entry =
         log.files.ofVersion(version).or(() -> log.files.ofVersion(log.version())).orElseThrow();
@@ -82,7 +85,7 @@ final class DeltaIndex extends FileIndex {
         entry.path(),
         0,
         version + "@" + log.id(),
-        entry.modifiedMillis());
+        0);
   }
 
   private long versionOf(String step) {

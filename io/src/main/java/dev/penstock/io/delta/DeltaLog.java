@@ -9,15 +9,12 @@ import dev.penstock.io.parquet.Matching;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
-import io.delta.kernel.CommitRangeBuilder.CommitBoundary;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.Table;
-import io.delta.kernel.TableManager;
 import io.delta.kernel.data.ColumnarBatch;
 import io.delta.kernel.data.Row;
 import io.delta.kernel.exceptions.UnsupportedProtocolVersionException;
 import io.delta.kernel.exceptions.UnsupportedTableFeatureException;
-import io.delta.kernel.internal.DeltaLogActionUtils.DeltaAction;
 import io.delta.kernel.internal.InternalScanFileUtils;
 import io.delta.kernel.internal.actions.AddFile;
 import io.delta.kernel.internal.actions.RemoveFile;
@@ -31,7 +28,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import org.apache.commons.lang3.exception.ExceptionUtils;
@@ -41,6 +37,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One version of a table, and the commits that led to it, as Delta Kernel reads them. */
 final class DeltaLog {
+  private static final String COPY =
+      " Copy its rows to a plain table or to Parquet files, and read those.";
+
   final LogFiles files;
   private final Location table;
   private final LogEngine engine;
@@ -83,6 +82,18 @@ final class DeltaLog {
                       ? found.getSnapshotAsOfTimestamp(engine, time.get().toEpochMilli())
                       : found.getLatestSnapshot(engine);
             });
+    for (String feature : snapshot.getProtocol().getReaderFeatures()) {
+      // Kernel would read the commits that are in the folder, which may not be the latest.
+      if (feature.startsWith("catalog")) {
+        throw new PenstockException(
+            "Delta table "
+                + table.label()
+                + " has the reader feature "
+                + feature
+                + ", so only its catalog knows its commits."
+                + COPY);
+      }
+    }
   }
 
   /** Has a failure of Kernel's name the table. */
@@ -104,17 +115,17 @@ final class DeltaLog {
 
   private static String explain(Exception failure) {
     Throwable root = ExceptionUtils.getRootCause(failure);
-    String copy = " Copy its rows to a plain table or to Parquet files, and read those.";
+
     if (root instanceof UnsupportedTableFeatureException lacking) {
       return "needs the reader feature "
           + Wording.list(new TreeSet<>(lacking.getUnsupportedFeatures()))
           + ", which Delta Kernel lacks."
-          + copy;
+          + COPY;
     } else if (root instanceof UnsupportedProtocolVersionException newer) {
       return "needs reader version "
           + newer.getMinReaderVersion()
           + " of the protocol, which Delta Kernel lacks."
-          + copy;
+          + COPY;
     }
     return "cannot be read: "
         + requireNonNullElse(root.getMessage(), root.toString())
@@ -208,13 +219,20 @@ final class DeltaLog {
           List<DataFile> added = new ArrayList<>();
           boolean removes = false;
           String operation = "";
-          CommitBoundary only = CommitBoundary.atVersion(version);
+          var layout =
+              new io.delta.kernel.types.StructType()
+                  .add("add", AddFile.SCHEMA_WITHOUT_STATS)
+                  .add("remove", RemoveFile.FULL_SCHEMA)
+                  .add(
+                      "commitInfo",
+                      new io.delta.kernel.types.StructType()
+                          .add("operation", io.delta.kernel.types.StringType.STRING));
+          var file =
+              Utils.singletonCloseableIterator(files.getFileStatus(LogFiles.commitPath(version)));
           try (CloseableIterator<Row> actions =
-              TableManager.loadCommitRange(LogFiles.ROOT, only)
-                  .withEndBoundary(only)
-                  .build(engine)
-                  .getActions(
-                      engine, Set.of(DeltaAction.ADD, DeltaAction.REMOVE, DeltaAction.COMMITINFO))
+              engine
+                  .getJsonHandler()
+                  .readJsonFiles(file, layout, Optional.empty())
                   .flatMap(ColumnarBatch::getRows)) {
             while (actions.hasNext()) {
               Row action = actions.next();
@@ -230,8 +248,8 @@ final class DeltaLog {
                       .isPresent();
               operation =
                   part(action, "commitInfo")
-                      .filter(info -> !info.isNullAt(info.getSchema().indexOf("operation")))
-                      .map(info -> info.getString(info.getSchema().indexOf("operation")))
+                      .filter(info -> !info.isNullAt(0))
+                      .map(info -> info.getString(0))
                       .orElse(operation);
             }
           }

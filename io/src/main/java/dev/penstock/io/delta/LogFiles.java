@@ -60,7 +60,7 @@ final class LogFiles implements FileIO {
 
   /** A commit or a checkpoint of this version. */
   Optional<StoredFile> ofVersion(long version) {
-    String stem = String.format(Locale.ROOT, "%s/%s/%020d.", ROOT, Location.DELTA_LOG, version);
+    String stem = commitPath(version).replace(".json", ".");
     return commit(version)
         .or(
             () ->
@@ -70,8 +70,11 @@ final class LogFiles implements FileIO {
   }
 
   Optional<StoredFile> commit(long version) {
-    return Optional.ofNullable(
-        log.get(String.format(Locale.ROOT, "%s/%s/%020d.json", ROOT, Location.DELTA_LOG, version)));
+    return Optional.ofNullable(log.get(commitPath(version)));
+  }
+
+  static String commitPath(long version) {
+    return String.format(Locale.ROOT, "%s/%s/%020d.json", ROOT, Location.DELTA_LOG, version);
   }
 
   static FileStatus status(String path, StoredFile file) {

@@ -9,7 +9,6 @@ import dev.penstock.rows.Schemas;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.io.SequenceInputStream;
-import java.util.Enumeration;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
@@ -77,19 +76,12 @@ final class ChosenSheet {
             Stream.of(sheet.name(), note)
                 .map(text -> new SheetRow.Cell(0, SheetRow.Kind.TEXT, text.getBytes(UTF_8)))
                 .toList());
-    Iterator<SheetRow> all =
-        Stream.iterate(first, Objects::nonNull, unused -> rows.next()).iterator();
+    Iterator<InputStream> all =
+        Stream.iterate(first, Objects::nonNull, unused -> rows.next())
+            .<InputStream>map(row -> new ByteArrayInputStream(row.encode()))
+            .iterator();
     return new SequenceInputStream(
-        new Enumeration<InputStream>() {
-          @Override
-          public boolean hasMoreElements() {
-            return all.hasNext();
-          }
-
-          @Override
-          public InputStream nextElement() {
-            return new ByteArrayInputStream(all.next().encode());
-          }
-        });
+        org.apache.beam.vendor.guava.v32_1_2_jre.com.google.common.collect.Iterators.asEnumeration(
+            all));
   }
 }

@@ -13,9 +13,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
 
 /** Reads ZIP archives as folders. An entry is chosen, and passed over, as a file of a folder is. */
 final class Archives {
+  private static final int MOST_OPENED = 100;
+
+  private static final Pattern LITTER =
+      Pattern.compile("/\\$RECYCLE\\.BIN/|!/\\[Content_Types]\\.xml$");
+
   private final Store store;
   private final Glob wanted;
   private final Set<StoredFile> unnamed = ConcurrentHashMap.newKeySet();
@@ -36,7 +42,7 @@ final class Archives {
   boolean find(List<StoredFile> files) {
     int before = unnamed.size();
     Parallel.forEach(
-        files.stream().filter(not(this::isOne)).toList(),
+        files.stream().filter(not(this::isOne)).limit(MOST_OPENED).toList(),
         file -> {
           byte[] head = new byte[(int) Math.min(file.size(), 4)];
           store.read(file, 0, head, 0, head.length);
@@ -74,7 +80,7 @@ final class Archives {
                   entry ->
                       entry.size() > 0
                           && wanted.matches(Zip.pathIn(archive, entry))
-                          && !entry.path().contains("/$RECYCLE.BIN/"))
+                          && !LITTER.matcher(entry.path()).find())
               .toList();
       entries.put(archive, known);
     }

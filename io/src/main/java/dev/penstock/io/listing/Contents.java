@@ -63,7 +63,7 @@ public enum Contents {
                 },
                 new ReadOptions(Map.of()),
                 ZoneOffset.UTC)
-            .requireData();
+            .requireFiles();
     index.findArchives(index.files.subList(0, 1));
     StoredFile first =
         index.requireData().files.stream()

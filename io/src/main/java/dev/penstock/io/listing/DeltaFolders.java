@@ -26,10 +26,11 @@ public final class DeltaFolders {
     Set<String> tables = new HashSet<>(seenBelow);
     String above =
         files.get(0).path().equals(location.path()) ? location.path() : location.folder();
-    for (int end = above.length();
-        end >= 0 && tables.equals(seenBelow);
-        end = above.lastIndexOf('/', end - 1)) {
-      String folder = above.substring(0, above.lastIndexOf('/', end - 1) + 1);
+    for (int end = above.length(); end >= 0 && tables.equals(seenBelow); end--) {
+      if (end == 0 ? above.startsWith("/") : above.charAt(end - 1) != '/') {
+        continue;
+      }
+      String folder = above.substring(0, end);
       try {
         if (isOne(location.store(), folder)) {
           tables.add(folder);

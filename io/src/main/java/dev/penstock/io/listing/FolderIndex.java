@@ -83,7 +83,7 @@ public final class FolderIndex extends FileIndex {
 
   @Override
   public FileIndex requireData() {
-    super.requireData();
+    requireFiles();
     if (!files.isEmpty() && files.stream().allMatch(file -> allParts(file).isEmpty())) {
       throw new OutageException(
           location.label()
@@ -99,7 +99,7 @@ public final class FolderIndex extends FileIndex {
   @Override
   public FileIndex select(@Nullable PartitionFilter filter) {
     super.select(filter);
-    if (!partitionsInside) {
+    if (partitions != null && !partitionsInside) {
       files.retainAll(new HashSet<>(wanted(listed, this::partitionOf)));
     }
     return this;

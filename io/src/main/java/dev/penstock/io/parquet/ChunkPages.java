@@ -103,8 +103,7 @@ final class ChunkPages implements PageReader {
     return header;
   }
 
-  private ByteBuffer body(PageHeader header, int skipped, CompressionCodec codec)
-      throws IOException {
+  private byte[] body(PageHeader header, int skipped, CompressionCodec codec) throws IOException {
     int length = header.getCompressed_page_size() - skipped;
     return Codecs.expand(
         codec, bytes, position - length, length, header.getUncompressed_page_size() - skipped);
@@ -112,13 +111,14 @@ final class ChunkPages implements PageReader {
 
   private DataPage first(PageHeader header) throws IOException {
     DataPageHeader page = header.getData_page_header();
-    ByteBuffer body = body(header, 0, chunk.getCodec()).order(ByteOrder.LITTLE_ENDIAN);
+    byte[] body = body(header, 0, chunk.getCodec());
     Encoding encoding = encoding(page.getEncoding());
     int levels = 0;
     for (int most : new int[] {column.getMaxRepetitionLevel(), column.getMaxDefinitionLevel()}) {
       if (most > 0 && encoding(page.getDefinition_level_encoding()) == Encoding.RLE) {
-        requireLevels(body.array(), levels + 4, body.getInt(levels), most, page.getNum_values());
-        levels += 4 + body.getInt(levels);
+        int length = ByteBuffer.wrap(body).order(ByteOrder.LITTLE_ENDIAN).getInt(levels);
+        requireLevels(body, levels + 4, length, most, page.getNum_values());
+        levels += 4 + length;
       }
     }
     if (encoding == Encoding.BYTE_STREAM_SPLIT) {
@@ -128,7 +128,7 @@ final class ChunkPages implements PageReader {
     return new DataPageV1(
         BytesInput.from(body),
         page.getNum_values(),
-        body.remaining(),
+        body.length,
         null,
         encoding(page.getRepetition_level_encoding()),
         encoding(page.getDefinition_level_encoding()),
@@ -147,7 +147,7 @@ final class ChunkPages implements PageReader {
         definitions,
         column.getMaxDefinitionLevel(),
         page.getNum_values());
-    ByteBuffer body =
+    byte[] body =
         body(
             header,
             repetitions + definitions,
@@ -186,21 +186,20 @@ final class ChunkPages implements PageReader {
   /**
    * Spark's vectorised decoder lacks BYTE_STREAM_SPLIT, which is PLAIN with its bytes transposed.
    */
-  private ByteBuffer interleaved(ByteBuffer body, int levels) {
+  private byte[] interleaved(byte[] body, int levels) {
     int width =
         switch (column.getPrimitiveType().getPrimitiveTypeName()) {
           case INT32, FLOAT -> 4;
           case INT64, DOUBLE -> 8;
           default -> column.getPrimitiveType().getTypeLength();
         };
-    byte[] plain = new byte[body.remaining()];
-    body.get(plain, 0, levels);
-    for (int stream = 0; stream < width; stream++) {
+    byte[] plain = body.clone();
+    for (int stream = 0, next = levels; stream < width; stream++) {
       for (int at = levels + stream; at < plain.length; at += width) {
-        plain[at] = body.get();
+        plain[at] = body[next++];
       }
     }
-    return ByteBuffer.wrap(plain);
+    return plain;
   }
 
   private static Encoding encoding(org.apache.parquet.format.Encoding stored) {

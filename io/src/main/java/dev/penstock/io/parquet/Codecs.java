@@ -22,11 +22,11 @@ final class Codecs {
   }
 
   /** The bytes must come to exactly the given size. */
-  static ByteBuffer expand(CompressionCodec codec, byte[] in, int from, int length, int size)
+  static byte[] expand(CompressionCodec codec, byte[] in, int from, int length, int size)
       throws IOException {
     if (codec == CompressionCodec.UNCOMPRESSED || size == 0) {
       // A copy, since some of Spark's readers take a buffer to begin where its array does.
-      return ByteBuffer.wrap(Arrays.copyOfRange(in, from, from + (size == 0 ? 0 : length)));
+      return Arrays.copyOfRange(in, from, from + (size == 0 ? 0 : length));
     } else if (size > Runtime.getRuntime().maxMemory() / 4) {
       throw new IOException(
           "a page of " + Wording.count(size, "byte") + " is more than a quarter of the heap");
@@ -41,16 +41,13 @@ final class Codecs {
                   : -1;
           case GZIP -> gunzip(new ByteArrayInputStream(in, from, length), out);
           case ZSTD -> Zstd.decompressByteArray(out, 0, size, in, from, length);
-          case LZ4 ->
-              unframe(ByteBuffer.wrap(in, from, length), out)
-                  ? size
-                  : lz4(in, from, length, out, 0);
+          case LZ4 -> unframe(in, from, length, out) ? size : lz4(in, from, length, out, 0);
           default -> lz4(in, from, length, out, 0);
         };
     if (got != size) {
       throw new IOException("a page does not have the size that its header gives");
     }
-    return ByteBuffer.wrap(out);
+    return out;
   }
 
   private static int gunzip(InputStream bytes, byte[] out) throws IOException {
@@ -68,7 +65,8 @@ final class Codecs {
    * Hadoop puts lengths before its blocks of LZ4. Other writers use the same codec's name without
    * them.
    */
-  private static boolean unframe(ByteBuffer in, byte[] out) {
+  private static boolean unframe(byte[] bytes, int from, int size, byte[] out) {
+    ByteBuffer in = ByteBuffer.wrap(bytes, from, size);
     int done = 0;
     try {
       while (in.remaining() >= 8) {
@@ -78,7 +76,7 @@ final class Codecs {
           if (end > out.length || length <= 0 || length > in.remaining()) {
             return false;
           }
-          done += lz4(in.array(), in.position(), length, out, done);
+          done += lz4(bytes, in.position(), length, out, done);
           in.position(in.position() + length);
         }
       }

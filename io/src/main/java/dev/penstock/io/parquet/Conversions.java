@@ -11,6 +11,7 @@ import dev.penstock.io.text.Utf8;
 import dev.penstock.rows.ValueText;
 import java.math.BigDecimal;
 import java.time.Instant;
+import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
 import org.apache.spark.sql.types.AtomicType;
@@ -76,9 +77,9 @@ record Conversions(ParseOptions parsing, ZoneId zone) {
 
   private Object inMicros(Object value) throws BadRecordException {
     int nanos =
-        value instanceof Instant instant
-            ? instant.getNano()
-            : value instanceof LocalDateTime time ? time.getNano() : 0;
+        value instanceof java.time.temporal.Temporal time && !(time instanceof LocalDate)
+            ? time.get(java.time.temporal.ChronoField.NANO_OF_SECOND)
+            : 0;
     if (nanos % 1000 != 0) {
       throw BadRecordException.of(
           Wording.quoted(new ValueText(zone).plain(value, DataTypes.TimestampType))

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.archive.Compression;
 import dev.penstock.io.storage.ByteSource;
 import dev.penstock.io.storage.FileStream;
 import dev.penstock.io.storage.StoredFile;
@@ -124,15 +125,18 @@ final class Footer implements ByteSource {
             ? -1
             : ByteBuffer.wrap(tail).order(ByteOrder.LITTLE_ENDIAN).getInt(tail.length - 8);
     if (length < 0 || length > file.size() - 12) {
-      byte[] head = new byte[(int) Math.min(file.size(), 4)];
+      byte[] head = new byte[(int) Math.min(file.size(), 16)];
       read(file, 0, head, 0, head.length);
       throw new PenstockException(
           file.name()
-              + (new String(head, StandardCharsets.ISO_8859_1).matches("PAR[1E]")
+              + (new String(head, StandardCharsets.ISO_8859_1).matches("(?s)PAR[1E].*")
                   ? " is cut short: it begins as a Parquet file, but has no footer. Copy it again,"
                       + " or wait for its writer to finish."
-                  : " is not a Parquet file. Narrow the path, as with *.parquet, or use another"
-                      + " reader."));
+                  : Compression.of(head).isPresent()
+                      ? " is compressed as a whole, so it cannot be read as Parquet. Unpack it"
+                          + " first."
+                      : " is not a Parquet file. Narrow the path, as with *.parquet, or use another"
+                          + " reader."));
     } else if (length > MOST_MEGABYTES << 20) {
       throw new PenstockException(
           file.name()

@@ -2,6 +2,7 @@ package dev.penstock.io.parquet;
 
 import static java.util.function.Predicate.not;
 
+import dev.penstock.Wording;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.Limits;
@@ -9,6 +10,7 @@ import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.storage.Checksum;
 import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.RowWriter;
 import dev.penstock.rows.Schemas;
@@ -122,6 +124,15 @@ final class ParquetSplitReader implements FileSplit.Reader {
                         vectors.get(i),
                         values))
             .toArray(VectorColumn[]::new);
+    List<String> named = List.of(Hidden.without(output.schema()).fieldNames());
+    List<String> others =
+        footer.schema.getFields().stream()
+            .map(Type::getName)
+            .filter(name -> Schemas.indexOf(named, name) < 0)
+            .toList();
+    if (!others.isEmpty() && !config.isTable()) {
+      notes.add("the schema leaves out " + Wording.list(others));
+    }
     for (String[] path : fields.getPaths()) {
       if (footer.column(List.of(path)).leaf() == Leaf.UNKNOWN) {
         notes.add(

@@ -17,6 +17,7 @@ import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Schemas;
 import java.io.Serializable;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -60,7 +61,10 @@ public final class ParquetTable implements FileTable {
       boolean isTable)
       implements Serializable {
     Values values(Footer footer) {
-      return new Values(footer, matching, new Conversions(new ParseOptions(options, zone), zone));
+      // Some writers of tables mark their instants as local times, or the other way round.
+      ZoneId between = isTable ? ZoneOffset.UTC : zone;
+      return new Values(
+          footer, matching, new Conversions(new ParseOptions(options, between), between));
     }
   }
 

@@ -98,7 +98,10 @@ record Values(Footer footer, Matching matching, Conversions conversions) {
       return WritableColumnVector::getBinary;
     }
     DataType own = typeOf(footer, column);
-    Reader stored = column.isPrimitive() ? plain(column, own) : ofPresent(column, own);
+    Reader stored =
+        column.isPrimitive()
+            ? plain(column, own)
+            : new Values(footer, Matching.NAME, conversions).ofPresent(column, own);
     Conversions.Conversion conversion = conversions.of(own, wanted);
     return (vector, row) -> conversion.apply(requireNonNull(stored.read(vector, row)));
   }

@@ -49,7 +49,7 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     Supplier<FileIndex> listing =
         !onlyNew
             ? () -> minAge.whole(lister).requireData()
-            : minAge.watching() ? lister : () -> lister.get().requireData();
+            : minAge.watching() ? lister : () -> lister.get().requireFiles();
     FileIndex earlier = attempt.run.indexes().get(key);
     FileIndex index = earlier != null ? earlier.select(filter) : listing.get();
     attempt.run.indexes().put(key, index);

@@ -123,8 +123,13 @@ public class FileIndex {
     return listed.isEmpty() && empty.isEmpty() && passedOver.isEmpty();
   }
 
-  /** Files may yet arrive, so a watch waits for them and blames none of its own. */
+  /** For a reader that takes all of its files. Archives with no entries are no data either. */
   public FileIndex requireData() {
+    return requireFiles();
+  }
+
+  /** Files may yet arrive, so a watch waits for them and blames none of its own. */
+  public final FileIndex requireFiles() {
     if (listed.isEmpty()) {
       throw new OutageException(
           location.label()

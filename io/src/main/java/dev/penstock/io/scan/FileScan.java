@@ -249,6 +249,7 @@ public final class FileScan implements Scan {
     return audit(results, true, notes);
   }
 
+  /** A preview does not read the whole of its files. */
   private Optional<List<FileResult>> audit(
       List<SplitResult> results, boolean whole, Consumer<String> notes) {
     Map<StoredFile, List<SplitResult>> byFile = new LinkedHashMap<>();
@@ -256,7 +257,7 @@ public final class FileScan implements Scan {
       lines.put(i, results.get(i).lines());
       byFile.computeIfAbsent(splits.get(i).file(), unused -> new ArrayList<>()).add(results.get(i));
     }
-    return new ScanAudit(table, options, whole)
+    return new ScanAudit(table, options, file -> whole && !index.isArchive(file))
         .of(byFile, notes)
         .map(files -> ofWholes(List.copyOf(byFile.keySet()), files, notes));
   }

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Checks that the results of a scan's splits join up, so that each record was read once. */
@@ -17,12 +18,12 @@ final class ScanAudit {
   private final FileTable table;
   private final ReadOptions options;
   private final List<StoredFile> surprising = new ArrayList<>();
-  private final boolean whole;
+  private final Predicate<StoredFile> isCounted;
   private int rejected;
 
-  /** A preview reads only the first records of a file, and not the whole. */
-  ScanAudit(FileTable table, ReadOptions options, boolean whole) {
-    this.whole = whole;
+  /** The records of the files that pass the test must come to the number that the table expects. */
+  ScanAudit(FileTable table, ReadOptions options, Predicate<StoredFile> isCounted) {
+    this.isCounted = isCounted;
     this.table = table;
     this.options = options;
   }
@@ -109,7 +110,7 @@ final class ScanAudit {
     rejected += rejects.size();
     long skipped = splits.stream().mapToLong(SplitResult::skipped).sum();
     long records = accepted + rejects.size() + skipped;
-    if (whole && table.records(file).orElse(records) != records) {
+    if (isCounted.test(file) && table.records(file).orElse(records) != records) {
       throw new PenstockException(
           String.format(
               "%s should have %s, but its splits account for %s. Write the file again.",

@@ -148,7 +148,7 @@ class CsvTest extends FormatContract<ReadCsv> {
           a,b;c¶d,e;f¶                  => Set delimiter
           {"a": 1}¶                     => is JSON, not CSV
           PAR1\u0000\u0015x              => is a Parquet file
-          PK\u0003\u0004xl              => an Excel workbook
+          PK\u0003\u0004xl              => is not a whole ZIP archive
           <?xml version="1.0"?>         => is XML or HTML
           a,b¶1,2¶3¶                    => f1, line 3: the record has 1 field, but the file's records have 2
           """)

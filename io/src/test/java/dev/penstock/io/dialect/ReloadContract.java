@@ -2,7 +2,9 @@ package dev.penstock.io.dialect;
 
 import static dev.penstock.io.dialect.TestDatabase.load;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.hasItem;
 import static org.hamcrest.Matchers.is;
 import static org.hamcrest.Matchers.stringContainsInOrder;
@@ -15,7 +17,13 @@ import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.dialect.TestDatabase.Outcome;
 import dev.penstock.io.files.ReadFiles.OnChangedFile;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.scan.FileResult;
+import dev.penstock.services.Samples;
 import dev.penstock.transforms.Expect;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 
@@ -53,6 +61,31 @@ interface ReloadContract extends Contract {
         is("3"));
     assertThat(rejects(first), is("A.csv,2,y,bad"));
     assertFalse(load(feed(OnChangedFile.RELOAD), write).ok().published());
+  }
+
+  @Test
+  default void anArchiveIsReloadedWholeWithTheEntriesThatItNoLongerHas() throws IOException {
+    assumeFalse(database().isPool());
+    WriteToSqlServer write = database().table(table()).withLineage(true);
+    ReadCsv zips =
+        ReadCsv.from(folder() + "/*.zip")
+            .withSchema("id INT, v STRING")
+            .withMaxRejects(5)
+            .withOnlyNewFiles(true)
+            .withOnChangedFile(OnChangedFile.RELOAD);
+    Samples.write(
+        folder().resolve("a.zip"), Samples.zip("x.csv", "1,a\n", "gone.csv", "2,a\nx,bad\n"));
+    Path other = Samples.write(folder().resolve("A.zip"), Samples.zip("x.csv", "y,bad\n3,A\n"));
+    RunRecord first = load(zips, write).ok();
+    Files.setLastModifiedTime(other, FileTime.fromMillis(1000));
+    Samples.write(folder().resolve("a.zip"), Samples.zip("x.csv", "z,bad\n"));
+    assertThat(load(zips, write).failure(1), containsString("a.zip was not reloaded"));
+    Samples.write(folder().resolve("a.zip"), Samples.zip("x.csv", "4,new\n", "y.csv", "5,new\n"));
+    assertThat(
+        load(zips, write).ok().files().stream().map(FileResult::url).toList(),
+        contains(endsWith("/a.zip")));
+    assertThat(traced(), is("3,A,x.csv,2 / 4,new,x.csv,1 / 5,new,y.csv,1"));
+    assertThat(rejects(first), is("x.csv,1,y,bad"));
   }
 
   @Test

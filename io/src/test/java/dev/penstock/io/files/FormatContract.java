@@ -40,6 +40,11 @@ public abstract class FormatContract<T extends ReadFiles<T>> {
   /** The line, or the row, of the first record in such a file. */
   protected abstract int firstLine();
 
+  /** Whether it reads only the columns that are stored, and so finds no fault in the others. */
+  protected boolean isColumnar() {
+    return false;
+  }
+
   /** The price is bad in every seventh, from the fourth on. */
   private InMemory forty() {
     return new InMemory()
@@ -70,15 +75,21 @@ public abstract class FormatContract<T extends ReadFiles<T>> {
   }
 
   @Test
-  void onlyTheWantedColumnsAreStoredAndTheOthersAreStillChecked() {
+  void onlyTheWantedColumnsAreStoredAndAllThatAreReadAreChecked() {
     T reader = reader().withSchema(SCHEMA).withMaxRejects(6);
 
     InMemory.Table names = forty().storing(1).read(reader);
     InMemory.Table nothing = forty().storing().read(reader);
 
-    assertThat(names.rows(), is(good().mapToObj(i -> List.of("n" + i)).toList()));
-    assertThat(nothing.rows(), is(Collections.nCopies(34, List.of())));
-    assertThat(List.of(names.rejects().size(), nothing.rejects().size()), contains(6, 6));
+    int bad = isColumnar() ? 0 : 6;
+    assertThat(
+        names.rows(),
+        is(
+            (isColumnar() ? IntStream.range(0, 40) : good())
+                .mapToObj(i -> List.of("n" + i))
+                .toList()));
+    assertThat(nothing.rows(), is(Collections.nCopies(40 - bad, List.of())));
+    assertThat(List.of(names.rejects().size(), nothing.rejects().size()), contains(bad, bad));
   }
 
   @Test

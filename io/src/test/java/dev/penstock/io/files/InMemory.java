@@ -2,7 +2,9 @@ package dev.penstock.io.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 
+import dev.penstock.PenstockException;
 import dev.penstock.io.csv.ReadCsv;
 import dev.penstock.io.json.ReadJson;
 import dev.penstock.io.scan.FileIndex;
@@ -18,6 +20,7 @@ import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.Schemas;
 import dev.penstock.rows.ValueText;
+import dev.penstock.services.Samples;
 import java.io.InputStream;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
@@ -26,6 +29,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -36,6 +40,8 @@ public final class InMemory implements Store {
   private final transient Map<String, byte[]> files = new LinkedHashMap<>();
   private long rangeBytes = 1 << 30;
   private List<Integer> stored;
+  private String path = "";
+  private final AtomicLong fetched = new AtomicLong();
 
   /** The schema as DDL without spaces, and each row as a list of texts. */
   public record Table(
@@ -62,8 +68,27 @@ public final class InMemory implements Store {
   }
 
   public InMemory with(byte[] bytes) {
-    files.put("f" + (files.size() + 1), bytes);
+    return with("f" + (files.size() + 1), bytes);
+  }
+
+  /** The content is text or bytes. */
+  public InMemory with(String path, Object content) {
+    files.put(path, Samples.bytesOf(content));
     return this;
+  }
+
+  /** Reads this path, rather than all files. */
+  public InMemory at(String glob) {
+    path = glob;
+    return this;
+  }
+
+  public String failure(ReadFiles<?> reader) {
+    return assertThrows(PenstockException.class, () -> read(reader)).getMessage();
+  }
+
+  public long bytesFetched() {
+    return fetched.get();
   }
 
   public InMemory cutEvery(long bytes) {
@@ -91,7 +116,7 @@ public final class InMemory implements Store {
     ReadFiles.Request request = reader.request();
     FileIndex index =
         reader.index(
-            new Location(this, "", "the path"),
+            new Location(this, path, "the path"),
             request.format(),
             request.options(),
             ZoneOffset.UTC);
@@ -141,7 +166,7 @@ public final class InMemory implements Store {
     }
   }
 
-  InMemory storing(Integer... columns) {
+  public InMemory storing(Integer... columns) {
     stored = List.of(columns);
     return this;
   }
@@ -159,6 +184,7 @@ public final class InMemory implements Store {
 
   @Override
   public void read(StoredFile file, long offset, byte[] into, int at, int length) {
+    fetched.addAndGet(length);
     System.arraycopy(files.get(file.path()), (int) offset, into, at, length);
   }
 

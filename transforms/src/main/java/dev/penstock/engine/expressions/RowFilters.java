@@ -4,7 +4,6 @@ import dev.penstock.rows.RowFilter;
 import dev.penstock.rows.RowFilter.AllOf;
 import dev.penstock.rows.RowFilter.AnyOf;
 import dev.penstock.rows.RowFilter.Bound;
-import dev.penstock.rows.RowFilter.Key;
 import dev.penstock.rows.RowFilter.Null;
 import java.math.BigDecimal;
 import java.util.List;
@@ -69,7 +68,7 @@ public final class RowFilters {
   private RowFilter of(BinaryComparison node) {
     boolean flipped = node.left() instanceof Literal;
     int column = positionOf(flipped ? node.right() : node.left());
-    Key key =
+    RowFilter.Key key =
         (flipped ? node.left() : node.right()) instanceof Literal literal
             ? keyOf(literal.value())
             : null;
@@ -98,15 +97,17 @@ public final class RowFilters {
         .orElse(-1);
   }
 
-  private static @Nullable Key keyOf(@Nullable Object value) {
+  private static RowFilter.@Nullable Key keyOf(@Nullable Object value) {
     if (value instanceof UTF8String text) {
-      return new Key(text.getBytes());
+      return new RowFilter.Key(text.getBytes());
     } else if (value instanceof Decimal number) {
-      return new Key(number.toJavaBigDecimal());
+      return new RowFilter.Key(number.toJavaBigDecimal());
     } else if (value instanceof Double || value instanceof Float) {
       double number = ((Number) value).doubleValue();
-      return Double.isFinite(number) ? new Key(new BigDecimal(number)) : null;
+      return Double.isFinite(number) ? new RowFilter.Key(new BigDecimal(number)) : null;
     }
-    return value instanceof Number whole ? new Key(BigDecimal.valueOf(whole.longValue())) : null;
+    return value instanceof Number whole
+        ? new RowFilter.Key(BigDecimal.valueOf(whole.longValue()))
+        : null;
   }
 }

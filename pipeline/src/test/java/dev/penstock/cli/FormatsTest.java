@@ -1,0 +1,79 @@
+package dev.penstock.cli;
+
+import static dev.penstock.services.Samples.book;
+import static dev.penstock.services.Samples.parquet;
+import static dev.penstock.services.Samples.zip;
+import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
+import static org.hamcrest.Matchers.is;
+
+import com.azure.storage.blob.BlobContainerClient;
+import dev.penstock.services.Azurite;
+import dev.penstock.services.Samples;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.UUID;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The commands know a format by its content, in Blob storage too. */
+class FormatsTest {
+  @TempDir Path folder;
+
+  @Test
+  void initWritesAJobThatReadsWhatPreviewShows() {
+    byte[] parquet = parquet("SELECT 1 id, 'a' v");
+    Map.of(
+            "p.csv",
+            parquet,
+            "x.csv",
+            book("id|v / 1|a"),
+            "z",
+            zip("e", "{\"id\":1,\"v\":\"a\"}"),
+            "q.zip",
+            zip("e", parquet),
+            "f/v=a/part",
+            parquet("SELECT 1 id"))
+        .forEach(
+            (name, content) -> {
+              Samples.write(folder.resolve(name), content);
+              String path = folder + "/" + name.split("/")[0];
+              Cli cli = Cli.in(folder);
+              assertThat(
+                  name, cli.run("preview", path, "--format", "csv").ok().out(), is("id,v\n1,a\n"));
+              String job = Cli.write(folder.resolve("job.yaml"), cli.run("init", path).ok().out());
+              assertThat(
+                  name, cli.quick("preview", job, "--format", "csv").ok().out(), is("id,v\n1,a\n"));
+            });
+  }
+
+  @Test
+  void aDeltaTableInBlobStorageIsReadThroughItsLog() {
+    Cli cli =
+        Cli.in(folder)
+            .with(
+                "AZURE_STORAGE_CONNECTION_STRING", Azurite.plain().connectionString(Azurite.FIRST));
+    String table = "azfs://" + Azurite.FIRST + "/c" + UUID.randomUUID() + "/t";
+    Path golden = Cli.data().resolve("delta/dv-partitioned-with-checkpoint");
+    cli.run("cp", golden.toString(), table).ok();
+    cli.run("cp", golden + "/_delta_log", table + "/_delta_log").ok();
+    String job = Cli.write(folder.resolve("job.yaml"), cli.run("init", table).ok().out());
+    assertThat(cli.quick("run", job).ok().err(), containsString("read version 15"));
+    // Of the numbers 0 to 49, deletion vectors mark the even ones below 30.
+    assertThat(
+        cli.query("SELECT COUNT(*), SUM(col1), SUM(part - col1 % 10) FROM t"), is("35,1015,0"));
+    assertThat(
+        cli.run("preview", table + "/part=0").failure(1),
+        containsString("belongs to the Delta table"));
+  }
+
+  @Test
+  void aSignatureForOneBlobIsEnoughForParquet() {
+    BlobContainerClient container = Azurite.plain().container(Azurite.FIRST);
+    container
+        .getBlobClient("in/a")
+        .upload(com.azure.core.util.BinaryData.fromBytes(parquet("SELECT 1 id")));
+    String url = container.getBlobContainerUrl() + "/in/a?" + Azurite.sas(container, "r");
+    assertThat(Cli.in(folder).run("preview", url, "--format", "csv").ok().out(), is("id\n1\n"));
+  }
+}
