@@ -76,4 +76,27 @@ class FormatsTest {
     String url = container.getBlobContainerUrl() + "/in/a?" + Azurite.sas(container, "r");
     assertThat(Cli.in(folder).run("preview", url, "--format", "csv").ok().out(), is("id\n1\n"));
   }
+
+  @Test
+  void aPartitionsTextReachesATextColumnAsItIs() {
+    Samples.write(folder.resolve("in/store=007/a"), parquet("SELECT 1 id"));
+    Samples.write(folder.resolve("in/store=1.10/a"), parquet("SELECT 2 id"));
+    Samples.write(folder.resolve("in/store=__HIVE_DEFAULT_PARTITION__/a"), parquet("SELECT 3 id"));
+    Cli cli = Cli.in(folder);
+    cli.query("CREATE TABLE t (id int, store nvarchar(9))");
+    cli.quick("load", folder + "/in", "--table", "t").ok();
+    assertThat(
+        cli.query("SELECT id, COALESCE(store, '-') FROM t ORDER BY 1"), is("1,007 / 2,1.10 / 3,-"));
+  }
+
+  @Test
+  void aPreviewOfParquetTellsItsRejects() {
+    Path file = Samples.write(folder.resolve("a"), parquet("SELECT unnest(['1', 'x']) id"));
+    assertThat(
+        Cli.in(folder)
+            .run("preview", file.toString(), "-o", "schema=id INT", "-o", "max_rejects=1")
+            .ok()
+            .err(),
+        containsString("line 2, column id"));
+  }
 }

@@ -5,7 +5,6 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.infer.Meaning;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.scan.FileScan;
-import dev.penstock.io.scan.FileTable;
 import dev.penstock.rows.Hidden;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -35,16 +34,14 @@ final class TextRequests {
     }
     boolean news = false;
     for (Map.Entry<FieldFlow.Field, Set<Optional<Meaning>>> each : wanted.entrySet()) {
-      FileTable table = ((FileScan) each.getKey().origin()).table();
-      String name = each.getKey().field().name();
+      FileScan reader = (FileScan) each.getKey().origin();
       // Where nothing needs the type, it is not even inferred, and so cannot be in doubt.
-      if (each.getValue().equals(Set.of(Optional.of(Meaning.TEXT)))
-          && !attempt.flow().isComputedWith(each.getKey())) {
-        news |= table.readAsText(name);
-      } else {
-        for (Meaning meaning : each.getValue().stream().flatMap(Optional::stream).toList()) {
-          news |= table.add(new Hidden.Text(name, meaning.name()));
-        }
+      boolean inPlace =
+          each.getValue().equals(Set.of(Optional.of(Meaning.TEXT)))
+              && !attempt.flow().isComputedWith(each.getKey());
+      for (Meaning meaning : each.getValue().stream().flatMap(Optional::stream).toList()) {
+        news |=
+            reader.request(new Hidden.Text(each.getKey().field().name(), meaning.name()), inPlace);
       }
     }
     return news;

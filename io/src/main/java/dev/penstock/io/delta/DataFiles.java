@@ -61,8 +61,8 @@ final class DataFiles {
                           new PenstockException(
                               String.format(
                                   "Delta table %s lacks its data file %s. If VACUUM has removed it,"
-                                      + " read the whole of the latest version, with mode"
-                                      + " overwrite.",
+                                      + " only a later version can be read, and only whole."
+                                      + " Otherwise put the file back.",
                                   table.label(), file.uri())));
           byUri.put(file.uri(), found);
           described.put(found, file);

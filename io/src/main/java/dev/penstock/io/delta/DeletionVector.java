@@ -28,11 +28,11 @@ record DeletionVector(
   public LongPredicate load() {
     var vector =
         new DeletionVectorDescriptor(storage, place, Optional.ofNullable(offset), bytes, count);
+    LogFiles files = new LogFiles(table);
     return DeltaLog.reading(
-            table,
+            files,
             () ->
-                DeletionVectorUtils.loadNewDvAndBitmap(
-                        new LogEngine(new LogFiles(table)), LogFiles.ROOT, vector)
+                DeletionVectorUtils.loadNewDvAndBitmap(new LogEngine(files), LogFiles.ROOT, vector)
                     ._2)
         ::contains;
   }

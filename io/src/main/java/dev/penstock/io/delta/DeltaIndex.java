@@ -1,6 +1,7 @@
 package dev.penstock.io.delta;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 import static java.util.function.Predicate.not;
 
 import dev.penstock.PenstockException;
@@ -14,6 +15,7 @@ import dev.penstock.io.storage.Parallel;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Schemas;
 import java.time.ZoneId;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -41,6 +43,7 @@ final class DeltaIndex extends FileIndex {
   private final DeltaLog log;
   private final DataFiles data;
   private final StoredFile snapshot;
+  private final Map<Long, String> identities = new ConcurrentHashMap<>();
   private final Map<StoredFile, List<DeltaLog.DataFile>> contents = new HashMap<>();
   private final Map<Long, DeltaLog.Commit> commits = new ConcurrentHashMap<>();
   private final String url;
@@ -68,7 +71,7 @@ final class DeltaIndex extends FileIndex {
     this.data = data;
     String last = log.files.ofVersion(log.version()).orElseThrow().url();
     url = last.substring(0, last.lastIndexOf('/', last.lastIndexOf('/') - 1));
-    snapshot = step(log.version(), "");
+    snapshot = step(log.version(), "", Map.of());
     listed.add(snapshot);
     files.add(snapshot);
   }
@@ -76,16 +79,42 @@ final class DeltaIndex extends FileIndex {
   /**
    * It has no size of its own. Nor has it a time, since a commit is whole at once and need not age.
    */
-  private StoredFile step(long version, String kind) {
+  private StoredFile step(long version, String kind, Map<String, String> loaded) {
+    String own = url + MARK + version + kind;
     StoredFile entry =
         log.files.ofVersion(version).or(() -> log.files.ofVersion(log.version())).orElseThrow();
     return new StoredFile(
-        url + MARK + version + kind,
+        own,
         "version " + version + " of " + location.label(),
         entry.path(),
         0,
-        version + "@" + log.id(),
+        requireNonNullElseGet(loaded.get(own), () -> identityOf(version)),
         0);
+  }
+
+  /** The version, the table's id and the checksum of the commit. */
+  private String identityOf(long version) {
+    return identities.computeIfAbsent(
+        version, unused -> version + "@" + log.id() + "@" + log.checksum(version).orElse(""));
+  }
+
+  private void requireSameHistory(String step, String identity) {
+    long version = versionOf(step);
+    if (!identity.contains("@" + log.id() + "@")) {
+      throw new PenstockException(
+          "Delta table "
+              + location.label()
+              + " has been dropped and made again since it was loaded."
+              + AFRESH);
+    } else if (log.files.commit(version).isPresent()
+        ? !identity.equals(identityOf(version))
+        : log.files.isYetToCome(version)) {
+      throw new PenstockException(
+          String.format(
+              "Delta table %s no longer has version %s as it was loaded, so it may have been put"
+                  + " back from a backup.%s",
+              location.label(), version, AFRESH));
+    }
   }
 
   private long versionOf(String step) {
@@ -107,16 +136,11 @@ final class DeltaIndex extends FileIndex {
             .mapToLong(this::versionOf)
             .max()
             .orElse(-1);
-    if (steps.stream()
-        .anyMatch(step -> !requireNonNull(loaded.get(step)).endsWith("@" + log.id()))) {
-      throw new PenstockException(
-          "Delta table "
-              + location.label()
-              + " has been dropped and made again since it was loaded."
-              + AFRESH);
-    }
+    steps.stream()
+        .max(Comparator.comparingLong(this::versionOf))
+        .ifPresent(last -> requireSameHistory(last, requireNonNull(loaded.get(last))));
     listed.clear();
-    listed.add(start < 0 ? snapshot : step(start, ""));
+    listed.add(start < 0 ? snapshot : step(start, "", loaded));
     List<Long> due =
         start < 0
             ? List.of()
@@ -134,7 +158,7 @@ final class DeltaIndex extends FileIndex {
       if (hasRows
           || !commits.containsKey(version)
           || loaded.containsKey(url + MARK + version + COMMIT)) {
-        listed.add(step(version, COMMIT));
+        listed.add(step(version, COMMIT, loaded));
       }
     }
     files.clear();

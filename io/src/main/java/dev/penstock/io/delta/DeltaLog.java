@@ -8,6 +8,7 @@ import dev.penstock.io.parquet.DeletedRows;
 import dev.penstock.io.parquet.Matching;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.Location;
 import io.delta.kernel.Snapshot;
 import io.delta.kernel.Table;
@@ -16,11 +17,14 @@ import io.delta.kernel.data.Row;
 import io.delta.kernel.exceptions.UnsupportedProtocolVersionException;
 import io.delta.kernel.exceptions.UnsupportedTableFeatureException;
 import io.delta.kernel.internal.InternalScanFileUtils;
+import io.delta.kernel.internal.TableImpl;
 import io.delta.kernel.internal.actions.AddFile;
 import io.delta.kernel.internal.actions.RemoveFile;
 import io.delta.kernel.internal.util.Utils;
 import io.delta.kernel.internal.util.VectorUtils;
 import io.delta.kernel.utils.CloseableIterator;
+import java.io.FileNotFoundException;
+import java.io.IOException;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -71,16 +75,33 @@ final class DeltaLog {
     engine = new LogEngine(files);
     Optional<Long> version = options.text("version").map(Long::valueOf);
     Optional<Instant> time = options.text("timestamp").map(text -> ReadDelta.instant(text, zone));
+    if (time.isPresent() && time.get().isAfter(Instant.now())) {
+      throw new PenstockException(
+          "the timestamp "
+              + time.get()
+              + " for Delta table "
+              + table.label()
+              + " lies in the future. Leave it out to read the latest version.");
+    } else if (version.isPresent() && version.get() > files.lastVersion()) {
+      throw new PenstockException(
+          String.format(
+              "Delta table %s has no version %s: its latest is %s. Correct version.",
+              table.label(), version.get(), files.lastVersion()));
+    }
     snapshot =
         reading(
-            table,
+            files,
             () -> {
-              Table found = Table.forPath(engine, LogFiles.ROOT);
-              return version.isPresent()
-                  ? found.getSnapshotAsOfVersion(engine, version.get())
-                  : time.isPresent()
-                      ? found.getSnapshotAsOfTimestamp(engine, time.get().toEpochMilli())
-                      : found.getLatestSnapshot(engine);
+              TableImpl found = (TableImpl) Table.forPath(engine, LogFiles.ROOT);
+              Optional<Long> wanted =
+                  version.or(
+                      () ->
+                          time.map(
+                              at ->
+                                  found.getVersionBeforeOrAtTimestamp(engine, at.toEpochMilli())));
+              return wanted.isPresent()
+                  ? found.getSnapshotAsOfVersion(engine, wanted.get())
+                  : found.getLatestSnapshot(engine);
             });
     for (String feature : snapshot.getProtocol().getReaderFeatures()) {
       // Kernel would read the commits that are in the folder, which may not be the latest.
@@ -97,7 +118,8 @@ final class DeltaLog {
   }
 
   /** Has a failure of Kernel's name the table. */
-  static <T> T reading(Location table, Callable<T> work) {
+  static <T> T reading(LogFiles files, Callable<T> work) {
+    Location table = files.table;
     try {
       return work.call();
     } catch (Exception e) { // Kernel wraps some, and Scala does not declare them.
@@ -108,12 +130,13 @@ final class DeltaLog {
                       "Delta table "
                           + table.label()
                           + " "
-                          + explain(e).replace(LogFiles.ROOT, table.label().replaceFirst("/$", "")),
+                          + explain(e, files.lastOpened())
+                              .replace(LogFiles.ROOT, table.label().replaceFirst("/$", "")),
                       e));
     }
   }
 
-  private static String explain(Exception failure) {
+  private static String explain(Exception failure, String lastOpened) {
     Throwable root = ExceptionUtils.getRootCause(failure);
 
     if (root instanceof UnsupportedTableFeatureException lacking) {
@@ -127,7 +150,15 @@ final class DeltaLog {
           + " of the protocol, which Delta Kernel lacks."
           + COPY;
     }
-    return "cannot be read: "
+    String file =
+        root instanceof IOException
+                && !(root instanceof FileNotFoundException)
+                && !lastOpened.isEmpty()
+            ? " at " + lastOpened
+            : "";
+    return "cannot be read"
+        + file
+        + ": "
         + requireNonNullElse(root.getMessage(), root.toString())
             .lines()
             .findFirst()
@@ -145,6 +176,14 @@ final class DeltaLog {
     return snapshot.getMetadata().getId();
   }
 
+  /**
+   * What tells a version from one of the same number in another history. Empty once its commit is
+   * gone.
+   */
+  Optional<String> checksum(long version) {
+    return files.commit(version).map(file -> Checksum.of(table.store(), file).toString());
+  }
+
   StructType schema() {
     for (var field : snapshot.getSchema().fields()) {
       if (!isKnown(field.getDataType())) {
@@ -156,7 +195,7 @@ final class DeltaLog {
       }
     }
     return reading(
-        table, () -> (StructType) DataType.fromJson(snapshot.getMetadata().getSchemaString()));
+        files, () -> (StructType) DataType.fromJson(snapshot.getMetadata().getSchemaString()));
   }
 
   private static boolean isKnown(io.delta.kernel.types.DataType type) {
@@ -188,7 +227,7 @@ final class DeltaLog {
   /** All of the version's, the oldest first. */
   List<DataFile> dataFiles() {
     return reading(
-        table,
+        files,
         () ->
             Utils.intoRows(snapshot.getScanBuilder().build().getScanFiles(engine))
                 .map(row -> new AddFile(row.getStruct(InternalScanFileUtils.ADD_FILE_ORDINAL)))
@@ -214,7 +253,7 @@ final class DeltaLog {
 
   Commit commit(long version) {
     return reading(
-        table,
+        files,
         () -> {
           List<DataFile> added = new ArrayList<>();
           boolean removes = false;

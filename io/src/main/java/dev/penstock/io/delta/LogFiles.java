@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,8 @@ final class LogFiles implements FileIO {
   final Location table;
   // By their paths under ROOT.
   private final NavigableMap<String, StoredFile> log = new TreeMap<>();
+
+  private final Map<Thread, String> lastOpened = new ConcurrentHashMap<>();
 
   /** With no log, as a worker needs it for deletion vectors. */
   LogFiles(Location table) {
@@ -56,6 +59,29 @@ final class LogFiles implements FileIO {
 
   boolean isEmpty() {
     return log.isEmpty();
+  }
+
+  /** It looks again, since another run may have loaded a version that came after the listing. */
+  boolean isYetToCome(long version) {
+    return version > lastVersion()
+        && table
+            .store()
+            .find(table.child(commitPath(version).substring(ROOT.length() + 1)))
+            .isEmpty();
+  }
+
+  /** The file of the log that this thread opened last. */
+  String lastOpened() {
+    return lastOpened.getOrDefault(Thread.currentThread(), "");
+  }
+
+  long lastVersion() {
+    return log.keySet().stream()
+        .map(path -> path.substring(commitPath(0).indexOf('0')))
+        .filter(name -> name.matches("\\d{20}\\..*"))
+        .mapToLong(name -> Long.parseLong(name.substring(0, 20)))
+        .max()
+        .orElse(-1);
   }
 
   /** A commit or a checkpoint of this version. */
@@ -127,6 +153,7 @@ final class LogFiles implements FileIO {
 
       @Override
       public SeekableInputStream newStream() throws IOException {
+        lastOpened.put(Thread.currentThread(), path.substring(ROOT.length() + 1));
         return new Bytes(table.store(), find(path));
       }
     };

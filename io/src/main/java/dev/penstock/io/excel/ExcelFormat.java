@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.transforms.Sample;
@@ -76,19 +77,32 @@ record ExcelFormat() implements TextFormat {
         Stream.of(about.get(1).text()).filter(not(String::isEmpty)).toList());
   }
 
-  /** As a CSV file of the sheet would have them, but with lone titles as short as they are. */
+  /**
+   * As a CSV file of the sheet would have them. Rows that may be titles are cut to one cell: a
+   * first row of one cell, and rows of up to two above an empty one.
+   */
   private static List<Line> lines(List<SheetRow> rows) {
     int left = rows.stream().mapToInt(SheetRow::left).min().orElse(0);
     int right = rows.stream().mapToInt(SheetRow::right).max().orElse(0);
-    long titles = rows.stream().takeWhile(row -> row.cells().size() == 1).count();
+    int titles =
+        rows.size() > 1 && rows.get(0).cells().size() == 1 && rows.get(1).cells().size() > 1
+            ? 1
+            : 0;
+    for (int i = 1; i < rows.size() && rows.get(i - 1).cells().size() <= 2; i++) {
+      titles =
+          rows.get(i).number() > rows.get(i - 1).number() + 1
+                  && rows.get(i).cells().size() > rows.get(0).cells().size()
+              ? i
+              : titles;
+    }
+    // An error stands where a value would.
+    Function<Cell, String> spelling = cell -> cell.isBad() ? "0" : cell.text();
     List<Line> lines = new ArrayList<>();
     for (SheetRow row : rows) {
-      // An error stands where a value would.
       List<String> cells =
-          row.texts(
-              left,
-              lines.size() < titles ? row.right() : right,
-              cell -> cell.isBad() ? "0" : cell.text());
+          lines.size() < titles
+              ? List.of(spelling.apply(row.cells().get(0)))
+              : row.texts(left, right, spelling);
       lines.add(new Line(cells, cells.get(0), false, 0, row.number()));
     }
     return lines;

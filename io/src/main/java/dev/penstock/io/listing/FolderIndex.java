@@ -1,5 +1,6 @@
 package dev.penstock.io.listing;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.function.Predicate.not;
 
 import dev.penstock.Wording;
@@ -10,6 +11,7 @@ import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Schemas;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -167,5 +169,15 @@ public final class FolderIndex extends FileIndex {
   @Override
   public List<@Nullable Object> partitionOf(StoredFile part) {
     return partitions == null ? List.of() : partitions.valuesOf(part);
+  }
+
+  @Override
+  public boolean guessesTypeOf(String column) {
+    return partitions != null && Schemas.indexOf(partitions.guessed, column) >= 0;
+  }
+
+  @Override
+  public @Nullable String textOf(StoredFile part, String column) {
+    return requireNonNull(partitions).textOf(part, column);
   }
 }

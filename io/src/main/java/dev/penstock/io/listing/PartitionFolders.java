@@ -35,10 +35,14 @@ import org.jspecify.annotations.Nullable;
 
 /** The columns that folders such as year=2024 stand for, with the types that Spark gives them. */
 final class PartitionFolders {
-  static final String NULL = "__HIVE_DEFAULT_PARTITION__";
+  private static final String NULL = "__HIVE_DEFAULT_PARTITION__";
   private static final Pattern ESCAPES = Pattern.compile("(%\\p{XDigit}{2})+");
 
   final StructType columns;
+
+  /** The columns that the schema does not name. */
+  final List<String> guessed;
+
   private final ParseOptions parsing;
   private final Map<String, List<@Nullable Object>> byFolder = new HashMap<>();
   private final Function<StoredFile, String> relativePath;
@@ -84,6 +88,10 @@ final class PartitionFolders {
                           .collect(toSet())));
     }
     columns = found;
+    guessed =
+        names.stream()
+            .filter(name -> Schemas.indexOf(List.of(given.fieldNames()), name) < 0)
+            .toList();
   }
 
   /** Whether a path has any such folder. */
@@ -115,6 +123,11 @@ final class PartitionFolders {
           }
           return values;
         });
+  }
+
+  @Nullable String textOf(StoredFile file, String column) {
+    String text = textsOf(file).get(Schemas.indexOf(names, column));
+    return text.equals(NULL) ? null : text;
   }
 
   private String folderOf(StoredFile file) {

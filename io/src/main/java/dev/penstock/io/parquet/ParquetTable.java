@@ -181,9 +181,13 @@ public final class ParquetTable implements FileTable {
     Set<String> allNull = new HashSet<>();
     for (int i = 0; i < footer.schema.getFieldCount(); i++) {
       String name = footer.schema.getFieldName(i);
-      fields.add(
-          DataTypes.createStructField(
-              name, withTypes ? Values.typeOf(footer, typed.get(i)) : DataTypes.NullType, true));
+      DataType type =
+          !withTypes
+              ? DataTypes.NullType
+              : Values.leafOf(footer, typed.get(i)) == Leaf.NULL
+                  ? DataTypes.StringType
+                  : Values.typeOf(footer, typed.get(i));
+      fields.add(DataTypes.createStructField(name, type, true));
       if (withTypes && isAllNull(footer, typed.get(i))) {
         allNull.add(name);
       }

@@ -7,10 +7,12 @@ import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
+import dev.penstock.rows.Hidden;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -41,6 +43,8 @@ public class FileIndex {
   public final List<String> passedOver = new ArrayList<>();
 
   public final List<StoredFile> empty = new ArrayList<>();
+  // The partition columns whose text a table wants.
+  final Set<Hidden.Text> partitionTexts = new LinkedHashSet<>();
   private final Instant time = Instant.now();
   private final Supplier<FileTable> table;
   private @Nullable PartitionFilter filter;
@@ -97,6 +101,16 @@ public class FileIndex {
   /** A part's Java value for each partition column. */
   public List<@Nullable Object> partitionOf(StoredFile part) {
     return List.of();
+  }
+
+  /** Whether a partition column's type is a guess from the folders' names. */
+  public boolean guessesTypeOf(String partitionColumn) {
+    return false;
+  }
+
+  /** Such a column's value as its folder spells it. */
+  public @Nullable String textOf(StoredFile part, String partitionColumn) {
+    return null;
   }
 
   /** From now on only the partitions that pass the filter are wanted. */

@@ -32,7 +32,7 @@ public record FilePreview(
       List<String> notes = new ArrayList<>();
       // Rows are shown only once it is known that no later one changes their types.
       Optional<List<FileResult>> files =
-          scan.readHere(List.of(), mostRows, batch -> {}, notes::add);
+          scan.readHere(Schemas.positions(scan.schema()), mostRows, batch -> {}, notes::add);
       if (files.isPresent()) {
         return new FilePreview(
             Hidden.without(scan.schema()),

@@ -135,10 +135,25 @@ public final class FileScan implements Scan {
     return index;
   }
 
-  /** Whether a field's type is a guess from its text, which the table can give instead. */
+  /** Whether a field's type is a guess from its text, which can be had instead. */
   public boolean guessesTypeOf(String field) {
-    return table.infersTypes()
-        && Schemas.indexOf(List.of(index.partitionColumns().fieldNames()), field) < 0;
+    return isPartition(field) ? index.guessesTypeOf(field) : table.infersTypes();
+  }
+
+  private boolean isPartition(String field) {
+    return Schemas.indexOf(List.of(index.partitionColumns().fieldNames()), field) >= 0;
+  }
+
+  /**
+   * Has the next scan of its files give a field's text: in the field's place if nothing needs the
+   * type. False if this one does.
+   */
+  public boolean request(Hidden.Text text, boolean inPlace) {
+    if (isPartition(text.field())) {
+      // A folder spells numbers and times in the plain way already.
+      return text.meaning().equals("TEXT") && index.partitionTexts.add(text);
+    }
+    return inPlace ? table.readAsText(text.field()) : table.add(text);
   }
 
   public ReadOptions options() {

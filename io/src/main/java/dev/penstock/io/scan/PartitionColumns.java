@@ -37,6 +37,8 @@ final class PartitionColumns {
       }
     }
     Arrays.stream(ofTable.fields()).skip(names.size()).forEach(fields::add);
+    index.partitionTexts.forEach(
+        text -> fields.add(DataTypes.createStructField(text.name(), DataTypes.StringType, true)));
     schema = DataTypes.createStructType(fields);
   }
 
@@ -48,6 +50,10 @@ final class PartitionColumns {
     List<@Nullable Object> values = index.partitionOf(split.file());
     Map<Integer, @Nullable Object> byPosition = new HashMap<>();
     positions.forEach(position -> byPosition.put(position, values.get(byPosition.size())));
+    index.partitionTexts.forEach(
+        text ->
+            byPosition.put(
+                Hidden.positionOf(schema, text.name()), index.textOf(split.file(), text.field())));
     return new InPartition(split, byPosition);
   }
 

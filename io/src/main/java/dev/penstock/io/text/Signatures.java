@@ -60,6 +60,10 @@ public final class Signatures {
 
   /** Refuses a file of a known binary kind. */
   static void requireNoSignature(String file, byte[] head) {
+    if (head.length > 262 && new String(head, 256, 6, ISO_8859_1).equals("\0ustar")) {
+      throw new PenstockException(
+          file + " is a tar archive, not CSV or JSON. Unpack it, or pack its files as ZIP.");
+    }
     String start = new String(head, 0, Math.min(head.length, 16), ISO_8859_1);
     for (Kind kind : KINDS) {
       // Text may begin with a word such as ORC, too.

@@ -1,6 +1,7 @@
 package dev.penstock.io.text;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
@@ -127,6 +128,7 @@ final class TextSplitReader implements FileSplit.Reader {
     row = output.writer();
     texts =
         output.stored().stream()
+            .filter(not(output.partition()::containsKey))
             .flatMap(
                 i ->
                     Hidden.Text.of(output.schema().apply(i).name()).stream()

@@ -204,7 +204,9 @@ final class TextTable implements FileTable {
     if (options.schema().isEmpty() && all.names().isEmpty()) {
       throw new PenstockException(
           place.label()
-              + " has no records to infer a schema from. Check the path, or give a schema.");
+              + " has no records to infer a schema from. Check the path"
+              + options.text("range").map(range -> " and the range " + range).orElse("")
+              + ", or give a schema.");
     } else if (all.names().size() > Limits.COLUMNS) {
       throw new PenstockException(place.label() + ": " + Limits.tooManyColumns().getMessage());
     }

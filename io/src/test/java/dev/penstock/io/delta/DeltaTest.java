@@ -3,7 +3,6 @@ package dev.penstock.io.delta;
 import static dev.penstock.io.dialect.TestDatabase.load;
 import static dev.penstock.services.Samples.parquet;
 import static org.hamcrest.MatcherAssert.assertThat;
-import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.endsWith;
 import static org.hamcrest.Matchers.hasItem;
@@ -140,8 +139,13 @@ class DeltaTest implements Contract {
     assertThat(rows(delta().withVersion(0)), is("[2024-01-31, 1]"));
     assertThat(
         rows(delta().withTimestamp("2024-01-03")), is("[2024-01-31, 1, null][2024-01-31, 2, x]"));
+    assertThat(rows(delta().withTimestamp("2024-06-01")), is(rows(delta())));
     assertThat(
-        failure(delta().withVersion(7)), allOf(containsString("a table"), containsString("7")));
+        failure(delta().withVersion(7)),
+        containsString("a table has no version 7: its latest is 2."));
+    assertThat(failure(delta().withTimestamp("2999-01-01")), containsString("lies in the future"));
+    Samples.write(commitFile(3), "{\"add\":{\"pa");
+    assertThat(failure(delta()), containsString("00003.json"));
     assertThrows(
         InvalidJobException.class, () -> delta().withVersion(1).withTimestamp("2024-01-03"));
     assertThrows(InvalidJobException.class, () -> delta().withSchema("id INT"));
@@ -255,5 +259,17 @@ class DeltaTest implements Contract {
     assertThat(
         failure(ReadDelta.from(golden("deltalog-invalid-protocol-version").toString())),
         containsString("needs reader version 99"));
+  }
+
+  @Test
+  void aTableThatWasPutBackFromABackupIsRefused() throws IOException {
+    create();
+    commit(add("b", true, "2 id"));
+    follow().ok();
+    Files.delete(commitFile(--version));
+    assertThat(follow().failure(1), containsString("no longer has version 1 as it was loaded"));
+    commit(add("c", true, "3 id"));
+    commit(add("d", true, "4 id"));
+    assertThat(follow().failure(1), containsString("no longer has version 1 as it was loaded"));
   }
 }

@@ -103,13 +103,16 @@ class ExcelTest extends FormatContract<ReadExcel> {
       quoteCharacter = '~',
       textBlock =
           """
-          Report /  / |id|v / |1|a / |2|b / |Total|  => id:string,v:string => 1|a / 2|b / Total|NULL
-          Report / a|b|c / x|y|z / u|v|w           => a:string,b:string,c:string => x|y|z / u|v|w
+              Report /  / |id|v / |1|a / |2|b / |Total|  => id:string,v:string => 1|a / 2|b / Total|NULL
+              Report / a|b|c / x|y|z / u|v|w           => a:string,b:string,c:string => x|y|z / u|v|w
+              Report / Region:|North /  / id|a|b / 1|x|y => id:int,a:string,b:string => 1|x|y
+          Report||45322 /  / id|a|b / 1|x|y         => id:int,a:string,b:string => 1|x|y
+          a / Ann / Bob|x|y / Cy|x|y               => a:string,_c1:string,_c2:string => Ann|NULL|NULL / Bob|x|y / Cy|x|y
           |v|v / 1|2|3|4                           => _c0:int,v:int,v_2:int,_c3:int => 1|2|3|4
-          1|a / |b                                 => _c0:int,_c1:string => 1|a / NULL|b
-          id|v / 1|'007 / 2|'1.10                  => id:int,v:string => 1|007 / 2|1.10
-          id|v / 1|c t='b'><v>0</v> / c ><f>A2+1</f><v>2</v>|c t='str'><f>""</f><v/> => id:int,v:boolean => 1|false / 2|NULL
-          id|v / 1|c t='inlineStr'><is><r><t>a_x000A_</t></r><r><t xml:space='preserve'> _x005F_x0041_</t></r><rPh><t>no</t></rPh></is> => id:int,v:string => 1|a⏎ _x0041_
+              1|a / |b                                 => _c0:int,_c1:string => 1|a / NULL|b
+              id|v / 1|'007 / 2|'1.10                  => id:int,v:string => 1|007 / 2|1.10
+              id|v / 1|c t='b'><v>0</v> / c ><f>A2+1</f><v>2</v>|c t='str'><f>""</f><v/> => id:int,v:boolean => 1|false / 2|NULL
+              id|v / 1|c t='inlineStr'><is><r><t>a_x000A_</t></r><r><t xml:space='preserve'> _x005F_x0041_</t></r><rPh><t>no</t></rPh></is> => id:int,v:string => 1|a⏎ _x0041_
           """)
   void headersAreJudgedAsInCsvAndTextStaysText(String rows, String schema, String expected) {
     InMemory.Table table = of(book(rows)).read(ALL);

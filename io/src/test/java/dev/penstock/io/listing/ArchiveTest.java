@@ -71,6 +71,15 @@ class ArchiveTest {
   }
 
   @Test
+  void aTarArchiveIsNamed() throws Exception {
+    assertThat(
+        new InMemory()
+            .with(compressed("bzip2", "a.csv" + "\0".repeat(252) + "ustar\0"))
+            .failure(CSV),
+        containsString("is a tar archive"));
+  }
+
+  @Test
   void textMayBeginLikeBzip2() {
     assertThat(InMemory.of("BZh9,v\n1,2\n").csv().schema(), is("BZh9:int,v:int"));
   }

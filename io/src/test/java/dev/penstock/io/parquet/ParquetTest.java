@@ -1,6 +1,7 @@
 package dev.penstock.io.parquet;
 
 import static dev.penstock.services.Samples.parquet;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.contains;
@@ -18,6 +19,9 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.files.FormatContract;
 import dev.penstock.io.files.InMemory;
 import dev.penstock.io.storage.Checksum;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
@@ -248,5 +252,32 @@ class ParquetTest extends FormatContract<ReadParquet> {
         lake.at(path).failure(ALL),
         startsWith("lake/t/day=1/a.parquet belongs to the Delta table in lake/t/."));
     assertThat(lake.at("lake/t2").read(ALL).text(), is("2"));
+  }
+
+  @Test
+  void aColumnThatItsWriterFoundNoTypeForIsText() throws IOException {
+    byte[] bytes = parquet("SELECT NULL::INT a");
+    int length = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getInt(bytes.length - 8);
+    int start = bytes.length - 8 - length;
+    var footer =
+        org.apache.parquet.format.Util.readFileMetaData(
+            new ByteArrayInputStream(bytes, start, length));
+    footer
+        .getSchema()
+        .get(1)
+        .setLogicalType(
+            org.apache.parquet.format.LogicalType.UNKNOWN(new org.apache.parquet.format.NullType()))
+        .unsetConverted_type();
+    ByteArrayOutputStream file = new ByteArrayOutputStream();
+    file.write(bytes, 0, start);
+    org.apache.parquet.format.Util.writeFileMetaData(footer, file);
+    file.write(
+        ByteBuffer.allocate(8)
+            .order(ByteOrder.LITTLE_ENDIAN)
+            .putInt(file.size() - start)
+            .put("PAR1".getBytes(UTF_8))
+            .array());
+    assertThat(new InMemory().with(file.toByteArray()).read(ALL).schema(), is("a:string"));
+    assertThat(files("2 a").with(file.toByteArray()).read(ALL).schema(), is("a:int"));
   }
 }
