@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.not;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.penstock.cli.Cli;
+import dev.penstock.services.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -99,11 +100,13 @@ class ManualIT {
   @Test
   void everyJobInTheManualPassesItsCheck() throws IOException {
     Cli.in(folder).run("cp", Cli.example("data"), folder + "/data").ok();
+    Samples.deltaTable(folder.resolve("lake/events"), "");
     String sales =
         Files.readString(Path.of(Cli.example("sales.yaml")))
             .replaceFirst("(?s)    - type: Deduplicate.*", "");
     for (MatchResult block : blocks("yaml")) {
-      String text = block.group(2);
+      // Even offline, a reader without a schema reads its files, so no path may name a host.
+      String text = block.group(2).replaceAll("(path: ['\"]?)\\w+://[^/]+", "$1lake");
       String job =
           Cli.write(
               folder.resolve("job.yaml"),

@@ -144,4 +144,19 @@ public final class Samples {
     }
     return xml + "</sheetData></worksheet>";
   }
+
+  /** A Delta table of one column of one file, p.parquet, which its log names after the prefix. */
+  public static void deltaTable(Path to, String prefix) {
+    write(to.resolve("p.parquet"), parquet("SELECT 1 id, 'Ann' \"name\""));
+    write(
+        to.resolve("_delta_log/00000000000000000000.json"),
+        """
+        {"protocol":{"minReaderVersion":1,"minWriterVersion":1}}
+        {"metaData":{"id":"t","format":{"provider":"parquet"},"partitionColumns":[],"configuration":{},"schemaString":"{'type':'struct','fields':[{'name':'id','type':'long','nullable':true,'metadata':{}}]}"}}
+        {"add":{"path":"%sp.parquet","partitionValues":{},"size":1,"modificationTime":1,"dataChange":true}}\
+        """
+            .replace("'", "\\\"")
+            .formatted(prefix)
+            .getBytes(UTF_8));
+  }
 }
