@@ -3,7 +3,6 @@ package dev.penstock.job;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.transforms.Select;
-import java.time.Duration;
 import java.util.List;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.transforms.PTransform;
@@ -24,8 +23,7 @@ public record Step(
     int lastLine) {
   /** The same step, which writes nothing and reads young files too. */
   Step previewed() {
-    PTransform<?, ?> other =
-        transform instanceof ReadFiles<?> files ? files.withMinAge(Duration.ZERO) : transform;
+    PTransform<?, ?> other = transform instanceof ReadFiles<?> files ? files.atAnyAge() : transform;
     return new Step(name, type, inputs, writes() ? Select.fields("*") : other, line, lastLine);
   }
 

@@ -48,6 +48,15 @@ class FormatsTest {
   }
 
   @Test
+  void aJobOfADeltaTableIsPreviewedAndChecked() {
+    Samples.deltaTable(folder.resolve("t"), "");
+    Cli cli = Cli.in(folder);
+    String job = Cli.write(folder.resolve("job.yaml"), cli.run("init", folder + "/t").ok().out());
+    assertThat(cli.quick("preview", job, "--format", "csv").ok().out(), is("id\n1\n"));
+    assertThat(cli.run("check", job).ok().out(), containsString("id BIGINT"));
+  }
+
+  @Test
   void aDeltaTableInBlobStorageIsReadThroughItsLog() {
     Cli cli =
         Cli.in(folder)

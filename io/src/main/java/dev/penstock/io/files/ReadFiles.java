@@ -183,6 +183,12 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return with("min_age", age);
   }
 
+  /** The same reader, which takes young files too. Some readers know no age. */
+  @Internal
+  public final T atAnyAge() {
+    return request.format().takes("min_age") ? withMinAge(Duration.ZERO) : copy(request);
+  }
+
   @Override
   public final PCollection<RowBatch> expand(PBegin input) {
     return PlanNode.of(
