@@ -48,9 +48,18 @@ public final class DeltaFolders {
               String.format(
                   "%s belongs to the Delta table in %s. As plain Parquet, its files would bring"
                       + " deleted rows back. Read that folder with ReadFromDelta.",
-                  file.name(), table.isEmpty() ? "the container's root" : table));
+                  file.name(), nameOf(table, file)));
         }
       }
     }
+  }
+
+  /** The table's folder with its storage, as far as the name of one of its files shows it. */
+  private static String nameOf(String table, StoredFile file) {
+    String within = "/" + file.path().substring(table.length());
+    if (file.name().endsWith(within)) {
+      return file.name().substring(0, file.name().length() - within.length() + 1);
+    }
+    return table.isEmpty() ? "the container's root" : table;
   }
 }
