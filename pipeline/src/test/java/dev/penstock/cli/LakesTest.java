@@ -41,12 +41,20 @@ class LakesTest {
   }
 
   private String job(String path, String storage) {
+    return job("ReadFromCsv", path, storage);
+  }
+
+  private String job(String reader, String path, String storage) {
     return Cli.job(
-        folder, "{type: ReadFromCsv, config: {path: '" + path + "'}}\nstorage: " + storage);
+        folder, "{type: " + reader + ", config: {path: '" + path + "'}}\nstorage: " + storage);
   }
 
   private Cli.Outcome preview(String path, String storage) {
-    return new Cli(Map.of()).quick("preview", job(path, storage), "--format", "csv");
+    return preview("ReadFromCsv", path, storage);
+  }
+
+  private Cli.Outcome preview(String reader, String path, String storage) {
+    return new Cli(Map.of()).quick("preview", job(reader, path, storage), "--format", "csv");
   }
 
   private static String filled(BlobContainerClient container) {
@@ -209,24 +217,10 @@ class LakesTest {
       assertArrayEquals(large, Files.readAllBytes(folder.resolve("to/large.bin")));
       assertThat(preview(hdfs + "/*/*.csv", "{}").ok().out(), is(ROWS));
 
-      Samples.write(folder.resolve("t/p.parquet"), Samples.parquet("SELECT 1 id, 'Ann' \"name\""));
-      Samples.write(
-          folder.resolve("t/x.zip"), Samples.zip("x.xlsx", Samples.book("id|name / 1|Ann")));
+      writeEachFormat(folder.resolve("t"), hdfs + "/t");
       cli.run("cp", folder + "/t", hdfs + "/t").ok();
-      for (String file : List.of("/t/p.parquet", "/t/x.zip")) {
-        assertThat(cli.run("preview", hdfs + file, "--format", "csv").ok().out(), is(ROWS));
-      }
-      Cli.write(
-          folder.resolve("log/00000000000000000000.json"),
-          """
-          {"protocol":{"minReaderVersion":1,"minWriterVersion":1}}
-          {"metaData":{"id":"t","format":{"provider":"parquet"},"partitionColumns":[],"configuration":{},"schemaString":"{'type':'struct','fields':[{'name':'id','type':'long','nullable':true,'metadata':{}}]}"}}
-          {"add":{"path":"%s/t/p.parquet","partitionValues":{},"size":1,"modificationTime":1,"dataChange":true}}\
-          """
-              .replace("'", "\\\"")
-              .formatted(hdfs));
-      cli.run("cp", folder + "/log", hdfs + "/t/_delta_log").ok();
-      assertThat(cli.run("preview", hdfs + "/t", "--format", "csv").ok().out(), is("id\n1\n"));
+      cli.run("cp", folder + "/t/delta/_delta_log", hdfs + "/t/delta/_delta_log").ok();
+      assertEachFormatIsRead(hdfs + "/t", "{}");
 
       // A file that is open keeps the time at which it was created.
       String[] load = {
@@ -254,57 +248,40 @@ class LakesTest {
 
   @Test
   void gen1IsReadThroughHadoopsClientWithAServicePrincipal() {
-    String file =
-        "{\"length\":%d,\"pathSuffix\":\"%s\",\"type\":\"%s\",\"blockSize\":1,\"accessTime\":1,\"modificationTime\":1,\"replication\":1,\"permission\":\"770\",\"owner\":\"o\",\"group\":\"g\"}";
-    HttpServer gen1 =
-        Tls.serve(
-            true,
-            exchange -> {
-              String request =
-                  exchange.getRequestURI().getPath().replaceFirst("/$", "")
-                      + " "
-                      + exchange.getRequestURI().getQuery().replaceFirst(".*\\bop=(\\w+).*", "$1");
-              String answer =
-                  Map.of(
-                          "/webhdfs/v1/in GETFILESTATUS",
-                          "{\"FileStatus\":" + file.formatted(0, "", "DIRECTORY") + "}",
-                          "/webhdfs/v1/in LISTSTATUS",
-                          "{\"FileStatuses\":{\"FileStatus\":["
-                              + file.formatted(ROWS.length(), "a.csv", "FILE")
-                              + "]}}",
-                          "/webhdfs/v1/in/a.csv GETFILESTATUS",
-                          "{\"FileStatus\":" + file.formatted(ROWS.length(), "", "FILE") + "}",
-                          "/webhdfs/v1/in/a.csv OPEN",
-                          ROWS)
-                      .get(request);
-              boolean signedIn =
-                  ("Bearer " + Entra.TOKEN)
-                      .equals(exchange.getRequestHeaders().getFirst("Authorization"));
-              Tls.answer(
-                  exchange,
-                  !signedIn ? 401 : answer == null ? 404 : 200,
-                  signedIn && answer != null ? answer : "");
-            });
+    String lake = "adl://old.azuredatalakestore.net";
+    Cli.write(folder.resolve("lake/in/a.csv"), ROWS);
+    writeEachFormat(folder.resolve("lake/t"), lake + "/t");
+    HttpServer gen1 = Tls.serve(true, new Gen1(folder.resolve("lake")));
     try {
-      assertThat(
-          preview(
-                  "adl://old.azuredatalakestore.net/in",
-                  "{old: {endpoint: 'https://127.0.0.1:"
-                      + gen1.getAddress().getPort()
-                      + "', authority_host: '"
-                      + Entra.AUTHORITY
-                      + "', tenant_id: "
-                      + Entra.TENANT
-                      + ", client_id: "
-                      + Entra.CLIENT
-                      + ", client_secret: "
-                      + Entra.SECRET
-                      + "}}")
-              .ok()
-              .out(),
-          is(ROWS));
+      String storage =
+          String.format(
+              "{old: {endpoint: 'https://127.0.0.1:%d', authority_host: '%s', tenant_id: %s,"
+                  + " client_id: %s, client_secret: %s}}",
+              gen1.getAddress().getPort(),
+              Entra.AUTHORITY,
+              Entra.TENANT,
+              Entra.CLIENT,
+              Entra.SECRET);
+      assertThat(preview(lake + "/in", storage).ok().out(), is(ROWS));
+      assertEachFormatIsRead(lake + "/t", storage);
     } finally {
       gen1.stop(0);
     }
+  }
+
+  /** A Parquet file, a Delta table and a zipped workbook, to be found at the URL. */
+  private static void writeEachFormat(Path to, String url) {
+    Samples.write(to.resolve("p.parquet"), Samples.parquet("SELECT 1 id, 'Ann' \"name\""));
+    Samples.deltaTable(to.resolve("delta"), url + "/delta/");
+    Samples.write(to.resolve("x.zip"), Samples.zip("x.xlsx", Samples.book("id|name / 1|Ann")));
+  }
+
+  private void assertEachFormatIsRead(String url, String storage) {
+    assertThat(preview("ReadFromParquet", url + "/p.parquet", storage).ok().out(), is(ROWS));
+    assertThat(preview("ReadFromExcel", url + "/x.zip", storage).ok().out(), is(ROWS));
+    assertThat(preview("ReadFromDelta", url + "/delta", storage).ok().out(), is("id\n1\n"));
+    assertThat(
+        preview("ReadFromParquet", url + "/delta/p.parquet", storage).failure(1),
+        containsString("belongs to the Delta table in " + url + "/delta/."));
   }
 }
