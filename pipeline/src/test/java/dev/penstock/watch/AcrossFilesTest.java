@@ -69,6 +69,37 @@ class AcrossFilesTest extends Feeds {
     assertThat(cli().query("SELECT * FROM t ORDER BY id"), is("1,Ann / 2,Ann"));
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "SELECT o.id FROM orders o JOIN everything USING (id)",
+        "SELECT id FROM orders WHERE id IN (SELECT id FROM everything)",
+        "SELECT id FROM orders UNION ALL SELECT -count(*) FROM everything"
+      })
+  void aFileThatOnlyALookupHasReadIsStillNew(String query) throws IOException {
+    arrive("orders/2.csv", "id,customer,amount\n2,7,5\n", 0);
+    String job =
+        Cli.job(
+            folder,
+            read("orders", NEW + ", min_age: 5m"),
+            "{type: ReadFromCsv, name: everything, config: {path: orders}}",
+            sql("orders, everything", query),
+            write("t"));
+    cli().quick("run", job).ok();
+    arrive("orders/2.csv", "id,customer,amount\n2,7,5\n", 600);
+    cli().quick("run", job).ok();
+    assertThat(cli().query("SELECT id FROM t WHERE id > 0 ORDER BY id"), is("1 / 2"));
+  }
+
+  @Test
+  void theFilesOfAUnionStayLoadedWhenItsOtherReaderIsMarked() throws IOException {
+    String union = "SELECT id FROM orders UNION ALL SELECT customer FROM customers";
+    cli().quick("run", job(NEW, "", union, "t")).ok();
+    arrive("orders/2.csv", "id,customer,amount\n2,7,5\n", 600);
+    cli().quick("run", job(NEW, NEW, union, "t")).ok();
+    assertThat(cli().query("SELECT id FROM t ORDER BY id"), is("1 / 2 / 7"));
+  }
+
   @Test
   void aLookupThatRejectedEveryRecordUsesUpNoNewFile() throws IOException {
     arrive("customers/1.csv", "customer,name\nx,Ann\n", 600);

@@ -71,6 +71,7 @@ public record FileLedger(Catalog catalog) {
     Lineage<FileScan> lineage = output.write.lineage();
     for (FileScan reader : lineage.readers()) {
       int traced = output.spec().lineage && lineage.mixedBy(reader).isEmpty() ? 1 : 0;
+      int superseded = output.write.onlyLooksUp(reader) ? 1 : 0;
       for (FileResult it : run.filesOf(List.of(reader))) {
         rows.add(
             Arrays.asList(
@@ -82,7 +83,7 @@ public record FileLedger(Catalog catalog) {
                 it.version(),
                 it.accepted(),
                 (long) it.rejects().size(),
-                0,
+                superseded,
                 it.checksum(),
                 traced));
       }

@@ -90,6 +90,18 @@ public record TableWrite(
     return lineage().readers().stream().filter(FileScan::onlyNewFiles).toList();
   }
 
+  /**
+   * Whether the reader is read whole, to be joined or summed up beside new files. The table has not
+   * had its files' rows, so those files must stay new for a reader that has yet to take them.
+   */
+  public boolean onlyLooksUp(FileScan reader) {
+    return !reader.onlyNewFiles()
+        && !incrementalReaders().isEmpty()
+        && (lineage().aggregated().contains(reader)
+            || lineage().joins().stream()
+                .anyMatch(join -> join.left().contains(reader) || join.right().contains(reader)));
+  }
+
   public List<String> newFiles() {
     return incrementalReaders().stream().flatMap(reader -> reader.urls().stream()).toList();
   }
