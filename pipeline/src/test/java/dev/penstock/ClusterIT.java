@@ -226,7 +226,6 @@ class ClusterIT {
         local.resolve("formats.yaml"));
     SHELL.run("cp", local.toString(), lake).ok();
     SHELL.run("cp", delta.toString(), lake + "/d").ok();
-    SHELL.run("cp", delta + "/_delta_log", lake + "/d/_delta_log").ok();
     // Both at once, since a submitter asks for its driver's state only every ten seconds.
     Process wrong = submit("wrong", "cluster", "run", lake + "/nothing.yaml");
     Process right =

@@ -15,9 +15,12 @@ import dev.penstock.report.Report;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -78,7 +81,7 @@ final class CopyCommand implements Callable<Integer> {
     Map<String, Copy> copies = new LinkedHashMap<>();
     for (String location : locations.subList(0, locations.size() - 1)) {
       Location source = storage.resolve(location, retries);
-      List<StoredFile> files = source.files();
+      List<StoredFile> files = withDeltaLogs(source);
       if (files.isEmpty()) {
         throw new PenstockException(source.label() + " matches no file. Nothing was copied.");
       }
@@ -102,5 +105,20 @@ final class CopyCommand implements Callable<Integer> {
     String files = Wording.count(copies.size(), "file") + " (" + Report.size(bytes) + ")";
     main.console.result("Copied " + files + " to " + target.label() + ".");
     return 0;
+  }
+
+  /** A Delta table without its log would be read as Parquet, with the rows that were deleted. */
+  private static List<StoredFile> withDeltaLogs(Location source) {
+    Set<String> tables = new HashSet<>();
+    List<StoredFile> files = new ArrayList<>(source.files(tables::add));
+    for (String table : tables) {
+      String log = table + Location.DELTA_LOG + "/";
+      if (files.stream()
+          .map(StoredFile::path)
+          .anyMatch(path -> path.startsWith(table) && !path.startsWith(log))) {
+        files.addAll(source.store().list(log, any -> true));
+      }
+    }
+    return files;
   }
 }

@@ -219,7 +219,6 @@ class LakesTest {
 
       writeEachFormat(folder.resolve("t"), hdfs + "/t");
       cli.run("cp", folder + "/t", hdfs + "/t").ok();
-      cli.run("cp", folder + "/t/delta/_delta_log", hdfs + "/t/delta/_delta_log").ok();
       assertEachFormatIsRead(hdfs + "/t", "{}");
 
       // A file that is open keeps the time at which it was created.
