@@ -17,7 +17,9 @@ import dev.penstock.rows.Hidden;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.sql.types.StructType;
 
@@ -58,12 +60,7 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
             ? attempt.newFiles.choose(
                 key, index, options, fresh -> minAge.oldEnough(index, fresh, attempt::note))
             : new Choice(index.files, index.files, Inference.NEEDED);
-    // Where the filter leaves no file, one of the others must show the columns.
-    Choice choice =
-        index.files.isEmpty() && !index.listed.isEmpty()
-            ? new Choice(
-                List.of(), List.of(index.listed.get(index.listed.size() - 1)), chosen.inference())
-            : chosen;
+    Choice choice = options.schema().isPresent() ? chosen : showingColumns(chosen, index);
     index.passedOver.forEach(name -> attempt.note(name + " was passed over: it is not data."));
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
       throw new NoNewFilesException(
@@ -100,6 +97,25 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
       }
     }
     return unlisted(Hidden.UNKNOWN, run);
+  }
+
+  /**
+   * Where a filter leaves no file, or the chosen archives have no entry, another file must show the
+   * columns.
+   */
+  private static Choice showingColumns(Choice chosen, FileIndex index) {
+    Predicate<StoredFile> isBare =
+        file -> index.isArchive(file) && index.sample(List.of(file)).isEmpty();
+    if (!index.files.isEmpty()
+        && (chosen.files().isEmpty() || !chosen.files().stream().allMatch(isBare))) {
+      return chosen;
+    }
+    return IntStream.iterate(index.listed.size() - 1, i -> i >= 0, i -> i - 1)
+        .mapToObj(index.listed::get)
+        .filter(isBare.negate())
+        .findFirst()
+        .map(file -> new Choice(chosen.files(), List.of(file), chosen.inference()))
+        .orElse(chosen);
   }
 
   private FileScan unlisted(StructType schema, FileScan.Run run) {
