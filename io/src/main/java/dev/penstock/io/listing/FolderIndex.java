@@ -3,6 +3,7 @@ package dev.penstock.io.listing;
 import static java.util.Objects.requireNonNull;
 import static java.util.function.Predicate.not;
 
+import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.PartitionFilter;
 import dev.penstock.io.retry.OutageException;
@@ -110,11 +111,25 @@ public final class FolderIndex extends FileIndex {
   @Override
   public Map<StoredFile, List<StoredFile>> parts(List<StoredFile> wholes) {
     List<StoredFile> all = sample(wholes);
+    if (partitions != null && !partitionsInside) {
+      all.forEach(FolderIndex::requireNoPartitionInside);
+    }
     Set<StoredFile> kept = new HashSet<>(partitionsInside ? wanted(all, this::partitionOf) : all);
     Map<StoredFile, List<StoredFile>> parts = new LinkedHashMap<>();
     wholes.forEach(
         file -> parts.put(file, allParts(file).stream().filter(kept::contains).toList()));
     return parts;
+  }
+
+  private static void requireNoPartitionInside(StoredFile part) {
+    int within = part.packing() == null ? -1 : part.path().indexOf(StoredFile.WITHIN);
+    if (within >= 0
+        && PartitionFolders.areIn(part.path().substring(within + StoredFile.WITHIN.length()))) {
+      throw new PenstockException(
+          part.name()
+              + ": the path has partition folders both outside and inside its archives. Unpack"
+              + " them, or set partition_columns to false.");
+    }
   }
 
   @Override
