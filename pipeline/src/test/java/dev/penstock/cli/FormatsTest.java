@@ -57,6 +57,39 @@ class FormatsTest {
   }
 
   @Test
+  void aCopyOfADeltaTableHasItsLog() {
+    Samples.deltaTable(folder.resolve("lake/t"), "");
+    Samples.write(folder.resolve("lake/t/deleted.parquet"), parquet("SELECT 2 id"));
+    Samples.write(folder.resolve("lake/other/a.csv"), "id\n3\n");
+    Cli cli = Cli.in(folder);
+    cli.run("cp", folder + "/lake", folder + "/all").ok();
+    assertThat(cli.run("preview", folder + "/all/t", "--format", "csv").ok().out(), is("id\n1\n"));
+    assertThat(
+        cli.run("cp", folder + "/lake/*/*.csv", folder + "/some").ok().out(),
+        containsString("Copied 1 file"));
+  }
+
+  @Test
+  void aNewArchiveWithNoEntryToReadFailsNoRun() {
+    Cli cli = Cli.in(folder);
+    String[] load = {"load", folder + "/*.zip/o.csv", "--table", "t", "-o", "only_new_files=true"};
+    Samples.write(folder.resolve("a.zip"), zip("o.csv", "id\n1\n"));
+    cli.quick(load).ok();
+    Samples.write(folder.resolve("b.zip"), zip("other.csv", "id\n2\n"));
+    assertThat(cli.quick(load).ok().err(), containsString("b.zip has no entry to read"));
+    assertThat(cli.quick(load).ok().out(), containsString("no new files"));
+    assertThat(cli.query("SELECT * FROM t"), is("1"));
+  }
+
+  @Test
+  void partitionFoldersOnBothSidesOfAnArchiveAreRefusedAsSuch() {
+    Samples.write(folder.resolve("in/src=x/a.zip"), zip("year=1/a", parquet("SELECT 1 id")));
+    assertThat(
+        Cli.in(folder).run("preview", folder + "/in").failure(1),
+        containsString("both outside and inside"));
+  }
+
+  @Test
   void aDeltaTableInBlobStorageIsReadThroughItsLog() {
     Cli cli =
         Cli.in(folder)
@@ -65,7 +98,6 @@ class FormatsTest {
     String table = "azfs://" + Azurite.FIRST + "/c" + UUID.randomUUID() + "/t";
     Path golden = Cli.data().resolve("delta/dv-partitioned-with-checkpoint");
     cli.run("cp", golden.toString(), table).ok();
-    cli.run("cp", golden + "/_delta_log", table + "/_delta_log").ok();
     String job = Cli.write(folder.resolve("job.yaml"), cli.run("init", table).ok().out());
     assertThat(cli.quick("run", job).ok().err(), containsString("read version 15"));
     // Of the numbers 0 to 49, deletion vectors mark the even ones below 30.
