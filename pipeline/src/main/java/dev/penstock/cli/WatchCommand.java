@@ -68,7 +68,9 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
     }
     List<String> bad = result.setAside();
     if (!bad.isEmpty()) {
-      console().complain("The watch has ended. Not loaded: " + Wording.list(bad) + ".");
+      String more =
+          result.failure().isEmpty() ? "" : " Nor are the new files of its last run, which failed.";
+      console().complain("The watch has ended. Not loaded: " + Wording.list(bad) + "." + more);
     }
     int status = result.failure().map(failure -> CommandFailure.of(failure).status()).orElse(0);
     return Math.max(status, bad.isEmpty() ? 0 : CommandFailure.FAILED);
