@@ -1,6 +1,7 @@
 package dev.penstock.io.archive;
 
 import dev.penstock.PenstockException;
+import dev.penstock.io.storage.BulkInputStream;
 import dev.penstock.io.storage.StoredFile;
 import java.io.BufferedInputStream;
 import java.io.EOFException;
@@ -88,7 +89,7 @@ public enum Compression {
         cause);
   }
 
-  private final class Expanded extends InputStream {
+  private final class Expanded extends BulkInputStream {
     private final StoredFile file;
     private final InputStream in;
     private long count;
@@ -105,12 +106,6 @@ public enum Compression {
       } catch (IOException e) {
         throw damaged(file, label, e);
       }
-    }
-
-    @Override
-    public int read() {
-      byte[] one = new byte[1];
-      return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.penstock.io.archive;
 
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
+import dev.penstock.io.storage.BulkInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,7 +12,7 @@ import java.nio.ByteBuffer;
  * Decompresses zstd. The library's own stream ends without a word if the last of several frames is
  * cut short.
  */
-final class ZstdFrames extends InputStream {
+final class ZstdFrames extends BulkInputStream {
   private static final int BUFFER = 64 << 10;
 
   // A sample is left unread, and the context is native memory.
@@ -28,12 +29,6 @@ final class ZstdFrames extends InputStream {
   ZstdFrames(InputStream source) {
     this.source = source;
     CLEANER.register(this, context::close);
-  }
-
-  @Override
-  public int read() throws IOException {
-    byte[] one = new byte[1];
-    return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
   }
 
   @Override

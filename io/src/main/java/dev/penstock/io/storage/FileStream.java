@@ -1,6 +1,5 @@
 package dev.penstock.io.storage;
 
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -11,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The bytes of a file from an offset on. A remote file is fetched a piece ahead of its reader. */
 @Internal
-public final class FileStream extends InputStream {
+public final class FileStream extends BulkInputStream {
   private static final int SMALLEST_PIECE = 256 << 10;
   private static final int LARGEST_PIECE = 8 << 20;
   private static final ExecutorService FETCHERS =
@@ -43,12 +42,6 @@ public final class FileStream extends InputStream {
     this.next = offset;
     this.wanted = Math.min(wanted, file.size());
     fetchAhead();
-  }
-
-  @Override
-  public int read() {
-    byte[] one = new byte[1];
-    return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
   }
 
   @Override
