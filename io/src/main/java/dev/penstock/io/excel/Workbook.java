@@ -82,8 +82,7 @@ final class Workbook {
   }
 
   private void requireZip() {
-    byte[] head = new byte[(int) Math.min(file.size(), 4)];
-    source.read(file, 0, head, 0, head.length);
+    byte[] head = source.head(file, 4);
     if (Signatures.isOldOffice(head)) {
       throw new PenstockException(
           file.name()

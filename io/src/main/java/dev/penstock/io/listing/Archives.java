@@ -44,9 +44,7 @@ final class Archives {
     Parallel.forEach(
         files.stream().filter(not(this::isOne)).limit(MOST_OPENED).toList(),
         file -> {
-          byte[] head = new byte[(int) Math.min(file.size(), 4)];
-          store.read(file, 0, head, 0, head.length);
-          if (Zip.begins(head) && !Zip.isDocument(file, Zip.entries(store, file))) {
+          if (Zip.begins(store.head(file, 4)) && !Zip.isDocument(file, Zip.entries(store, file))) {
             unnamed.add(file);
           }
         });

@@ -82,10 +82,7 @@ public enum Contents {
 
   /** A kind of workbook that cannot be read is left to the reader that can say so. */
   private static Optional<Contents> binary(Store store, StoredFile file) {
-    byte[] head = new byte[(int) Math.min(file.size(), 64)];
-    if (head.length > 0) {
-      file.bytesIn(store).read(file, 0, head, 0, head.length);
-    }
+    byte[] head = file.bytesIn(store).head(file, 64);
     if (Signatures.isParquet(head)) {
       return Optional.of(PARQUET);
     }

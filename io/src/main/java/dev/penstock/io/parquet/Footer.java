@@ -125,8 +125,7 @@ final class Footer implements ByteSource {
             ? -1
             : ByteBuffer.wrap(tail).order(ByteOrder.LITTLE_ENDIAN).getInt(tail.length - 8);
     if (length < 0 || length > file.size() - 12) {
-      byte[] head = new byte[(int) Math.min(file.size(), 16)];
-      read(file, 0, head, 0, head.length);
+      byte[] head = head(file, 16);
       throw new PenstockException(
           file.name()
               + (new String(head, StandardCharsets.ISO_8859_1).matches("(?s)PAR[1E].*")

@@ -88,10 +88,6 @@ public record Location(Store store, String path, String label) implements Serial
               "%s has %s, but may have at most %s. Check that it is the right file.",
               label, Wording.count(file.size(), "byte"), Wording.count(mostBytes, "byte")));
     }
-    byte[] bytes = new byte[(int) file.size()];
-    if (bytes.length > 0) {
-      store.read(file, 0, bytes, 0, bytes.length);
-    }
-    return bytes;
+    return store.head(file, mostBytes);
   }
 }
