@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.infer.ParseOptions;
-import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.parquet.Matching;
 import dev.penstock.io.scan.BadRecordException;
@@ -108,16 +107,14 @@ final class DataFiles {
           texts.putAll(given);
           List<@Nullable Object> values = new ArrayList<>();
           for (StructField column : partitionColumns.fields()) {
-            byte[] bytes =
-                requireNonNullElse(texts.get(matching.storedName(column)), "").getBytes(UTF_8);
+            String text = requireNonNullElse(texts.get(matching.storedName(column)), "");
             try {
               values.add(
-                  bytes.length == 0
+                  text.isEmpty()
                       ? null
                       : column.dataType().equals(DataTypes.BinaryType)
-                          ? bytes
-                          : new ValueParser(column.dataType(), parsing, ValueFormat.PLAIN, false)
-                              .value(bytes, 0, bytes.length));
+                          ? text.getBytes(UTF_8)
+                          : ValueParser.plainValue(text, column.dataType(), parsing));
             } catch (BadRecordException e) {
               throw new PenstockException(
                   String.format(

@@ -1,12 +1,9 @@
 package dev.penstock.io.delta;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.infer.ParseOptions;
-import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileIndex;
@@ -77,15 +74,9 @@ public final class ReadDelta extends ReadFiles<ReadDelta> {
   }
 
   static Instant instant(String text, ZoneId zone) {
-    byte[] bytes = text.getBytes(UTF_8);
+    ParseOptions parsing = new ParseOptions(new ReadOptions(Map.of()), zone);
     try {
-      if (new ValueParser(
-                  DataTypes.TimestampType,
-                  new ParseOptions(new ReadOptions(Map.of()), zone),
-                  ValueFormat.PLAIN,
-                  false)
-              .value(bytes, 0, bytes.length)
-          instanceof Instant time) {
+      if (ValueParser.plainValue(text, DataTypes.TimestampType, parsing) instanceof Instant time) {
         return time;
       }
     } catch (BadRecordException expected) {

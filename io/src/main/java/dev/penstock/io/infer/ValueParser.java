@@ -101,6 +101,13 @@ public final class ValueParser {
     }
   }
 
+  /** One value that a program spelled, such as that of a partition. */
+  public static @Nullable Object plainValue(String text, DataType type, ParseOptions parsing)
+      throws BadRecordException {
+    byte[] bytes = text.getBytes(UTF_8);
+    return new ValueParser(type, parsing, ValueFormat.PLAIN, false).value(bytes, 0, bytes.length);
+  }
+
   static String trimmed(byte[] bytes, int from, int to) {
     return trimmed(new String(bytes, from, to - from, UTF_8));
   }

@@ -6,7 +6,6 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.infer.ParseOptions;
-import dev.penstock.io.infer.ValueFormat;
 import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.ReadOptions;
@@ -106,13 +105,11 @@ final class PartitionFolders {
           List<@Nullable Object> values = new ArrayList<>();
           for (String text : textsOf(file)) {
             StructField column = columns.apply(values.size());
-            byte[] bytes = text.getBytes(UTF_8);
             try {
               values.add(
                   text.equals(NULL)
                       ? null
-                      : new ValueParser(column.dataType(), parsing, ValueFormat.PLAIN, false)
-                          .value(bytes, 0, bytes.length));
+                      : ValueParser.plainValue(text, column.dataType(), parsing));
             } catch (BadRecordException e) {
               throw new PenstockException(
                   String.format(
@@ -203,10 +200,9 @@ final class PartitionFolders {
   }
 
   private boolean holds(DataType type, Set<String> texts) {
-    ValueParser parser = new ValueParser(type, parsing, ValueFormat.PLAIN, false);
     try {
       for (String text : texts) {
-        parser.value(text.getBytes(UTF_8), 0, text.length());
+        ValueParser.plainValue(text, type, parsing);
       }
       return true;
     } catch (BadRecordException e) {
