@@ -11,21 +11,23 @@ import org.apache.beam.sdk.annotations.Internal;
 /** A path with *, ?, [a-z], {a,b} and **. It matches a file, or a folder that holds the file. */
 @Internal
 public final class Glob {
-  private final String prefix;
+  private static final Pattern SPECIAL = Pattern.compile("[*?\\[{]");
+
   private final List<Pattern> segments = new ArrayList<>();
   private final List<String> texts;
 
   public Glob(String path) {
-    Matcher special = Pattern.compile("[*?\\[{]").matcher(path);
-    prefix =
-        special.find() ? path.substring(0, special.start()) : path.replaceFirst("(?<=[^/])$", "/");
     texts = split(path);
     texts.forEach(segment -> segments.add(compile(segment)));
   }
 
-  /** What every match begins with. */
-  String prefix() {
-    return prefix;
+  /** What every match of a path begins with. */
+  static String prefixOf(String path) {
+    Matcher special = SPECIAL.matcher(path);
+    if (special.find()) {
+      return path.substring(0, special.start());
+    }
+    return path.isEmpty() || path.endsWith("/") ? path : path + "/";
   }
 
   static List<String> split(String path) {

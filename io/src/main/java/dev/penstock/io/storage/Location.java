@@ -3,7 +3,6 @@ package dev.penstock.io.storage;
 import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import java.io.Serializable;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,26 +32,25 @@ public record Location(Store store, String path, String label) implements Serial
     }
     Glob glob = new Glob(path);
     List<StoredFile> all =
-        new ArrayList<>(
-            store.list(
-                glob.prefix(),
-                folder -> {
-                  if (folder.endsWith("/" + DELTA_LOG)) {
-                    deltaTables.accept(folder.substring(0, folder.length() - DELTA_LOG.length()));
-                  }
-                  return glob.mayMatchWithin(folder);
-                }));
-    Map<String, StoredFile> byUrl = new LinkedHashMap<>();
-    all.sort(Comparator.comparing(StoredFile::path));
+        store.list(
+            Glob.prefixOf(path),
+            folder -> {
+              if (folder.endsWith("/" + DELTA_LOG)) {
+                deltaTables.accept(folder.substring(0, folder.length() - DELTA_LOG.length()));
+              }
+              return glob.mayMatchWithin(folder);
+            });
     for (StoredFile file : all) {
       int log = ("/" + file.path()).indexOf("/" + DELTA_LOG + "/");
       if (log >= 0) {
         deltaTables.accept(file.path().substring(0, log));
       }
-      if (glob.matches(file.path())) {
-        byUrl.putIfAbsent(file.url(), file);
-      }
     }
+    Map<String, StoredFile> byUrl = new LinkedHashMap<>();
+    all.stream()
+        .filter(file -> glob.matches(file.path()))
+        .sorted(Comparator.comparing(StoredFile::path))
+        .forEach(file -> byUrl.putIfAbsent(file.url(), file));
     return List.copyOf(byUrl.values());
   }
 
@@ -60,13 +58,13 @@ public record Location(Store store, String path, String label) implements Serial
    * The last folder that it names outright, with a slash at its end; or "" for the store's root.
    */
   public String folder() {
-    String prefix = new Glob(path).prefix();
+    String prefix = Glob.prefixOf(path);
     return prefix.substring(0, prefix.lastIndexOf('/') + 1);
   }
 
   /** The path of one of its files below the last folder that it names outright. */
   public String relativePath(StoredFile file) {
-    String prefix = file.path().equals(path) ? path : new Glob(path).prefix();
+    String prefix = file.path().equals(path) ? path : Glob.prefixOf(path);
     return file.path().substring(prefix.lastIndexOf('/') + 1);
   }
 
