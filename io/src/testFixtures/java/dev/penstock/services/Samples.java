@@ -156,7 +156,6 @@ public final class Samples {
         {"add":{"path":"%sp.parquet","partitionValues":{},"size":1,"modificationTime":1,"dataChange":true}}\
         """
             .replace("'", "\\\"")
-            .formatted(prefix)
-            .getBytes(UTF_8));
+            .formatted(prefix));
   }
 }

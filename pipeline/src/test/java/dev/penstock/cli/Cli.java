@@ -8,11 +8,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.penstock.console.Console;
 import dev.penstock.services.Processes;
+import dev.penstock.services.Samples;
 import dev.penstock.services.Tls;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -72,12 +72,7 @@ public record Cli(Map<String, String> environment) {
   }
 
   public static String write(Path file, String text) {
-    try {
-      Files.createDirectories(file.getParent());
-      return Files.writeString(file, text).toString();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Samples.write(file, text).toString();
   }
 
   /** A job file of the given steps, one a line. */

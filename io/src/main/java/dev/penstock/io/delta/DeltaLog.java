@@ -55,8 +55,7 @@ final class DeltaLog {
    * @param uri as the log has it, escaped
    * @param partition the text of each value, by the column's physical name
    */
-  record DataFile(
-      String uri, long size, Map<String, @Nullable String> partition, DeletedRows deleted) {}
+  record DataFile(String uri, Map<String, @Nullable String> partition, DeletedRows deleted) {}
 
   /** What a version did to the rows. A compaction does nothing to them. */
   record Commit(List<DataFile> added, boolean removes, String operation) {}
@@ -244,7 +243,6 @@ final class DeltaLog {
   private DataFile describe(AddFile file) {
     return new DataFile(
         file.getPath(),
-        file.getSize(),
         VectorUtils.toJavaMap(file.getPartitionValues()),
         file.getDeletionVector()
             .map(vector -> DeletionVector.of(table, vector))

@@ -83,14 +83,13 @@ final class SheetColumns {
     // With no header, an empty first column must not move the others.
     int left = header == null ? CellRange.of(sample.options()).left() : columns.firstKey();
     int width = columns.isEmpty() ? 0 : columns.lastKey() - left + 1;
+    List<String> written =
+        header == null ? List.of() : header.texts(left, left + width - 1, Cell::text);
     List<String> names =
         header == null && schema.isPresent()
             ? List.of(schema.get().fieldNames())
             : HeaderDetector.names(
-                header == null
-                    ? null
-                    : new Line(header.texts(left, left + width - 1, Cell::text), "", false, 0, 0),
-                width);
+                header == null ? null : new Line(written, "", false, 0, 0), width);
     InferredType types = new InferredType();
     types.add(InferredType.Kind.STRUCT);
     Map<String, ValueFormat> formats = new HashMap<>();
@@ -118,11 +117,7 @@ final class SheetColumns {
       notes.add(HeaderDetector.ALL_TEXT);
     }
     return new TextFormat.Findings(
-        new SheetRecords.Layout(
-            sheet,
-            left,
-            names,
-            header == null ? List.of() : header.texts(left, left + width - 1, Cell::text)),
+        new SheetRecords.Layout(sheet, left, names, written),
         start,
         0,
         complete,

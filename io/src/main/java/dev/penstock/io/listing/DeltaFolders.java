@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Knows the folder of a Delta table by its log. */
-public final class DeltaFolders {
+final class DeltaFolders {
   private DeltaFolders() {}
 
   /** The folder's path ends in a slash, unless it is empty. */

@@ -100,7 +100,7 @@ public final class FolderIndex extends FileIndex {
   }
 
   @Override
-  public FileIndex select(@Nullable PartitionFilter filter) {
+  public FileIndex select(PartitionFilter filter) {
     super.select(filter);
     if (partitions != null && !partitionsInside) {
       files.retainAll(new HashSet<>(wanted(listed, this::partitionOf)));

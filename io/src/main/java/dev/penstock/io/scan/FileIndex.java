@@ -114,7 +114,7 @@ public class FileIndex {
   }
 
   /** From now on only the partitions that pass the filter are wanted. */
-  public FileIndex select(@Nullable PartitionFilter wanted) {
+  public FileIndex select(PartitionFilter wanted) {
     filter = wanted;
     files.clear();
     files.addAll(listed);

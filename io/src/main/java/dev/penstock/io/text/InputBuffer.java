@@ -22,13 +22,11 @@ public final class InputBuffer {
   public int position;
   public int limit;
   private final InputStream in;
-
   private long base;
   private boolean ended;
 
   public InputBuffer(InputStream in, long offset, int capacity) {
     this.in = in;
-
     base = offset;
     bytes = new byte[capacity + SLACK];
     bytes[0] = '\n';
