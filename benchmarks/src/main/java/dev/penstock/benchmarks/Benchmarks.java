@@ -20,12 +20,19 @@ final class Benchmarks {
   static final String REVENUE =
       "SELECT YEAR(OrderDate) AS OrderYear, SUM(UnitPrice * Quantity + Tax) AS GrossRevenue FROM"
           + " input GROUP BY 1";
+  static final String TWO_COLUMNS = "SELECT c2, SUM(c97) AS total FROM input GROUP BY 1";
   private static final List<String> ALL =
       List.of(
           "orders",
-          "large",
           "events",
+          "wide",
+          "gzip",
+          "tenfold",
+          "beam",
           "parquet",
+          "one-row",
+          "embedded",
+          "load",
           "server",
           "small-files",
           "public",
@@ -71,35 +78,30 @@ final class Benchmarks {
   }
 
   private void run(String name) throws IOException, InterruptedException {
-    Race race = new Race(name, name.equals("large") ? "2g" : "4g", runs, Map.of());
+    Race race = new Race(name, "4g", runs, Map.of());
     switch (name) {
-      case "orders" -> {
-        String input = Data.orders(5_000_000).toString();
+      case "orders", "events", "wide", "gzip" -> {
+        String input = input(name, 1);
         race.run(
-            revenue(input),
-            race.peer("Spark", SparkPeer.class, "orders", input),
-            race.peer("Beam, a row an element", BeamPeer.class, input + "/*.csv"),
-            race.peer("DuckDB", DuckPeer.class, input));
+            job(steps(name, input)),
+            race.peer("Spark", SparkPeer.class, name, input),
+            race.peer("DuckDB", DuckPeer.class, name, input));
       }
-      case "large" ->
-          race.run(
-              revenue(Data.orders(50_000_000).toString()),
-              race.peer("Spark", SparkPeer.class, "orders", Data.orders(50_000_000).toString()));
-      case "events" -> {
-        String input = Data.events(5_000_000).toString();
+      case "beam" -> {
+        String input = input("orders", 1);
         race.run(
-            job(
-                "{type: ReadFromJson, config: {path: '"
-                    + input
-                    + "', schema: '"
-                    + Data.EVENTS
-                    + "'}}",
-                "{type: Select, config: {fields: [location, level, length]}}",
-                "{type: Rename, config: {fields: {level: subscription_type}}}",
-                "{type: Combine, config: {group_by: [location, subscription_type], combine: {plays:"
-                    + " count(*), seconds: sum(length)}}}"),
-            race.peer("Spark", SparkPeer.class, "events", input));
+            revenue(input), race.peer("Beam, a row an element", BeamPeer.class, input + "/*.csv"));
       }
+      case "tenfold" -> {
+        for (String work : List.of("orders", "events", "wide", "gzip")) {
+          Race large = new Race(work + ", tenfold", "2g", runs, Map.of());
+          String input = input(work, 10);
+          large.run(job(steps(work, input)), large.peer("DuckDB", DuckPeer.class, work, input));
+        }
+      }
+      case "one-row" -> new Loading(race).oneRow();
+      case "embedded" -> new Loading(race).intoEmbedded();
+      case "load" -> given(name, "BENCHMARK_URL", new Loading(race)::intoServer);
       case "parquet" -> {
         String input = Data.parquetOrders(20_000_000, race).toString();
         race.run(
@@ -141,6 +143,32 @@ final class Benchmarks {
     }
   }
 
+  private static String input(String work, int times) throws IOException {
+    return (switch (work) {
+          case "orders" -> Data.orders(times * 5_000_000);
+          case "events" -> Data.events(times * 3_000_000);
+          case "wide" -> Data.wide(times * 1_000_000);
+          default -> Data.gzipOrders(times * 3_000_000);
+        })
+        .toString();
+  }
+
+  private static String[] steps(String work, String input) {
+    return switch (work) {
+      case "orders" -> new String[] {orders(input), "{type: Deduplicate}", sql(REVENUE)};
+      case "events" ->
+          new String[] {
+            "{type: ReadFromJson, config: {path: '%s', schema: '%s'}}".formatted(input, Data.EVENTS),
+            "{type: Select, config: {fields: [location, level, length]}}",
+            "{type: Rename, config: {fields: {level: subscription_type}}}",
+            "{type: Combine, config: {group_by: [location, subscription_type], combine: {plays:"
+                + " count(*), seconds: sum(length)}}}"
+          };
+      case "wide" -> new String[] {csv(input, Data.WIDE), sql(TWO_COLUMNS)};
+      default -> new String[] {"{type: ReadFromCsv, config: {path: '" + input + "'}}", sql(REVENUE)};
+    };
+  }
+
   private interface Work {
     void with(String value) throws IOException, InterruptedException;
   }
@@ -155,12 +183,13 @@ final class Benchmarks {
     }
   }
 
-  private static String orders(String input) {
-    return "{type: ReadFromCsv, name: orders, config: {path: '"
-        + input
-        + "', header: false, schema: '"
-        + Data.ORDERS
-        + "'}}";
+  static String orders(String input) {
+    return csv(input, Data.ORDERS);
+  }
+
+  private static String csv(String input, String schema) {
+    return "{type: ReadFromCsv, config: {path: '%s', header: false, schema: '%s'}}"
+        .formatted(input, schema);
   }
 
   private static String sql(String query) {
@@ -168,7 +197,7 @@ final class Benchmarks {
   }
 
   private static Contender revenue(String input) throws IOException {
-    return job(orders(input), "{type: Deduplicate}", sql(REVENUE));
+    return job(steps("orders", input));
   }
 
   private static Contender job(String... steps) throws IOException {

@@ -9,6 +9,10 @@ import io.trino.tpch.TpchTable;
 import java.io.BufferedWriter;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.util.stream.IntStream;
+import java.util.zip.GZIPOutputStream;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,17 +41,20 @@ final class Data {
       "ts BIGINT, userId STRING, sessionId BIGINT, page STRING, status INT, level STRING, location"
           + " STRING, lastName STRING, firstName STRING, gender STRING, artist STRING, song STRING,"
           + " length DOUBLE";
+  static final String WIDE =
+      IntStream.range(0, 100)
+          .mapToObj(i -> "c" + i + " " + List.of("INT", "DOUBLE", "STRING", "DATE").get(i % 4))
+          .collect(joining(", "));
   private static final int LINES_PER_FILE = 1_250_000;
 
   private Data() {}
 
   /** About one line in a hundred repeats an earlier one. */
   static Path orders(int count) throws IOException {
-    return lines(
-        "orders-" + count,
-        ".csv",
-        count,
-        line -> {
+    return lines("orders-" + count, ".csv", count, Data::order);
+  }
+
+  private static String order(long line) {
           long order = line % 100 == 99 ? line / 2 : line;
           SplittableRandom random = new SplittableRandom(order);
           int customer = random.nextInt(200_000);
@@ -73,6 +80,40 @@ final class Data {
               + BigDecimal.valueOf(cents, 2)
               + ","
               + BigDecimal.valueOf(cents * 8L, 4);
+        }
+
+  /** The same lines below a header, in four gzip files. */
+  static Path gzipOrders(int count) throws IOException {
+    Path folder = HOME.resolve("gzip-" + count);
+    for (int part = 0; part < 4; part++) {
+      write(
+          folder.resolve("part-" + part + ".csv.gz"),
+          Stream.concat(
+              Stream.of(ORDERS.replaceAll("(\\w+) \\w+(,?) ?", "$1$2")),
+              LongStream.range(part * (count / 4L), (part + 1) * (count / 4L))
+                  .mapToObj(Data::order)));
+    }
+    return folder;
+  }
+
+  /** A hundred columns: whole numbers, fractions, words and dates in turn. */
+  static Path wide(int count) throws IOException {
+    return lines(
+        "wide-" + count,
+        ".csv",
+        count,
+        line -> {
+          SplittableRandom random = new SplittableRandom(line);
+          return IntStream.range(0, 100)
+              .mapToObj(
+                  column ->
+                      switch (column % 4) {
+                        case 0 -> String.valueOf(random.nextInt(100_000));
+                        case 1 -> BigDecimal.valueOf(random.nextInt(100_000), 2).toString();
+                        case 2 -> "w" + random.nextInt(500);
+                        default -> LocalDate.ofEpochDay(18_000 + random.nextInt(1095)).toString();
+                      })
+              .collect(joining(","));
         });
   }
 
@@ -135,7 +176,12 @@ final class Data {
   private static void write(Path file, Stream<String> lines) throws IOException {
     if (!Files.exists(file)) {
       Path partial = Files.createDirectories(file.resolveSibling("")).resolve(".partial");
-      try (BufferedWriter out = Files.newBufferedWriter(partial)) {
+      try (OutputStream bytes = Files.newOutputStream(partial);
+          BufferedWriter out =
+              new BufferedWriter(
+                  new OutputStreamWriter(
+                      file.toString().endsWith(".gz") ? new GZIPOutputStream(bytes) : bytes,
+                      UTF_8))) {
         for (Iterator<String> each = lines.iterator(); each.hasNext(); ) {
           out.write(each.next() + "\n");
         }

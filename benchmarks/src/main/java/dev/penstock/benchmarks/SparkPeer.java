@@ -46,6 +46,19 @@ final class SparkPeer {
                     .withColumnRenamed("level", "subscription_type")
                     .groupBy("location", "subscription_type")
                     .agg(expr("count(*)"), expr("sum(length)")));
+        case "wide" -> {
+          spark.read().schema(Data.WIDE).csv(input).createOrReplaceTempView("input");
+          print(spark.sql(Benchmarks.TWO_COLUMNS));
+        }
+        case "gzip" -> {
+          spark
+              .read()
+              .option("header", true)
+              .option("inferSchema", true)
+              .csv(input)
+              .createOrReplaceTempView("input");
+          print(spark.sql(Benchmarks.REVENUE));
+        }
         case "parquet" -> {
           spark.read().parquet(input).createOrReplaceTempView("input");
           print(spark.sql(Benchmarks.REVENUE));
