@@ -1,5 +1,6 @@
 package dev.penstock.services;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -31,6 +32,7 @@ public final class Wire implements Driver {
           "commit",
           "rollback",
           "setAutoCommit");
+  private static final String BULK_COPY = "INSERT BULK penstock_stage (penstock_closing)";
   private static final List<Driver> DRIVERS = new ArrayList<>();
   private static final Map<Connection, Throwable> OPENED =
       Collections.synchronizedMap(new IdentityHashMap<>());
@@ -126,10 +128,18 @@ public final class Wire implements Driver {
   }
 
   private static <T> T tapped(Class<T> type, Object real, Connection connection, String prepared) {
+    AtomicBoolean copying = new AtomicBoolean();
     return proxy(
         type,
         (self, method, arguments) -> {
           String sql = arguments != null && arguments[0] instanceof String text ? text : prepared;
+          // A bulk copy goes past this proxy. It begins at the one call, and has ended by the other.
+          if (method.getName().equals("unwrap")) {
+            hear(connection, "executeBatch", BULK_COPY, false);
+            copying.set(true);
+          } else if (copying.getAndSet(false) && method.getName().equals("commit")) {
+            hear(connection, "executeBatch", BULK_COPY, true);
+          }
           boolean heard =
               ROUND_TRIPS.contains(method.getName())
                   && !Thread.currentThread().getName().equals("penstock-lease");

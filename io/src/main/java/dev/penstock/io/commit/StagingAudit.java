@@ -58,7 +58,7 @@ final class StagingAudit {
     StagedRows rows =
         new StagedRows(
             output,
-            new Staging.Staged(found.picker(), found.rows(), placed, found.notes()),
+            new Staging.Staged(found.picker(), found.rows(), placed),
             lineage);
     rows.prepare(session, run);
     return rows;

@@ -50,7 +50,6 @@ final class TableNotes {
   }
 
   static void ofStaging(OutputTable output, Staging.Staged rows, Consumer<String> notes) {
-    rows.notes().forEach(notes);
     for (Column column : output.mapping.columns()) {
       Long count = rows.fitting().rounded().get(column.name());
       if (count != null) {

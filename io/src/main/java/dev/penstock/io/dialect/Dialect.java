@@ -226,6 +226,11 @@ public interface Dialect extends TypeMapping, Serializable {
   /** Makes a commit outlast the death of this process. */
   default void flush(Session session) throws SQLException {}
 
+  /** Whether TABLOCK lets bulk loads be logged minimally, and still run side by side. */
+  default boolean locksForBulkLoads() {
+    return false;
+  }
+
   /** How a table's rows get into its staging table. */
   Staging staging(OutputTable output, LoadAttempt attempt);
 }

@@ -22,7 +22,7 @@ public interface Staging {
    * @param picker gives, for a name of the staging table, the condition that picks them out of it
    * @param fitting what became of the others
    */
-  record Staged(UnaryOperator<String> picker, long rows, Fitting fitting, List<String> notes) {
+  record Staged(UnaryOperator<String> picker, long rows, Fitting fitting) {
     public String condition(String alias) {
       return picker.apply(alias);
     }

@@ -24,7 +24,7 @@ public final class SqlErrors {
   // From this severity on the server ends the connection. Only damaged pages will be so next time.
   private static final int FATAL = 20;
   private static final Set<Integer> DAMAGE = Set.of(605, 823, 824, 829, 832, 948);
-  // In bulk mode the driver keeps nothing of an error but its message.
+  // Some errors reach us from the driver with nothing but their message.
   private static final Pattern TRANSIENT_WORDS =
       Pattern.compile(
           "(?i)deadlock|connection (is |was )?(closed|reset|broken|terminated)|broken pipe|socket"
@@ -47,7 +47,8 @@ public final class SqlErrors {
         || state.startsWith("40")
         || String.valueOf(e.getMessage()).contains("(BulkLoadBCP) protocol stream is incorrect")
         || (e.getErrorCode() == 0
-            && TRANSIENT_WORDS.matcher(String.valueOf(e.getMessage())).find());
+            && (TRANSIENT_WORDS.matcher(String.valueOf(e.getMessage())).find()
+                || (e.getCause() instanceof SQLException cause && isTransient(cause))));
   }
 
   private static int severity(SQLException failure) {

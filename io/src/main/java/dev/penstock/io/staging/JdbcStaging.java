@@ -58,26 +58,29 @@ public final class JdbcStaging implements Staging {
   private static final List<Column> CHOSEN =
       List.of(Column.of("penstock_attempt", SqlType.parse("bigint"), false, 0));
   // In a closing row, it says that the parcel's Fitting was posted.
-  private static final String POSTED = "~";
+  static final String POSTED = "~";
   private static final int DEFAULT_ROWS = 20_000;
   private static final int DEFAULT_VALUES = 400_000;
+  // Under a table lock each batch begins new extents, which smaller ones would leave mostly empty.
+  private static final int LEAST_ROWS_TO_LOCK = 1000;
   private static final int PARCEL_BYTES = 4 << 20;
 
   private final OutputTable output;
   private final Dialect dialect;
   private final StagingRow row;
+  private final int batchSize;
+  private final StagingInsert insert;
   private final TableName chosenTable;
   private final ProgressMeter meter;
   private final TaskResultChannel<Cutting> cuttings;
   private final TaskResultChannel<Fitted> fittings;
-  private final TaskResultChannel<String> notes;
 
   /** One pass over a shard. Another may cut the same rows in another order. */
   private record Cutting(long shard, String id, int parcels) implements Serializable {}
 
-  private record Parcel(String name, RowBatch rows) implements Serializable {}
+  record Parcel(String name, RowBatch rows) implements Serializable {}
 
-  private record Fitted(String parcel, Fitting fitting) implements Serializable {}
+  record Fitted(String parcel, Fitting fitting) implements Serializable {}
 
   private record Attempt(long id, String parcel, long rows, boolean posted) {}
 
@@ -92,11 +95,21 @@ public final class JdbcStaging implements Staging {
               + " is too wide for bulk copy, so its rows are sent in plain batches, which are"
               + " slower.");
     }
+    batchSize =
+        output.spec().batchSize > 0
+            ? output.spec().batchSize
+            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / output.mapping.columns().size());
+    insert =
+        new StagingInsert(
+            dialect.quote(output.staging),
+            List.copyOf(output.stagingColumns(TAGS)),
+            !row.converts(),
+            dialect.locksForBulkLoads()
+                && (output.spec().batchSize == 0 || batchSize >= LEAST_ROWS_TO_LOCK));
     chosenTable = new TableName(output.staging.schema(), output.staging.name() + "_ok");
     meter = attempt.meter();
     cuttings = attempt.channel(Cutting.class);
     fittings = attempt.channel(Fitted.class);
-    notes = attempt.channel(String.class);
   }
 
   @Override
@@ -106,18 +119,10 @@ public final class JdbcStaging implements Staging {
         new Table(chosenTable, CHOSEN, List.of("penstock_attempt")));
   }
 
-  private String insertion() {
-    return Session.insertion(dialect.quote(output.staging), row.columns());
-  }
-
   @Override
   public void write(PCollection<KV<Long, Iterable<RowBatch>>> shards, RowTotal total) {
     WriteMapping mapping = output.mapping;
     WriteSpec spec = output.spec();
-    int batchSize =
-        spec.batchSize > 0
-            ? spec.batchSize
-            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / mapping.columns().size());
     long delay = output.database.retries().firstDelayMillis();
     String name = output.staging.name();
     shards
@@ -131,10 +136,10 @@ public final class JdbcStaging implements Staging {
             JdbcIO.<Parcel>write()
                 .withDataSourceProviderFn(
                     new ReconnectingConnection.Provider(
-                        output.database, name, spec.maxConnections, !row.converts(), notes))
-                .withStatement(insertion())
+                        output.database, name, spec.maxConnections, insert))
+                .withStatement(insert.sql())
                 .withPreparedStatementSetter(
-                    new Bind(mapping, fittings, meter, new ConcurrentHashMap<>()))
+                    new ParcelSetter(mapping, fittings, meter))
                 .withBatchSize(1)
                 .withRetryStrategy(SqlErrors::isTransient)
                 .withRetryConfiguration(
@@ -144,7 +149,7 @@ public final class JdbcStaging implements Staging {
 
   @Override
   public Staged collect(Session session, @Nullable PipelineResult result) throws SQLException {
-    session.mention(insertion());
+    session.mention(insert.sql());
     String table = dialect.quote(output.staging);
     Map<String, Attempt> whole = new HashMap<>();
     String attempts = "SELECT penstock_attempt, MAX(penstock_closing), COUNT(*) - 1 FROM " + table;
@@ -173,8 +178,7 @@ public final class JdbcStaging implements Staging {
     return new Staged(
         alias -> alias + ".penstock_closing IS NULL AND " + alias + isChosen,
         rows,
-        Fitting.sum(fitted),
-        notes.read(result));
+        Fitting.sum(fitted));
   }
 
   private static Optional<Attempt> ifWhole(ResultSet row) throws SQLException {
@@ -234,91 +238,6 @@ public final class JdbcStaging implements Staging {
         out.output(new Parcel(id + "/" + parcels++, rows.take(0, 0)));
       }
       channel.post(new Cutting(shard.getKey(), id, parcels));
-    }
-  }
-
-  /**
-   * Adds a parcel's rows to the batch, and leaves its closing row for JdbcIO to add.
-   *
-   * @param rejected how many rows, for each parcel that had any
-   */
-  private record Bind(
-      WriteMapping mapping,
-      TaskResultChannel<Fitted> fittings,
-      ProgressMeter meter,
-      Map<String, Integer> rejected)
-      implements JdbcIO.PreparedStatementSetter<Parcel> {
-    @Override
-    public void setParameters(Parcel parcel, PreparedStatement handle) throws SQLException {
-      handle.unwrap(ReconnectingConnection.class).bind(statement -> bind(parcel, statement));
-      meter.add(ProgressMeter.Counter.ROWS_STAGED, parcel.rows().rowCount());
-    }
-
-    private void bind(Parcel parcel, PreparedStatement statement) throws SQLException {
-
-      // JdbcIO calls this anew for a retry, so no id is ever sent twice.
-      UUID random = UUID.randomUUID();
-      long attempt = random.getMostSignificantBits() ^ random.getLeastSignificantBits();
-      // Another pass may have the same rows, so only this one's rejects are known to add up.
-      String pass = parcel.name().substring(0, parcel.name().indexOf('/'));
-      rejected.remove(parcel.name());
-      RowFitter fitter =
-          new RowFitter(
-              mapping,
-              rejected.entrySet().stream()
-                  .filter(each -> each.getKey().startsWith(pass))
-                  .mapToInt(Map.Entry::getValue)
-                  .sum());
-      int[] types = mapping.staged().stream().mapToInt(Bind::jdbcType).toArray();
-      int width = types.length;
-      int rows = 0;
-      for (RowCursor cursor = parcel.rows().cursor(mapping.schema()); cursor.next(); ) {
-        if (fitter.fit(cursor)) {
-          for (int i = 0; i < width; i++) {
-            set(statement, i + 1, fitter.get(i), types[i]);
-          }
-          statement.setLong(width + 1, attempt);
-          statement.setNull(width + 2, Types.NVARCHAR);
-          statement.addBatch();
-          rows++;
-        }
-      }
-      for (int i = 0; i < width; i++) {
-        statement.setNull(i + 1, types[i]);
-      }
-      statement.setLong(width + 1, attempt);
-      Fitting fitting = fitter.result();
-      statement.setString(
-          width + 2, parcel.name() + (fitting.isPlain() ? "" : POSTED) + "=" + rows);
-      if (!fitting.isPlain()) {
-        rejected.put(parcel.name(), fitting.rejects().size());
-        fittings.post(new Fitted(parcel.name(), fitting));
-      }
-    }
-
-    private static void set(
-        PreparedStatement statement, int index, @Nullable Object value, int type)
-        throws SQLException {
-      if (value == null) {
-        statement.setNull(index, type);
-      } else if (value instanceof String text) {
-        statement.setString(index, text);
-      } else {
-        statement.setObject(index, value);
-      }
-    }
-
-    private static int jdbcType(SqlType type) {
-      return switch (type.name()) {
-        case "bit" -> Types.BIT;
-
-        case "bigint" -> Types.BIGINT;
-        case "real" -> Types.REAL;
-        case "float" -> Types.DOUBLE;
-        case "decimal" -> Types.DECIMAL;
-        case "varbinary" -> Types.VARBINARY;
-        default -> Types.NVARCHAR;
-      };
     }
   }
 }

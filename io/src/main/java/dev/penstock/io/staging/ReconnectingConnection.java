@@ -1,5 +1,7 @@
 package dev.penstock.io.staging;
 
+import java.util.ArrayList;
+import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.Secrets;
@@ -22,34 +24,22 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The connection that JdbcIO is given. JdbcIO retries on the connection that has just failed, and
- * only what fails while a batch is sent. So this one connects late, keeps a fault until the batch
- * is sent, and is a new connection after each rollback.
+ * only what fails while a batch is sent. So this one holds the batch itself, connects only to send
+ * it, and is a new connection after each rollback.
  */
 public final class ReconnectingConnection {
-
-  private static final Map<String, String> BULK_MODE =
-      Map.of("useBulkCopyForBatchInsert", "true", "bulkCopyForBatchInsertKeepNulls", "true");
-
-  private static final String SLOWER =
-      "The driver could not use bulk copy, and sent plain batches, which are slower: ";
 
   private final Provider provider;
 
   private final Semaphore permits;
   private @Nullable Connection connection;
-  private @Nullable PreparedStatement statement;
-  private @Nullable SQLException fault;
-  private String sql = "";
+  private StagingInsert.@Nullable Sender sender;
+  private final List<@Nullable Object[]> batch = new ArrayList<>();
   private int connections;
-
-  /** Work on the real statement. */
-  interface Binding {
-    void to(PreparedStatement statement) throws SQLException;
-  }
 
   /** With a cap of 0, there is a connection for each running task. */
   record Provider(
-      Database database, String name, int cap, boolean bulk, TaskResultChannel<String> notes)
+      Database database, String name, int cap, StagingInsert insert)
       implements SerializableFunction<Void, DataSource> {
     @Override
     public DataSource apply(@Nullable Void unused) {
@@ -66,20 +56,17 @@ public final class ReconnectingConnection {
             () -> new Semaphore(provider.cap() == 0 ? Integer.MAX_VALUE : provider.cap(), true));
   }
 
-  void bind(Binding binding) {
+  /** Adds rows to the batch. */
+  void add(Supplier<List<@Nullable Object[]>> rows) {
     try {
-      if (fault == null) {
-        binding.to(statement());
-      }
-    } catch (SQLException e) {
-      fault = e;
+      batch.addAll(rows.get());
     } catch (RuntimeException e) {
       disconnect();
       throw e;
     }
   }
 
-  private PreparedStatement statement() throws SQLException {
+  private StagingInsert.Sender sender() throws SQLException {
     if (connection == null) {
       permits.acquireUninterruptibly();
       try {
@@ -89,10 +76,10 @@ public final class ReconnectingConnection {
       }
       connection.setAutoCommit(false);
     }
-    if (statement == null) {
-      statement = connection.prepareStatement(sql);
+    if (sender == null) {
+      sender = provider.insert().on(connection);
     }
-    return statement;
+    return sender;
   }
 
   /**
@@ -100,20 +87,19 @@ public final class ReconnectingConnection {
    * them elsewhere.
    */
   private Map<String, String> settings() {
-    Map<String, String> settings = new HashMap<>(provider.bulk() ? BULK_MODE : Map.of());
+    Map<String, String> settings = new HashMap<>(Map.of("cacheBulkCopyMetadata", "true"));
     if (connections++ > 0) {
       settings.put("packetSize", String.valueOf(8000 - 64 * (connections % 16)));
     }
     return settings;
   }
 
-  private @Nullable Object onConnection(String method, Object[] arguments) throws SQLException {
+  private @Nullable Object onConnection(String method) throws SQLException {
     switch (method) {
       case "prepareStatement" -> {
-        sql = (String) arguments[0];
         return proxy(PreparedStatement.class, this::onStatement);
       }
-      case "commit" -> send(unused -> requireNonNull(connection).commit());
+      case "commit" -> send(() -> requireNonNull(connection).commit());
       case "rollback", "close" -> disconnect();
       case "setAutoCommit" -> {}
       default -> unsupported(method);
@@ -121,28 +107,30 @@ public final class ReconnectingConnection {
     return null;
   }
 
-  private @Nullable Object onStatement(String method, Object[] unused) throws SQLException {
+  private @Nullable Object onStatement(String method) throws SQLException {
     switch (method) {
       case "unwrap" -> {
         return this;
       }
-      case "addBatch" -> bind(PreparedStatement::addBatch);
-      case "executeBatch" ->
-          send(
-              real ->
-                  BulkCopyLog.during(real::executeBatch)
-                      .map(SLOWER::concat)
-                      .ifPresent(provider.notes()::post));
-      case "clearParameters", "clearBatch", "close" -> {}
+      case "executeBatch" -> send(() -> sender().send(batch));
+      case "addBatch", "clearParameters", "clearBatch", "close" -> {}
       default -> unsupported(method);
     }
     return null;
   }
 
-  private void send(Binding work) throws SQLException {
-    bind(work);
-    SQLException failure = fault;
-    if (failure != null) {
+  private interface Sending {
+    void run() throws SQLException;
+  }
+
+  private void send(Sending work) throws SQLException {
+    try {
+      work.run();
+      batch.clear();
+    } catch (RuntimeException e) {
+      disconnect();
+      throw e;
+    } catch (SQLException failure) {
       disconnect();
       // The cause words the fault for the user, should JdbcIO give up.
       throw new SQLException(
@@ -163,12 +151,12 @@ public final class ReconnectingConnection {
       permits.release();
     }
     connection = null;
-    statement = null;
-    fault = null;
+    sender = null;
+    batch.clear();
   }
 
   private interface Calls {
-    @Nullable Object answer(String method, Object[] arguments) throws SQLException;
+    @Nullable Object answer(String method) throws SQLException;
   }
 
   private static Object unsupported(String method) throws SQLException {
@@ -183,7 +171,7 @@ public final class ReconnectingConnection {
             (self, method, arguments) ->
                 method.getDeclaringClass() == Object.class
                     ? method.invoke(calls, arguments)
-                    : calls.answer(method.getName(), arguments)));
+                    : calls.answer(method.getName())));
   }
 
   /** A source of plain connections, which it opens with retries. */
@@ -194,6 +182,6 @@ public final class ReconnectingConnection {
   private static DataSource source(Supplier<Connection> open) {
     return proxy(
         DataSource.class,
-        (method, unused) -> method.equals("getConnection") ? open.get() : unsupported(method));
+        method -> method.equals("getConnection") ? open.get() : unsupported(method));
   }
 }

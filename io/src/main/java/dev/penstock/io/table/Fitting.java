@@ -32,6 +32,11 @@ public record Fitting(
         parts.stream().mapToLong(Fitting::waiting).sum());
   }
 
+  /** The same, with more rows that wait. */
+  public Fitting holdingBack(long rows) {
+    return new Fitting(rounded, rejects, wider, waiting + rows);
+  }
+
   public boolean isPlain() {
     return rounded.isEmpty() && rejects.isEmpty() && waiting == 0;
   }

@@ -140,6 +140,11 @@ public final class RowFitter {
     return ByteBuffer.wrap(hash.digest()).getLong();
   }
 
+  /** The same as an array, filled up to a length with nulls. */
+  public @Nullable Object[] values(int length) {
+    return Arrays.copyOf(values, length);
+  }
+
   public @Nullable Object get(int position) {
     return values[position];
   }

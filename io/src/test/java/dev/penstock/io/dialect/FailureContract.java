@@ -252,7 +252,7 @@ interface FailureContract extends Contract {
         (call, sql, done) -> {
           if (sql.contains("packetSize")) {
             refusalsBeforeResizing.add(Math.min(1, batches.get()));
-          } else if (sql.contains("penstock_closing) VALUES")
+          } else if (sql.contains("penstock_closing)")
               && done
               && batches.getAndIncrement() == 0) {
             throw new SQLException(

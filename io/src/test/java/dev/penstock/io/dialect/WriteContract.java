@@ -239,7 +239,6 @@ interface WriteContract extends Contract {
     try (Wire.Tapping tapping = Wire.listen(counting)) {
       RunRecord run =
           load(fourShards, database().table(table()).withBatchSize(50).withMaxConnections(1)).ok();
-      // Only the real driver can fall back from bulk copy.
       assertThat(run.notes(), is(empty()));
     }
     assertThat(batches.get(), is(20));

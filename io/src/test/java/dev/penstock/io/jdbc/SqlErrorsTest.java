@@ -48,7 +48,16 @@ class SqlErrorsTest {
         + " for queries.",
     "A severe error occurred on the current command."
   })
-  void inBulkModeAFailoverIsKnownByItsWords(String message) {
+  void aFailoverWithNoCodeIsKnownByItsWords(String message) {
     assertThat(SqlErrors.isTransient(new SQLException(message)), is(true));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"08S01, true", "S0002, false"})
+  void aBulkCopyThatCannotReadItsTableIsJudgedByTheCause(String state, boolean isTransient) {
+    SQLException failure =
+        new SQLException("Unable to retrieve column metadata.", new SQLException("", state));
+
+    assertThat(SqlErrors.isTransient(failure), is(isTransient));
   }
 }

@@ -278,6 +278,11 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
+  public boolean locksForBulkLoads() {
+    return true;
+  }
+
+  @Override
   public Staging staging(OutputTable output, LoadAttempt attempt) {
     return new JdbcStaging(output, attempt);
   }

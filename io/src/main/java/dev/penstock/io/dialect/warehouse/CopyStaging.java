@@ -105,8 +105,7 @@ final class CopyStaging implements Staging {
     return new Staged(
         any -> "1 = 1",
         rows,
-        Fitting.sum(chosen.values().stream().map(Written::fitting).toList()),
-        List.of());
+        Fitting.sum(chosen.values().stream().map(Written::fitting).toList()));
   }
 
   @Override

@@ -106,6 +106,11 @@ public abstract class WarehouseDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
+  public boolean locksForBulkLoads() {
+    return false;
+  }
+
+  @Override
   public Staging staging(OutputTable output, LoadAttempt attempt) {
     Location folder = output.spec().tempDir();
     return folder == null
