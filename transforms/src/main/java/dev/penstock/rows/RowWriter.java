@@ -54,6 +54,11 @@ public final class RowWriter {
     out = new UnsafeRowWriter(stored.size(), 256);
   }
 
+  /** False for a column whose values are dropped, and so need only be checked. */
+  public boolean stores(int column) {
+    return slots[column] >= 0;
+  }
+
   /** Begins a row, and forgets one that was left unfinished. */
   public void begin() {
     out.reset();

@@ -1,5 +1,6 @@
 package dev.penstock.io.csv;
 
+import dev.penstock.io.infer.ValueParser;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.io.scan.BadRecordException;
@@ -15,10 +16,15 @@ abstract class CsvFields {
   static final byte QUOTED = 1;
   static final byte ESCAPED = 2;
 
+  static final long ONES = 0x0101010101010101L;
+
   final InputBuffer in;
   final byte[] delimiter;
   final int quote;
   final int escape;
+  final long delimiters;
+  final long quotes;
+  final long escapes;
   final int expected;
   private int[] froms = new int[16];
   private int[] tos = new int[16];
@@ -51,6 +57,9 @@ abstract class CsvFields {
     delimiter = syntax.delimiter().getBytes(UTF_8);
     quote = syntax.quote();
     escape = syntax.escape();
+    delimiters = (delimiter[0] & 0xff) * ONES;
+    quotes = (quote & 0xff) * ONES;
+    escapes = (escape & 0xff) * ONES;
   }
 
   boolean endsField(int at) {
@@ -73,10 +82,10 @@ abstract class CsvFields {
   }
 
   void store(int first, int last) {
-    if (count == froms.length && count <= Limits.COLUMNS) {
-      froms = Arrays.copyOf(froms, 2 * count);
-      tos = Arrays.copyOf(tos, 2 * count);
-      marks = Arrays.copyOf(marks, 2 * count);
+    if (count + Long.BYTES >= froms.length && froms.length <= Limits.COLUMNS) {
+      froms = Arrays.copyOf(froms, 2 * froms.length);
+      tos = Arrays.copyOf(tos, froms.length);
+      marks = Arrays.copyOf(marks, froms.length);
     }
     if (count < froms.length) {
       froms[count] = first;
@@ -86,6 +95,37 @@ abstract class CsvFields {
     if (++count == Limits.COLUMNS + 1) {
       fault = Limits.tooManyColumns();
     }
+  }
+
+  /**
+   * Stores the fields that end in a delimiter of one byte before any quote, escape or line end, and
+   * gives where the next begins. It looks at eight bytes at a time.
+   */
+  int storePlainFields(int first) {
+    byte[] bytes = in.bytes;
+    int most = Math.min(froms.length, Limits.COLUMNS) - Long.BYTES;
+    int next = first;
+    int stored = count;
+    long others = 0;
+    for (int at = first; others == 0 && stored <= most; at += Long.BYTES) {
+      long word = InputBuffer.word(bytes, at);
+      others =
+          zeros(word ^ quotes) | zeros(word ^ escapes) | zeros(word ^ '\n' * ONES) | zeros(word ^ '\r' * ONES);
+      for (long ends = zeros(word ^ delimiters) & (others - 1) & ~others; ends != 0; ends &= ends - 1) {
+        int end = at + Long.numberOfTrailingZeros(ends) / Byte.SIZE;
+        froms[stored] = next;
+        tos[stored] = end;
+        marks[stored++] = 0;
+        next = end + 1;
+      }
+    }
+    count = stored;
+    return next;
+  }
+
+  /** The high bit of each byte that is zero. */
+  private static long zeros(long word) {
+    return ~(((word & 0x7F * ONES) + 0x7F * ONES) | word) & 0x80 * ONES;
   }
 
   /** Nothing but separators and spaces, or the end-of-file mark of DOS. A lone "" is a value. */
@@ -110,6 +150,14 @@ abstract class CsvFields {
 
   boolean isQuoted(int field) {
     return (marks[field] & QUOTED) != 0;
+  }
+
+  /** Whether there is such a field, and it is sure to be read without fault. */
+  boolean isAccepted(int field, ValueParser parser) {
+    return field >= 0
+        && field < count
+        && (marks[field] & ESCAPED) == 0
+        && parser.accepts(in.bytes, froms[field], tos[field]);
   }
 
   void select(int field) {

@@ -131,7 +131,9 @@ final class CsvRecords implements TextFormat.Records {
     int column = 0;
     try {
       for (; column < columns; column++) {
-        write(row, column);
+        if (row.stores(column) || !scanner.isAccepted(match.source(column), match.parser(column))) {
+          write(row, column);
+        }
       }
     } catch (BadRecordException e) {
       throw e.in(target.schema().fields()[column].name());

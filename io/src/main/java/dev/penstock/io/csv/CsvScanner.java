@@ -14,12 +14,9 @@ final class CsvScanner extends CsvFields {
   private static final int MORE = -1;
   private static final int BROKEN = -2;
   private static final int NOT_QUOTED = -3;
-  private static final long ONES = 0x0101010101010101L;
+
 
   private final Syntax syntax;
-  private final long delimiters;
-  private final long quotes;
-  private final long escapes;
   private final byte[] comment;
   private final int[] widths;
   private final boolean padded;
@@ -37,9 +34,6 @@ final class CsvScanner extends CsvFields {
   CsvScanner(InputBuffer in, Syntax syntax, int expected) {
     super(in, syntax, expected);
     this.syntax = syntax;
-    delimiters = (delimiter[0] & 0xff) * ONES;
-    quotes = (quote & 0xff) * ONES;
-    escapes = (escape & 0xff) * ONES;
     comment = syntax.comment().getBytes(UTF_8);
     widths = syntax.widths().stream().mapToInt(Integer::intValue).toArray();
     padded = syntax.padding() != Syntax.Padding.NONE;
@@ -145,7 +139,7 @@ final class CsvScanner extends CsvFields {
       at = trims ? pastSpaces(at) : at;
     }
     while (true) {
-      int first = at;
+      int first = breaks == 0 && !padded && delimiter.length == 1 ? storePlainFields(at) : at;
       mark = 0;
       at = bytes[first] == quote ? quoted(first) : NOT_QUOTED;
       if (at >= 0) {

@@ -1,5 +1,8 @@
 package dev.penstock.io.infer;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import dev.penstock.io.infer.ValueFormat.Mark;
 import dev.penstock.rows.RowWriter;
 import java.time.LocalDate;
@@ -16,6 +19,11 @@ import org.apache.spark.sql.types.DecimalType;
 final class PlainValues {
   private static final long[] TENS = LongStream.iterate(1, ten -> ten * 10).limit(19).toArray();
   private static final long NONE = Long.MIN_VALUE;
+  private static final long ONES = 0x0101010101010101L;
+  private static final VarHandle WORDS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final byte[] MONTH_DAYS = {0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+  private static final int DAYS_TO_1970 = 865_566;
 
   private enum Kind {
     STRING,
@@ -73,6 +81,24 @@ final class PlainValues {
     return value != NONE && write(value, row, column);
   }
 
+  /** Whether the value is sure to be of the type. It is quicker than reading it. */
+  boolean accepts(byte[] bytes, int from, int to) {
+    if (kind == Kind.STRING) {
+      return true;
+    } else if (kind == Kind.DATE) {
+      return to - from == 10 && isDay(bytes, from);
+    }
+    return kind != Kind.TIMESTAMP
+        && kind != Kind.OTHER
+        && shortDigits(bytes, from, to) != NONE
+        && (kind == Kind.FLOAT
+            || kind == Kind.DOUBLE
+            || (fractionDigits <= scale
+                && (kind != Kind.DECIMAL
+                    || to - from - fractionDigits - Math.min(1, fractionDigits)
+                        <= precision - scale)));
+  }
+
   private boolean write(long value, RowWriter row, int column) {
     if (kind == Kind.FLOAT || kind == Kind.DOUBLE) {
       // Both operands are exact, so the quotient is the nearest double. Its nearest float is right
@@ -104,8 +130,52 @@ final class PlainValues {
     return true;
   }
 
+  /**
+   * The digits of an unsigned number of up to eight characters, one in each byte with the last in
+   * the highest. It looks at all of them at once.
+   */
+  private long shortDigits(byte[] bytes, int from, int to) {
+    int length = to - from;
+    if (length < 1 || length > Long.BYTES || from + Long.BYTES > bytes.length) {
+      return NONE;
+    }
+    long digits = ((long) WORDS.get(bytes, from) ^ '0' * ONES) << (Long.SIZE - Byte.SIZE * length);
+    long others = nonDigits(digits);
+    fractionDigits = 0;
+    int whole = length;
+    if (others != 0) {
+      fractionDigits = Long.numberOfLeadingZeros(others) / Byte.SIZE;
+      whole = length - fractionDigits - 1;
+      if (Long.bitCount(others) > 1
+          || whole < 1
+          || fractionDigits == 0
+          || bytes[from + whole] != mark
+          || (markIsOpen && fractionDigits == 3)) {
+        return NONE;
+      }
+      long below = (others >>> 7) - 1;
+      digits = (digits & (~below << Byte.SIZE)) | (digits & below) << Byte.SIZE;
+    }
+    return bytes[from] == '0' && whole > 1 ? NONE : digits;
+  }
+
+  /** The high bit of each byte that is above nine. */
+  private static long nonDigits(long values) {
+    return (((values & 0x7F * ONES) + 0x76 * ONES) | values) & 0x80 * ONES;
+  }
+
   /** The digits of a number like -12.5 as one integer. */
   private long digits(byte[] bytes, int from, int to) {
+    long ones = shortDigits(bytes, from, to);
+    if (ones == NONE) {
+      return anyDigits(bytes, from, to);
+    }
+    long pairs = (ones * 10 + (ones >>> 8)) & 0x00FF00FF00FF00FFL;
+    long fours = (pairs * 100 + (pairs >>> 16)) & 0x0000FFFF0000FFFFL;
+    return (fours * 10_000 + (fours >>> 32)) & 0xFFFFFFFFL;
+  }
+
+  private long anyDigits(byte[] bytes, int from, int to) {
     int first = from < to && bytes[from] == '-' ? from + 1 : from;
     if (first == to || to - first > 18) {
       return NONE;
@@ -130,22 +200,32 @@ final class PlainValues {
     return first > from ? -value : value;
   }
 
-  private static long day(byte[] bytes, int at) {
-    int century = pair(bytes, at);
-    int rest = pair(bytes, at + 2);
-    int month = pair(bytes, at + 5);
+  private static boolean isDay(byte[] bytes, int at) {
+    // The dashes of yyyy-mm- become zeros, and the digits their values.
+    long head = (long) WORDS.get(bytes, at) ^ 0x2D30302D30303030L;
+    int month = (int) (head >>> 40 & 0xFF) * 10 + (int) (head >>> 48 & 0xFF);
     int day = pair(bytes, at + 8);
-    int year = century * 100 + rest;
-    if ((century | rest) < 0
-        || bytes[at + 4] != '-'
-        || bytes[at + 7] != '-'
-        || month < 1
-        || month > 12
-        || day < 1
-        || (day > 28 && day > Month.of(month).length(Year.isLeap(year)))) {
+    return (nonDigits(head) | (head & 0xFF0000FF00000000L)) == 0
+        && month >= 1
+        && month <= 12
+        && day >= 1
+        && (day <= MONTH_DAYS[month]
+            || (month == 2 && day == 29 && Year.isLeap(year(bytes, at))));
+  }
+
+  private static int year(byte[] bytes, int at) {
+    return pair(bytes, at) * 100 + pair(bytes, at + 2);
+  }
+
+  private static long day(byte[] bytes, int at) {
+    if (!isDay(bytes, at)) {
       return NONE;
     }
-    return LocalDate.of(year, month, day).toEpochDay();
+    // Years are counted from March, so that a leap day comes last, and from 400 years before 0.
+    int month = pair(bytes, at + 5);
+    int year = year(bytes, at) + (month > 2 ? 400 : 399);
+    int inYear = (153 * (month > 2 ? month - 3 : month + 9) + 2) / 5 + pair(bytes, at + 8);
+    return year * 365 + year / 4 - year / 100 + year / 400 + inYear - DAYS_TO_1970;
   }
 
   private static long micros(byte[] bytes, int at) {

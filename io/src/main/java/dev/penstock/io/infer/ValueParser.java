@@ -94,6 +94,11 @@ public final class ValueParser {
     }
   }
 
+  /** True only for a value that would be read without fault. It is not converted. */
+  public boolean accepts(byte[] bytes, int from, int to) {
+    return plain.accepts(bytes, from, to);
+  }
+
   public @Nullable Object value(byte[] bytes, int from, int to) throws BadRecordException {
     try {
       if (type instanceof StringType || type instanceof VarcharType || type instanceof CharType) {

@@ -74,7 +74,9 @@ final class JsonRecords implements TextFormat.Records {
     int[] entries = root.match(0);
     for (int column = 0; column < entries.length; column++) {
       try {
-        write(row, column);
+        if (row.stores(column) || !root.children[column].accepts(entries[column])) {
+          write(row, column);
+        }
       } catch (BadRecordException e) {
         throw e.in(root.names[column]);
       }
@@ -157,6 +159,15 @@ final class JsonRecords implements TextFormat.Records {
       Arrays.fill(entries, 0);
       keys.match(object, entries);
       return entries;
+    }
+
+    /** True only for a value that would be read without fault. */
+    boolean accepts(int entry) {
+      byte kind = tokens.kinds[entry];
+      return kind == JsonTokenIndex.STRING
+          ? takesAnything
+          : kind == JsonTokenIndex.NUMBER
+              && fromNumber.accepts(tokens.bytes, tokens.froms[entry], tokens.tos[entry]);
     }
 
     void write(int entry, RowWriter row, int column) throws BadRecordException {

@@ -55,7 +55,9 @@ final class JsonTokenIndex {
   int from;
   int to;
 
-  private byte[] bytes = value;
+  /** The text in which the entries lie. */
+  byte[] bytes = value;
+
   private int limit;
   private int size;
 
@@ -239,6 +241,22 @@ final class JsonTokenIndex {
   /** The entry after this one and all that it holds, even if parsing stopped within it. */
   int end(int entry) {
     return kinds[entry] <= ARRAY && tos[entry] == froms[entry] ? size : nexts[entry];
+  }
+
+  /** Whether a string is written as just these bytes, which end in a word's worth of padding. */
+  boolean isWritten(int entry, byte[] padded) {
+    int first = froms[entry];
+    int length = padded.length - Long.BYTES;
+    if (kinds[entry] != STRING || tos[entry] - first != length) {
+      return false;
+    }
+    int done = 0;
+    while (length - done > Long.BYTES
+        && InputBuffer.word(bytes, first + done) == InputBuffer.word(padded, done)) {
+      done += Long.BYTES;
+    }
+    long different = InputBuffer.word(bytes, first + done) ^ InputBuffer.word(padded, done);
+    return length - done <= Long.numberOfTrailingZeros(different) / Byte.SIZE;
   }
 
   boolean isString(int entry) {

@@ -31,8 +31,8 @@ final class KeyMatch {
   private final Map<String, Field> byLowerKey = new HashMap<>();
   private final Map<String, Slot> slots = new HashMap<>();
   // Records mostly repeat the keys of the one before, in the same order.
-  private final List<byte[]> lastKeys = new ArrayList<>();
-  private final List<Slot> lastSlots = new ArrayList<>();
+  private byte[][] lastKeys = {};
+  private Slot[] lastSlots = {};
 
   /** What the keys of an object, and of all that are flattened into it, are matched to. */
   private record Struct(
@@ -113,25 +113,26 @@ final class KeyMatch {
   }
 
   private Slot slotOf(int key, int index) throws BadRecordException {
+    return index < lastKeys.length && struct.tokens().isWritten(key, lastKeys[index])
+        ? lastSlots[index]
+        : findSlot(key, index);
+  }
+
+  private Slot findSlot(int key, int index) throws BadRecordException {
     JsonTokenIndex tokens = struct.tokens();
-    tokens.select(key);
-    byte[] last = index < lastKeys.size() ? lastKeys.get(index) : null;
-    if (last != null && Arrays.equals(tokens.value, tokens.from, tokens.to, last, 0, last.length)) {
-      return lastSlots.get(index);
-    }
     String text = tokens.text(key);
     Slot slot = slots.get(text);
     slot = slot != null ? slot : struct.inferred() ? inInferred(text) : inGiven(text);
     if (text.length() < LONGEST_KEPT && slots.size() < Limits.COLUMNS) {
       slots.put(text, slot);
     }
-    if (text.length() < LONGEST_KEPT && index < Limits.COLUMNS && index <= lastKeys.size()) {
-      if (index == lastKeys.size()) {
-        lastKeys.add(tokens.value);
-        lastSlots.add(slot);
+    if (text.length() < LONGEST_KEPT && index < Limits.COLUMNS && index <= lastKeys.length) {
+      if (index == lastKeys.length) {
+        lastKeys = Arrays.copyOf(lastKeys, index + 1);
+        lastSlots = Arrays.copyOf(lastSlots, index + 1);
       }
-      lastKeys.set(index, Arrays.copyOfRange(tokens.value, tokens.from, tokens.to));
-      lastSlots.set(index, slot);
+      lastKeys[index] = Arrays.copyOfRange(tokens.value, tokens.from, tokens.to + Long.BYTES);
+      lastSlots[index] = slot;
     }
     return slot;
   }
