@@ -1,5 +1,8 @@
 package dev.penstock.cli;
 
+import java.util.concurrent.CompletableFuture;
+import dev.penstock.rows.Schemas;
+import org.apache.spark.sql.types.StructType;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Secrets;
@@ -34,14 +37,29 @@ final class CommandRunner implements Runner, AutoCloseable {
   private static final long PARTITION_BYTES = 48L << 20;
 
   private volatile @Nullable JavaSparkContext spark;
+  private CompletableFuture<?> starting = CompletableFuture.completedFuture(true);
 
-  /** Beam takes a second to learn its options, which can pass while the job is read. */
-  static void warmUp() {
-    Thread thread =
-        new Thread(
-            () -> PipelineOptionsFactory.register(PenstockOptions.class), "penstock-warm-up");
-    thread.setDaemon(true);
-    thread.start();
+  /** Starts a local Spark in the background, for a job that is sure to need it. */
+  void startEarly() {
+    String master = defaultMaster();
+    // Spark's UI and event log must wait until all secrets are known.
+    if (!isRemote(master)
+        && Stream.of("spark.ui.enabled", "spark.eventLog.enabled").noneMatch(Boolean::getBoolean)) {
+      // The settings of Spark and of its SQL refer to each other as their classes load. Two threads
+      // that began at either end could deadlock.
+      StructType unused = Schemas.parse("id INT");
+      SparkConf conf = conf(master);
+      starting = CompletableFuture.runAsync(() -> spark = context(conf), WarmUp::inBackground);
+    }
+  }
+
+  /** A start that has failed is made again by whoever needs Spark, and fails there. */
+  private void awaitStart() {
+    starting.handle((done, failure) -> true).join();
+  }
+
+  private static String defaultMaster() {
+    return System.getProperty("spark.master", "local[*]");
   }
 
   /** Beam's options from the flags that the command did not know, with this product's defaults. */
@@ -53,6 +71,9 @@ final class CommandRunner implements Runner, AutoCloseable {
                 + Wording.quoted(flag)
                 + ". A Beam option is written --name=value, and a glob needs quotes.");
       }
+    }
+    if (!flags.isEmpty()) {
+      WarmUp.registerAllOptions();
     }
     PipelineOptionsFactory.register(PenstockOptions.class);
     PipelineOptions options;
@@ -84,7 +105,7 @@ final class CommandRunner implements Runner, AutoCloseable {
       }
       String master =
           unset.test("sparkMaster")
-              ? System.getProperty("spark.master", "local[*]")
+              ? defaultMaster()
               : spark.getSparkMaster();
       spark.setAppName("penstock");
       options.as(Master.class).setPenstockMaster(master);
@@ -121,7 +142,7 @@ final class CommandRunner implements Runner, AutoCloseable {
   static void greetYarn() {
     if ("yarn".equals(System.getProperty("spark.master"))
         && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
-      context("yarn");
+      context(conf("yarn"));
     }
   }
 
@@ -129,9 +150,10 @@ final class CommandRunner implements Runner, AutoCloseable {
   public PipelineResult start(Pipeline pipeline, long inputBytes) {
     PipelineOptions options = pipeline.getOptions();
     if (options.getRunner().equals(SparkRunner.class)) {
+      awaitStart();
       JavaSparkContext context = spark;
       if (context == null || context.sc().isStopped()) {
-        context = context(options.as(Master.class).getPenstockMaster());
+        context = context(conf(options.as(Master.class).getPenstockMaster()));
         spark = context;
       }
       // What earlier pipelines cached or counted would otherwise pile up in a watch.
@@ -154,8 +176,12 @@ final class CommandRunner implements Runner, AutoCloseable {
     live.set(PARTITIONS, String.valueOf(cores * (1 + inputBytes / (cores * PARTITION_BYTES))));
   }
 
-  private static JavaSparkContext context(String master) {
+  private static JavaSparkContext context(SparkConf conf) {
     Platform.current().requireJavaForSpark();
+    return JavaSparkContext.fromSparkContext(SparkContext.getOrCreate(conf));
+  }
+
+  private static SparkConf conf(String master) {
     // Spark's UI and event log show the command line, and every setting.
     System.setProperty(
         "sun.java.command", Secrets.mask(System.getProperty("sun.java.command", "")));
@@ -166,15 +192,17 @@ final class CommandRunner implements Runner, AutoCloseable {
             .setIfMissing(
                 "spark.redaction.regex",
                 "(?i)secret|password|token|access[.]?key|account[.]key|credential|[.]sas[.]|sig=|AccountKey=|PENSTOCK_PARAM")
+            .setIfMissing("spark.shuffle.compress", "false") // The batches' coder has done that.
             .setIfMissing("spark.cleaner.periodicGC.interval", "1min");
     Stream.of("spark.ui.retainedJobs", "spark.ui.retainedStages")
         .forEach(key -> conf.setIfMissing(key, "200"));
     if (!isRemote(master)) {
       conf.setIfMissing("spark.ui.enabled", "false")
+          .setIfMissing("spark.shuffle.checksum.enabled", "false")
           .setIfMissing("spark.driver.host", "127.0.0.1")
           .setIfMissing("spark.driver.bindAddress", "127.0.0.1");
     }
-    return JavaSparkContext.fromSparkContext(SparkContext.getOrCreate(conf));
+    return conf;
   }
 
   @Override
@@ -187,6 +215,7 @@ final class CommandRunner implements Runner, AutoCloseable {
 
   @Override
   public void close() {
+    awaitStart();
     JavaSparkContext context = spark;
     if (context != null) {
       context.stop();

@@ -15,7 +15,7 @@ final class CompletionCommand implements Runnable {
   @Override
   public void run() {
     main.console.plain(
-        AutoComplete.bash("penstock", new CommandLine(main))
+        AutoComplete.bash("penstock", main.commandLine(""))
             // Picocli turns off the shell's own completion of paths, and spells enums in capitals.
             .replace("compopt +o default", "compopt -o default")
             .replace("\"TABLE\" \"CSV\" \"JSONL\"", "\"table\" \"csv\" \"jsonl\""));

@@ -32,7 +32,16 @@ import picocli.CommandLine.ScopeType;
     description =
         "Loads files from Azure storage into SQL Server: every record exactly once, and all"
             + " tables together.",
-    subcommands = {
+    footer = {
+      "%nExamples:",
+      "  penstock preview orders.csv",
+      "  penstock load orders.csv --table Orders",
+      "  penstock run examples/sales.yaml",
+      "%nExit status: 0 done, 1 failed with nothing published, 2 wrong call or job file, 3 the"
+          + " commit's outcome is not known."
+    })
+public final class Main {
+  private static final List<Class<?>> COMMANDS = List.of(
       RunCommand.class,
       LoadCommand.class,
       PreviewCommand.class,
@@ -43,16 +52,8 @@ import picocli.CommandLine.ScopeType;
       HistoryCommand.class,
       CopyCommand.class,
       CompletionCommand.class
-    },
-    footer = {
-      "%nExamples:",
-      "  penstock preview orders.csv",
-      "  penstock load orders.csv --table Orders",
-      "  penstock run examples/sales.yaml",
-      "%nExit status: 0 done, 1 failed with nothing published, 2 wrong call or job file, 3 the"
-          + " commit's outcome is not known."
-    })
-public final class Main {
+    );
+
   final Console console;
   private final Thread thread = Thread.currentThread();
   private volatile Runnable onStop = () -> {};
@@ -93,6 +94,9 @@ public final class Main {
     try {
       Platform.current().require();
       Logs.configure(main.console, List.of(arguments).contains("--verbose"));
+      if (arguments.length > 0 && !Logs.isSubmitted()) {
+        WarmUp.begin(arguments[0]);
+      }
       CommandRunner.greetYarn();
       code = main.execute(arguments);
     } catch (PenstockException | LinkageError e) {
@@ -133,7 +137,7 @@ public final class Main {
   int execute(String... arguments) {
     StringWriter help = new StringWriter();
     CommandLine line =
-        new CommandLine(this)
+        commandLine(arguments.length == 0 ? "" : arguments[0])
             .setOut(new PrintWriter(help))
             .setErr(new PrintWriter(help))
             .setColorScheme(
@@ -160,6 +164,18 @@ public final class Main {
     }
     console.plain(help.toString());
     return arguments.length == 0 ? CommandFailure.WRONG_CALL : status;
+  }
+
+  /** Learning a command's flags takes time, so the others are left out for one that runs a job. */
+  CommandLine commandLine(String first) {
+    CommandLine line = new CommandLine(this);
+    COMMANDS.stream()
+        .filter(
+            command ->
+                !WarmUp.PIPELINE_COMMANDS.contains(first)
+                    || command.getAnnotation(Command.class).name().equals(first))
+        .forEach(command -> line.addSubcommand(new CommandLine(command)));
+    return line;
   }
 
   private int refuse(CommandLine.ParameterException wrong) {

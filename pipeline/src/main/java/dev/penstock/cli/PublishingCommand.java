@@ -50,7 +50,6 @@ abstract class PublishingCommand extends PipelineCommand {
 
   @Override
   public final Integer call() {
-    CommandRunner.warmUp();
     for (String report : reports) {
       if (!report.matches("(?is)[^?]*\\.(json|html?)(\\?.*)?")) {
         throw new InvalidJobException("--report " + report + " must end in .json or .html.");
@@ -64,6 +63,9 @@ abstract class PublishingCommand extends PipelineCommand {
       try {
         Job bound = job().requireWrite();
         job = bound;
+        if (beamFlags.isEmpty() && bound.steps().stream().noneMatch(Step::mayFindNothingNew)) {
+          engine.startEarly();
+        }
         loader = loader(bound, engine, pipeline -> build(bound, pipeline));
         Progress.run(console(), loader, new ScanRules());
       } catch (RuntimeException | Error e) {

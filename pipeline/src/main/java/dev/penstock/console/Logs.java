@@ -1,5 +1,7 @@
 package dev.penstock.console;
 
+import io.netty.util.internal.logging.InternalLoggerFactory;
+import io.netty.util.internal.logging.JdkLoggerFactory;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
@@ -39,6 +41,7 @@ public final class Logs {
       Configurator.setAllLevels("", verbose ? Level.INFO : Level.OFF);
     } else if (!verbose) { // Not loading Log4j at all saves half a second.
       System.setProperty("slf4j.provider", "org.slf4j.helpers.NOP_FallbackServiceProvider");
+      InternalLoggerFactory.setDefaultFactory(JdkLoggerFactory.INSTANCE);
     }
   }
 }

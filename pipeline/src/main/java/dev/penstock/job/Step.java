@@ -36,6 +36,10 @@ public record Step(
     return new Step(name, type, inputs, other, line, lastLine);
   }
 
+  public boolean mayFindNothingNew() {
+    return transform instanceof ReadFiles<?> files && files.takesOnlyNewFiles();
+  }
+
   public boolean writes() {
     return transform instanceof WriteToSqlServer;
   }

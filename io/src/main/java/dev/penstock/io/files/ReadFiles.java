@@ -190,6 +190,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return with("min_age", age);
   }
 
+  @Internal
+  public final boolean takesOnlyNewFiles() {
+    return request.options().onlyNewFiles(false);
+  }
+
   /** The same reader, which takes young files too. Some readers know no age. */
   @Internal
   public final T atAnyAge() {
