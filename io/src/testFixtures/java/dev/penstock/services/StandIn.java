@@ -255,6 +255,10 @@ public final class StandIn {
       return "SELECT 'dbo', " + (isFabric() ? 65001 : 1252);
     } else if (sql.contains("SCHEMA_ID(?)")) {
       return "SELECT COUNT(*) FROM INFORMATION_SCHEMA.SCHEMATA WHERE SCHEMA_NAME = ?";
+    } else if (sql.contains("FROM sys.databases") && rules == null) {
+      return "SELECT " + (database.startsWith("snapshots") ? 0 : 1);
+    } else if (sql.contains("FROM sys.tables AS t WHERE t.object_id") && rules == null) {
+      return TSql.truncatable(sql);
     } else if (sql.contains("FROM sys.columns AS c")) {
       return "SELECT name, REPLACE(type, 'vector', 'varbinary'), bytes, size, scale, nullable,"
           + " has_default, is_identity, computed, 0, NULL, "
@@ -354,7 +358,8 @@ public final class StandIn {
             "(?s)(SELECT|INSERT INTO|UPDATE|DELETE(?: penstock_table)? FROM|TRUNCATE TABLE)"
                 + " .*"),
         "The stand-in does not know this statement: " + sql);
-    return TSql.plain(sql);
+    // H2 would commit at a TRUNCATE.
+    return TSql.plain(h2.getAutoCommit() ? sql : sql.replaceFirst("^TRUNCATE TABLE", "DELETE FROM"));
   }
 
   private String define(String sql, String undoing) throws SQLException {

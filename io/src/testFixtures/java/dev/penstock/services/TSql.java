@@ -52,6 +52,19 @@ final class TSql {
                         : requireNonNullElse(token.group(1), token.group(2))));
   }
 
+  /** Of the conditions for a TRUNCATE, those that can fail here count if the query names them. */
+  static String truncatable(String sql) {
+    return String.format(
+        "SELECT COUNT(DISTINCT owner) FROM sys.columns AS t WHERE %s AND NOT EXISTS (SELECT 1 FROM"
+            + " sys.columns AS c WHERE %s AND c.owner = t.owner AND c.is_identity) AND NOT EXISTS"
+            + " (SELECT 1 FROM (%s) AS f (a, b, c, d, e) WHERE %s AND LOWER(c || '.' || d) ="
+            + " t.owner)",
+        IS_OWNER,
+        sql.contains("is_identity = 1"),
+        FOREIGN_KEYS.replace("p.TABLE_SCHEMA, p.TABLE_NAME", "p.TABLE_SCHEMA s, p.TABLE_NAME n"),
+        sql.contains("'TableHasForeignRef') = 0"));
+  }
+
   static String owner(String table) {
     return (table.contains(".") ? table : "dbo." + table)
         .replace("\"", "")
@@ -170,6 +183,7 @@ final class TSql {
                         : "$1" + new H2Dialect().spell(SqlType.parse(found.group(2))));
     String rest =
         cast.replace("COUNT_BIG(", "COUNT(")
+            .replace(" WITH (TABLOCK) (", " (")
             .replace("DATALENGTH(", "OCTET_LENGTH(")
             .replaceAll(" COLLATE Latin1_General_(100_)?BIN2(_UTF8)?", "");
     rest =

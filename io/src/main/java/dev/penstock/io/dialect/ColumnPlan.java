@@ -1,5 +1,6 @@
 package dev.penstock.io.dialect;
 
+import dev.penstock.io.table.Fitting;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.joining;
@@ -303,7 +304,7 @@ public final class ColumnPlan {
                     || spec.accumulate.containsKey(field.name())
                     || (spec.mode.takesChanges() && role != WriteMapping.Role.VALUE)),
             role,
-            dialect.stagedType(column.type()),
+            stagedType(column),
             position,
             text,
             inferred,
@@ -311,6 +312,15 @@ public final class ColumnPlan {
             widens && whyFixed.isEmpty(),
             longest,
             toText));
+  }
+
+  private SqlType stagedType(Column column) {
+    SqlType type = dialect.stagedType(column.type());
+    boolean hasLongValue =
+        wider.containsKey(column.name()) || wider.containsKey(Fitting.inStaging(column));
+    return column.type().kind() == SqlType.Kind.TEXT && type.size() == SqlType.MAX && !hasLongValue
+        ? new SqlType(type.name(), dialect.stagedTextLength(), 0)
+        : type;
   }
 
   private boolean takesInstants(SqlType type) {

@@ -157,9 +157,9 @@ public interface Dialect extends TypeMapping, Serializable {
     session.insert(quote(table), columns, rows);
   }
 
-  /** Not TRUNCATE: that needs more rights, skips triggers, and cannot be undone everywhere. */
-  default String empty(TableName table) {
-    return "DELETE FROM " + quote(table);
+  /** Whether the table may be emptied by TRUNCATE, which no user could then tell from DELETE. */
+  default boolean truncates(Session session, TableName table) throws SQLException {
+    return false;
   }
 
   /**

@@ -76,6 +76,11 @@ public interface TypeMapping {
     };
   }
 
+  /** The length at which longer text is staged until a value needs more, where that is faster. */
+  default int stagedTextLength() {
+    return SqlType.MAX;
+  }
+
   default StructType schemaOf(ResultSetMetaData columns) throws SQLException {
     StructField[] fields = new StructField[columns.getColumnCount()];
     for (int i = 1; i <= fields.length; i++) {

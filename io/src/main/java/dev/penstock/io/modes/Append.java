@@ -22,7 +22,7 @@ sealed class Append extends TableLoad permits Overwrite, Replace {
    */
   @Override
   public final void fill() throws SQLException {
-    long moved = session.update(rows.insert(rows.from(), Map.of()));
+    long moved = session.update(insertion(rows.from(), Map.of()));
     if (moved != left) {
       rows.require(session, left);
     }

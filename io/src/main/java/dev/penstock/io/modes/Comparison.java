@@ -36,7 +36,7 @@ record Comparison(StagedRows rows) {
    */
   private String same(int position, String stored, String value) {
     SqlType type = rows.column(position).type();
-    SqlType staged = target(position).staged();
+    SqlType staged = rows.output().dialect.stagedType(type);
     boolean isText = type.kind() == SqlType.Kind.TEXT;
     boolean byText = type.kind() == SqlType.Kind.OTHER || type.name().equals("datetimeoffset");
     String equal = stored + " = " + value;
@@ -108,7 +108,7 @@ record Comparison(StagedRows rows) {
 
   String ordered(int position, String value) {
     return rows.column(position).type().kind() == SqlType.Kind.TEXT
-        ? rows.output().dialect.exactly(rows.cast(value, target(position).staged()))
+        ? rows.output().dialect.exactly(rows.cast(value, rows.output().dialect.stagedType(rows.column(position).type())))
         : value;
   }
 

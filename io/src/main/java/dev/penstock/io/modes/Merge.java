@@ -268,7 +268,7 @@ final class Merge extends TableLoad {
         matched > 0 || session.isOffline() ? upserts + " AND NOT " + rows.inTable() : upserts;
     if (session.isOffline()) {
       session.mention("-- One of the next two, the first if the table has none of the keys:");
-      session.mention(rows.insert(upserts, Map.of()));
+      session.mention(insertion(upserts, Map.of()));
     }
     inserted =
         insert((rows.hasDeletions() ? session.count(upserts) : left) - matched, isNew, Map.of());

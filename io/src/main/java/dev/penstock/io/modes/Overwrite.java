@@ -17,10 +17,15 @@ final class Overwrite extends Append {
 
   @Override
   public void clear() throws SQLException {
-    Long before = context.rowsBefore().get(output);
-    replaced = session.update(output.dialect.empty(output.table));
-    // A pool is emptied by TRUNCATE, which gives no count.
-    replaced = before != null ? before : replaced;
+    truncated = output.dialect.truncates(session, output.table);
+    if (truncated) {
+      Long before = context.rowsBefore().get(output);
+      replaced =
+          before != null ? before : session.number("SELECT COUNT_BIG(*) FROM " + rows.table());
+      session.execute("TRUNCATE TABLE " + rows.table());
+    } else {
+      replaced = session.update("DELETE FROM " + rows.table());
+    }
     Set<TableName> emptied = new LinkedHashSet<>(List.of(output.table));
     if (output.bases.whole() && !output.bases.includes(output.table)) {
       emptied.addAll(output.bases.tables());

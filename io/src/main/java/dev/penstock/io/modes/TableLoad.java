@@ -1,5 +1,6 @@
 package dev.penstock.io.modes;
 
+import java.util.function.Predicate;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
@@ -43,6 +44,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   /** The rows that an overwrite, a replace or a reload deleted. */
   long replaced = -1;
 
+  boolean truncated;
   long inserted;
   long updated;
   long deleted;
@@ -54,6 +56,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
    *
    * @param time one moment, taken under their locks
    * @param parents those to which a foreign key of one of them refers
+   * @param created those that this try has made
    * @param rowsBefore of those whose rows have been counted
    */
   public record Context(
@@ -62,6 +65,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
       RunEntry run,
       Instant time,
       Set<OutputTable> parents,
+      Predicate<OutputTable> created,
       Map<OutputTable, Long> rowsBefore) {}
 
   TableLoad(StagedRows rows, Context context) {
@@ -173,7 +177,17 @@ public abstract sealed class TableLoad permits Append, Merge, History {
     if (count > 0 && !output.plan.unfilled.problems().isEmpty()) {
       throw new PenstockException(String.join("\n", output.plan.unfilled.problems()));
     }
-    return apply(count, rows.insert(selection, others));
+    return apply(count, insertion(selection, others));
+  }
+
+  /**
+   * TABLOCK lets the insert be logged minimally. It is taken only where the transaction already
+   * holds the table's schema lock, so nobody waits who would not have.
+   */
+  final String insertion(String selection, Map<String, String> others) {
+    boolean locks =
+        output.dialect.locksForBulkLoads() && (truncated || context.created().test(output));
+    return rows.insert(locks ? " WITH (TABLOCK)" : "", selection, others);
   }
 
   private long apply(long count, String statement) throws SQLException {

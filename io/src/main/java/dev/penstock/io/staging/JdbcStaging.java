@@ -103,7 +103,7 @@ public final class JdbcStaging implements Staging {
         new StagingInsert(
             dialect.quote(output.staging),
             List.copyOf(output.stagingColumns(TAGS)),
-            !row.converts(),
+            !row.converts() && !output.database.url().isH2(),
             dialect.locksForBulkLoads()
                 && (output.spec().batchSize == 0 || batchSize >= LEAST_ROWS_TO_LOCK));
     chosenTable = new TableName(output.staging.schema(), output.staging.name() + "_ok");

@@ -156,6 +156,9 @@ public final class ColumnWriter {
   }
 
   private Object bit(Object value) {
+    if (value instanceof Boolean) {
+      return value;
+    }
     String word = value.toString().strip();
     if (!word.matches("(?i)true|false|[01](\\.0*)?")) {
       throw refusal(value, "is not 0, 1, true or false");
@@ -165,12 +168,17 @@ public final class ColumnWriter {
 
   private Object integer(Object value) {
 
-    boolean whole = value instanceof Integer || value instanceof Long;
-    BigDecimal exact = whole ? BigDecimal.ZERO : number(value);
+    if (value instanceof Integer || value instanceof Long) {
+      long whole = ((Number) value).longValue();
+      if (whole >= range[0] && whole <= range[1]) {
+        return whole;
+      }
+    }
+    BigDecimal exact = number(value);
     if (exact.stripTrailingZeros().scale() > 0) {
       throw refusal(value, "is not a whole number");
     }
-    long number = whole ? ((Number) value).longValue() : exact.longValue();
+    long number = exact.longValue();
     if (number < range[0] || number > range[1] || exact.toBigInteger().bitLength() >= Long.SIZE) {
       throw refusal(value, "is outside the range " + range[0] + " to " + range[1]);
     }
@@ -287,6 +295,9 @@ public final class ColumnWriter {
   }
 
   private Object time(Object value) {
+    if (value instanceof LocalDate day && type.name().equals("date") && day.getYear() >= 1 && day.getYear() <= 9999) {
+      return day.toString();
+    }
     ZonedDateTime moment = moment(value);
     LocalDateTime exact = moment.toLocalDateTime();
     String name = type.name();

@@ -16,6 +16,11 @@ import java.util.Map;
 public record Fitting(
     Map<String, Long> rounded, List<Reject> rejects, Map<String, SqlType> wider, long waiting)
     implements Serializable {
+  /** The key among the wider types for a column's staging, where the column itself has the room. */
+  public static String inStaging(Column column) {
+    return '\0' + column.name();
+  }
+
   public static Fitting sum(List<Fitting> parts) {
     Map<String, Long> rounded = new HashMap<>();
     Map<String, SqlType> wider = new HashMap<>();

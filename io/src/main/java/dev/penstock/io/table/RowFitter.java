@@ -1,5 +1,6 @@
 package dev.penstock.io.table;
 
+import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.PenstockException;
@@ -42,6 +43,7 @@ public final class RowFitter {
   // For a column that may be widened, the widest that it has had to be so far.
   private final ColumnWriter[] widest;
   private final @Nullable Object[] values;
+  private final int[] stagedShorter;
   private final int record;
   private final int deleted;
   private final MessageDigest hash = DigestUtils.getSha256Digest();
@@ -64,6 +66,8 @@ public final class RowFitter {
             .map(target -> writer(target, target.column().type()))
             .toArray(ColumnWriter[]::new);
     widest = writers.clone();
+    stagedShorter =
+        IntStream.range(0, targets.length).filter(i -> targets[i].isStagedShorter()).toArray();
     values = new Object[targets.length + mapping.tags().size()];
     record = Hidden.positionOf(mapping.schema(), Hidden.RECORD);
     deleted =
@@ -98,7 +102,7 @@ public final class RowFitter {
       reject(row, targets[column].column().name(), refusal.getMessage());
       return false;
     }
-    if (!widerNow.isEmpty()) {
+    if (outgrowsStaging() || !widerNow.isEmpty()) {
       widerNow.forEach(
           (i, writer) -> {
             widest[i] = writer;
@@ -118,6 +122,17 @@ public final class RowFitter {
           };
     }
     return true;
+  }
+
+  private boolean outgrowsStaging() {
+    boolean outgrows = false;
+    for (int column : stagedShorter) {
+      if (values[column] instanceof String text && text.length() > targets[column].staged().size()) {
+        wider.put(Fitting.inStaging(targets[column].column()), targets[column].column().type());
+        outgrows = true;
+      }
+    }
+    return outgrows;
   }
 
   /** Values that their columns would store alike give the same. */

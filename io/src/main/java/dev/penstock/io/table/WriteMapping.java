@@ -80,6 +80,12 @@ public record WriteMapping(
           column, role, staged, otherField, otherText, inferred, rounds, widens, longest, toText);
     }
 
+    /** Whether the column holds longer text than its staging does. */
+    boolean isStagedShorter() {
+      int size = column.type().size();
+      return staged.size() != SqlType.MAX && (size == SqlType.MAX || size > staged.size());
+    }
+
     /** Whether a row with another value here is another row. */
     public boolean isCompared() {
       return role == Role.VALUE && column.filling() != Column.Filling.IDENTITY;

@@ -297,7 +297,7 @@ interface FailureContract extends Contract {
     AtomicInteger tries = new AtomicInteger();
     Wire.Listener refusing =
         (call, sql, done) -> {
-          if (sql.matches("(?s)INSERT INTO \\S+penstock_stage.*c1.*|COPY INTO.*") && !done) {
+          if (sql.matches("(?s)INSERT (INTO \\S+penstock_stage.*c1|BULK).*|COPY INTO.*") && !done) {
             throw new SQLException(
                 "The INSERT permission was denied, try " + tries.incrementAndGet(), "S0005", 229);
           }
@@ -339,7 +339,7 @@ interface FailureContract extends Contract {
   @ValueSource(
       strings = {
         "executeBatch .*penstock_closing.*",
-        "execute DELETE FROM \\S+t\\d{9,}.*",
+        "execute (DELETE FROM|TRUNCATE TABLE) \\S+t\\d{9,}.*",
         "executeBatch INSERT INTO \\S+penstock_runs.*",
         "execute DROP TABLE.*"
       })

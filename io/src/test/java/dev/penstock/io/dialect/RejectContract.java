@@ -106,7 +106,7 @@ interface RejectContract extends Contract {
     Set<String> broken = ConcurrentHashMap.newKeySet();
     Pattern points =
         Pattern.compile(
-            "penstock_closing\\) VALUES|COPY INTO|INSERT INTO \\S+penstock_(tables|rejects|runs)");
+            "penstock_closing\\)|COPY INTO|INSERT INTO \\S+penstock_(tables|rejects|runs)");
     Wire.Listener once =
         (call, sql, done) -> {
           Matcher point = points.matcher(sql);

@@ -33,6 +33,18 @@ interface TypeContract extends Contract {
     return read(ReadFromSqlServer.table(name).withUrl(database().url()), Sort.by(order), 8 << 20);
   }
 
+  @Test
+  default void aTextThatOutgrowsItsStagingLandsWholeAndItsNeighboursOnce() {
+    assumeTrue(database().hasConstraints());
+    String rows = "SELECT id, repeat('x', if(id = 130, 9000, 1)) AS v FROM range(300)";
+
+    load(rows, database().table(table()).withBatchSize(50)).ok();
+
+    assertThat(
+        database().query("SELECT COUNT(*), SUM(id), SUM(LEN(v)) FROM " + table()),
+        is("300,44850,9299"));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"Pacific/Chatham", "America/Los_Angeles"})
   default void everyTypesEdgeValuesComeBackWhateverTheJvmsZone(String zone) {

@@ -58,8 +58,13 @@ public final class DataPoolDialect extends SqlServerDialect {
 
   /** Rows in a pool cannot be deleted. */
   @Override
-  public String empty(TableName table) {
-    return "TRUNCATE TABLE " + quote(table);
+  public boolean truncates(Session session, TableName table) {
+    return true;
+  }
+
+  @Override
+  public boolean locksForBulkLoads() {
+    return false;
   }
 
   /** A write to a pool names its external table outright. */

@@ -223,6 +223,11 @@ public class SqlServerDialect implements Dialect {
   }
 
   @Override
+  public int stagedTextLength() {
+    return 4000;
+  }
+
+  @Override
   public int mostRowBytes() {
     return 8060;
   }
@@ -275,6 +280,11 @@ public class SqlServerDialect implements Dialect {
   @Override
   public String schemaQuery() {
     return "SELECT COUNT(SCHEMA_ID(?))";
+  }
+
+  @Override
+  public boolean truncates(Session session, TableName table) throws SQLException {
+    return Truncation.isHarmless(session, table);
   }
 
   @Override

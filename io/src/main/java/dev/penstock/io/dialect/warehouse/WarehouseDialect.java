@@ -106,6 +106,16 @@ public abstract class WarehouseDialect extends SqlServerDialect {
   public void reportCounts(Session session) {}
 
   @Override
+  public int stagedTextLength() {
+    return SqlType.MAX;
+  }
+
+  @Override
+  public boolean truncates(Session session, TableName table) {
+    return false;
+  }
+
+  @Override
   public boolean locksForBulkLoads() {
     return false;
   }
