@@ -1,5 +1,7 @@
 package dev.penstock.rows;
 
+import net.jpountz.lz4.LZ4Compressor;
+import net.jpountz.lz4.LZ4Factory;
 import dev.penstock.InvalidJobException;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
@@ -15,7 +17,10 @@ import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/** Encodes batches, and tells the next transform what their rows look like. */
+/**
+ * Encodes batches, and tells the next transform what their rows look like. It compresses them,
+ * because a shuffle copies what is encoded several times, and holds it while it sorts.
+ */
 public final class RowBatchCoder extends CustomCoder<RowBatch> {
   /** The size that is assumed of rows whose source gives none. */
   @Internal public static final long UNKNOWN_SIZE = 512L << 20;
@@ -62,7 +67,11 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     out.writeInt(batch.rowCount());
     out.writeInt(batch.data.length);
     LAYOUT.encode(batch.layout(), out);
-    out.write(batch.data);
+    LZ4Compressor lz4 = LZ4Factory.fastestInstance().fastCompressor();
+    byte[] packed = new byte[lz4.maxCompressedLength(batch.data.length)];
+    int length = lz4.compress(batch.data, packed);
+    out.writeInt(length);
+    out.write(packed, 0, length);
   }
 
   @Override
@@ -73,7 +82,9 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     int rowCount = in.readInt();
     byte[] data = new byte[in.readInt()];
     String layout = LAYOUT.decode(in);
-    in.readFully(data);
+    byte[] packed = new byte[in.readInt()];
+    in.readFully(packed);
+    LZ4Factory.fastestInstance().safeDecompressor().decompress(packed, data);
     return new RowBatch(data, rowCount, origin, sequence, layout);
   }
 
