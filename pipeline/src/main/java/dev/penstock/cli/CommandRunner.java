@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs pipelines for the commands. Spark starts with the first, and stays warm for the next. */
 final class CommandRunner implements Runner, AutoCloseable {
   private static final String PARTITIONS = "spark.default.parallelism";
-  private static final long PARTITION_BYTES = 48L << 20;
+  private static final long PARTITION_BYTES = 96L << 20;
 
   private volatile @Nullable JavaSparkContext spark;
   private CompletableFuture<?> starting = CompletableFuture.completedFuture(true);

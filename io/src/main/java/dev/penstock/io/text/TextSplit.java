@@ -1,5 +1,6 @@
 package dev.penstock.io.text;
 
+import org.apache.spark.sql.types.StructType;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.io.scan.FileSplit;
@@ -26,6 +27,13 @@ record TextSplit(
     boolean exact,
     @Nullable FileProfile profile)
     implements FileSplit {
+  /** The stored columns may be the long ones, so no less than a quarter of the text is expected. */
+  @Override
+  public long rowBytes(StructType stored) {
+    double share = 1.5 * stored.size() / Math.max(1, config.schema().size());
+    return (long) ((double) FileSplit.super.rowBytes(stored) * Math.max(0.25, Math.min(1, share)));
+  }
+
   @Override
   public long bytes() {
     return Math.min(to, file.size()) - from;

@@ -1,5 +1,12 @@
 package dev.penstock.engine.operators;
 
+import dev.penstock.rows.RowBatchCoder;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import org.apache.beam.sdk.coders.CustomCoder;
+import org.apache.beam.sdk.coders.StringUtf8Coder;
+import org.apache.spark.sql.types.StructType;
 import dev.penstock.engine.expressions.Expressions;
 import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
@@ -55,7 +62,24 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
     WITNESS
   }
 
-  private record Piece(boolean isLeft, Role role, RowBatch rows) implements Serializable {}
+  private record Piece(boolean isLeft, Role role, RowBatch rows) {}
+
+  private static final class PieceCoder extends CustomCoder<Piece> {
+    private final RowBatchCoder batches = new RowBatchCoder(new StructType(), 0);
+
+    @Override
+    public void encode(Piece piece, OutputStream out) throws IOException {
+      out.write(piece.isLeft() ? 1 : 0);
+      StringUtf8Coder.of().encode(piece.role().name(), out);
+      batches.encode(piece.rows(), out);
+    }
+
+    @Override
+    public Piece decode(InputStream in) throws IOException {
+      return new Piece(
+          in.read() == 1, Role.valueOf(StringUtf8Coder.of().decode(in)), batches.decode(in));
+    }
+  }
 
   public ShuffleJoin(JoinRule rule, PCollection<RowBatch> right, int shards, long shardBytes) {
     this.rule = rule;
@@ -73,7 +97,7 @@ public final class ShuffleJoin extends PTransform<PCollection<RowBatch>, PCollec
     List<PCollectionView<Map<Integer, Long>>> sizes =
         List.of(sizesOf("Left", sides.get(0)), sizesOf("Right", sides.get(1)));
     PCollectionList<KV<Long, Piece>> pieces = PCollectionList.empty(left.getPipeline());
-    Coder<KV<Long, Piece>> coder = KvCoder.of(VarLongCoder.of(), SerializableCoder.of(Piece.class));
+    Coder<KV<Long, Piece>> coder = KvCoder.of(VarLongCoder.of(), new PieceCoder());
     for (int i = 0; i < 2; i++) {
       var route = ParDo.of(new Route(i == 0, sizes)).withSideInputs(sizes);
       pieces = pieces.and(sides.get(i).apply("Route" + i, route).setCoder(coder));
