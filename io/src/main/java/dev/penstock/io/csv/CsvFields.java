@@ -26,9 +26,9 @@ abstract class CsvFields {
   final long quotes;
   final long escapes;
   final int expected;
-  private int[] froms = new int[16];
-  private int[] tos = new int[16];
-  private byte[] marks = new byte[16];
+  private int[] froms = new int[128];
+  private int[] tos = new int[128];
+  private byte[] marks = new byte[128];
   private byte[] scratch = new byte[64];
 
   /** That of the field that is stored next. */
@@ -82,7 +82,7 @@ abstract class CsvFields {
   }
 
   void store(int first, int last) {
-    if (count + Long.BYTES >= froms.length && froms.length <= Limits.COLUMNS) {
+    if (count + Long.SIZE >= froms.length && froms.length <= Limits.COLUMNS) {
       froms = Arrays.copyOf(froms, 2 * froms.length);
       tos = Arrays.copyOf(tos, froms.length);
       marks = Arrays.copyOf(marks, froms.length);
@@ -103,16 +103,22 @@ abstract class CsvFields {
    */
   int storePlainFields(int first) {
     byte[] bytes = in.bytes;
-    int most = Math.min(froms.length, Limits.COLUMNS) - Long.BYTES;
+    int most = Math.min(froms.length, Limits.COLUMNS) - Long.SIZE;
     int next = first;
     int stored = count;
     long others = 0;
-    for (int at = first; others == 0 && stored <= most; at += Long.BYTES) {
-      long word = InputBuffer.word(bytes, at);
-      others =
-          zeros(word ^ quotes) | zeros(word ^ escapes) | zeros(word ^ '\n' * ONES) | zeros(word ^ '\r' * ONES);
-      for (long ends = zeros(word ^ delimiters) & (others - 1) & ~others; ends != 0; ends &= ends - 1) {
-        int end = at + Long.numberOfTrailingZeros(ends) / Byte.SIZE;
+    for (int block = first; others == 0 && stored <= most; block += Long.SIZE) {
+      long ends = 0; // A bit for each byte of the block.
+      for (int at = 0; at < Long.SIZE && others == 0; at += Long.BYTES) {
+        long word = InputBuffer.word(bytes, block + at);
+        long found = zeros(word ^ delimiters);
+        others =
+            (below(word ^ quotes, 1) | below(word ^ escapes, 1) | (below(word, '\r' + 1) & ~found))
+                & 0x80 * ONES;
+        ends |= ((found & (others - 1) & ~others) >>> 7) * 0x0102040810204080L >>> 56 << at;
+      }
+      for (; ends != 0; ends &= ends - 1) {
+        int end = block + Long.numberOfTrailingZeros(ends);
         froms[stored] = next;
         tos[stored] = end;
         marks[stored++] = 0;
@@ -121,6 +127,11 @@ abstract class CsvFields {
     }
     count = stored;
     return next;
+  }
+
+  /** Sets the high bit of the first byte that is less than the bound, and of none before it. */
+  static long below(long word, int bound) {
+    return (word - bound * ONES) & ~word;
   }
 
   /** The high bit of each byte that is zero. */

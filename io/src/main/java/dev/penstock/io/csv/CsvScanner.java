@@ -272,10 +272,6 @@ final class CsvScanner extends CsvFields {
     }
   }
 
-  private static long below(long word, int bound) {
-    return (word - bound * ONES) & ~word;
-  }
-
   private int plain(int first) {
     byte[] bytes = in.bytes;
     int at = special(bytes, first);
