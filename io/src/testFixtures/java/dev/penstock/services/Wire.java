@@ -134,7 +134,7 @@ public final class Wire implements Driver {
         (self, method, arguments) -> {
           String sql = arguments != null && arguments[0] instanceof String text ? text : prepared;
           // A bulk copy goes past this proxy. It begins at the one call, and has ended by the other.
-          if (method.getName().equals("unwrap")) {
+          if (method.getName().equals("unwrap") && arguments[0].toString().contains("SQLServer")) {
             hear(connection, "executeBatch", BULK_COPY, false);
             copying.set(true);
           } else if (copying.getAndSet(false) && method.getName().equals("commit")) {

@@ -21,6 +21,8 @@ final class WarmUp {
   /** It is for a process that is Penstock's alone, since Beam looks for its services only once. */
   static void begin(String command) {
     if (PIPELINE_COMMANDS.contains(command)) {
+      // H2 would look up each value that it reads or writes, to share it with an equal one.
+      System.setProperty("h2.objectCache", "false");
       Thread.currentThread().setContextClassLoader(new FewerServices());
       inBackground(
           () -> PipelineOptionsFactory.as(PenstockOptions.class).as(SparkContextOptions.class));

@@ -64,7 +64,7 @@ final class StagingArea implements AutoCloseable {
           for (Staging.Table table : fresh) {
             if (!made.contains(table.name())) {
               session.execute(
-                  catalog.dialect().createOwn(table.name(), table.columns(), table.key()));
+                  catalog.dialect().createStaging(table, database.url()));
             }
           }
         });
@@ -86,6 +86,7 @@ final class StagingArea implements AutoCloseable {
           }
           session.execute(catalog.dialect().drop(table));
         }
+        catalog.dialect().shrink(session, catalog.database().url());
         return true;
       } catch (SQLException | PenstockException expected) {
         // The second try is on a new connection.

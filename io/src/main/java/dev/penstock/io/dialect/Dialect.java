@@ -1,5 +1,6 @@
 package dev.penstock.io.dialect;
 
+import dev.penstock.io.jdbc.DatabaseUrl;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.jdbc.Session;
@@ -75,6 +76,14 @@ public interface Dialect extends TypeMapping, Serializable {
   default String createOwn(TableName table, List<Column> columns, List<String> key) {
     return createTable(table, columns, key);
   }
+
+  /** Creates one that lasts as long as its run. */
+  default String createStaging(Staging.Table table, DatabaseUrl url) {
+    return createOwn(table.name(), table.columns(), table.key());
+  }
+
+  /** Gives back the room that a run has taken and no longer needs, where nobody else sees to that. */
+  default void shrink(Session session, DatabaseUrl url) throws SQLException {}
 
   /** Statements that create a user's table. */
   List<String> create(TableName table, List<Column> columns, List<String> key, String options);
@@ -155,6 +164,11 @@ public interface Dialect extends TypeMapping, Serializable {
       Session session, TableName table, List<Column> columns, List<? extends List<?>> rows)
       throws SQLException {
     session.insert(quote(table), columns, rows);
+  }
+
+  /** The keyword of an INSERT's query that does not read the table which it fills. */
+  default String unbufferedSelect() {
+    return "SELECT";
   }
 
   /** Whether the table may be emptied by TRUNCATE, which no user could then tell from DELETE. */

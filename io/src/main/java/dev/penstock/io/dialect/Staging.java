@@ -29,7 +29,11 @@ public interface Staging {
   }
 
   /** A table that lasts as long as its run. */
-  record Table(TableName name, List<Column> columns, List<String> key) {}
+  record Table(TableName name, List<Column> columns, List<String> key, boolean onlyScanned) {
+    public Table(TableName name, List<Column> columns, List<String> key) {
+      this(name, columns, key, false);
+    }
+  }
 
   /** The staging table, and any other that it needs. */
   List<Table> tables();

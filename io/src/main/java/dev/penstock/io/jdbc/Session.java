@@ -62,6 +62,11 @@ public final class Session implements AutoCloseable {
     return connection == null;
   }
 
+  /** The driver's own connection, if there is one. */
+  public <T> Optional<T> unwrap(Class<T> type) throws SQLException {
+    return connection == null ? Optional.empty() : Optional.of(connection.unwrap(type));
+  }
+
   /** Runs statements to their end, since a later one's error only shows once its turn is read. */
   public long run(String sql, List<?> values, Receiver receiver) throws SQLException {
     return send(sql, values, receiver).stream().mapToLong(Long::longValue).sum();

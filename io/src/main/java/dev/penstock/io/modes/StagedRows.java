@@ -188,12 +188,12 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
   }
 
   /** Inserts a selection, with other values for some columns. */
-  String insert(String hint, String selection, Map<String, String> others) {
+  String insert(String hint, String select, String selection, Map<String, String> others) {
     Map<String, String> all = assignments(any -> true);
     all.putAll(others);
     return String.format(
-        "INSERT INTO %s (%s) SELECT %s%s",
-        table() + hint, String.join(", ", all.keySet()), String.join(", ", all.values()), selection);
+        "INSERT INTO %s%s (%s) %s %s%s",
+        table(), hint, String.join(", ", all.keySet()), select, String.join(", ", all.values()), selection);
   }
 
   /** Whether a row of the table has the key of a staged row. */

@@ -187,7 +187,11 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   final String insertion(String selection, Map<String, String> others) {
     boolean locks =
         output.dialect.locksForBulkLoads() && (truncated || context.created().test(output));
-    return rows.insert(locks ? " WITH (TABLOCK)" : "", selection, others);
+    return rows.insert(
+        locks ? " WITH (TABLOCK)" : "",
+        output.spec().mode.takesChanges() ? "SELECT" : output.dialect.unbufferedSelect(),
+        selection,
+        others);
   }
 
   private long apply(long count, String statement) throws SQLException {

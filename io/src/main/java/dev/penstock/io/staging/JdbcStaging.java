@@ -115,7 +115,7 @@ public final class JdbcStaging implements Staging {
   @Override
   public List<Table> tables() {
     return List.of(
-        new Table(output.staging, row.columns(), List.of()),
+        new Table(output.staging, row.columns(), List.of(), output.spec().keys.isEmpty()),
         new Table(chosenTable, CHOSEN, List.of("penstock_attempt")));
   }
 

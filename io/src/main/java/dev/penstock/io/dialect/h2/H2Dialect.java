@@ -1,5 +1,9 @@
 package dev.penstock.io.dialect.h2;
 
+import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.io.embedded.SpoolTable;
+import dev.penstock.io.embedded.Compaction;
+import org.h2.jdbc.JdbcConnection;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
@@ -188,6 +192,19 @@ public final class H2Dialect implements Dialect {
             + createTable(table, columns, key).substring(start.length()));
   }
 
+  @Override
+  public String createStaging(Staging.Table table, DatabaseUrl url) {
+    String plain = createOwn(table.name(), table.columns(), table.key());
+    return table.onlyScanned() && url.isEmbedded() ? SpoolTable.creation(plain) : plain;
+  }
+
+  @Override
+  public void shrink(Session session, DatabaseUrl url) throws SQLException {
+    if (url.isEmbedded()) {
+      session.unwrap(JdbcConnection.class).ifPresent(Compaction::run);
+    }
+  }
+
   /** H2 gives a dropped table's id to the next, so the comment of its creation stands in. */
   @Override
   public String identity(Session session, TableName table) throws SQLException {
@@ -267,6 +284,12 @@ public final class H2Dialect implements Dialect {
   @Override
   public String delete(TableName table, String condition) {
     return "DELETE FROM " + asTarget(table) + " WHERE " + condition;
+  }
+
+  /** Otherwise all of the rows go through a temporary file first. */
+  @Override
+  public String unbufferedSelect() {
+    return "DIRECT SELECT";
   }
 
   /** A DELETE would read the whole table. */
