@@ -158,14 +158,16 @@ final class Benchmarks {
       case "orders" -> new String[] {orders(input), "{type: Deduplicate}", sql(REVENUE)};
       case "events" ->
           new String[] {
-            "{type: ReadFromJson, config: {path: '%s', schema: '%s'}}".formatted(input, Data.EVENTS),
+            "{type: ReadFromJson, config: {path: '%s', schema: '%s'}}"
+                .formatted(input, Data.EVENTS),
             "{type: Select, config: {fields: [location, level, length]}}",
             "{type: Rename, config: {fields: {level: subscription_type}}}",
             "{type: Combine, config: {group_by: [location, subscription_type], combine: {plays:"
                 + " count(*), seconds: sum(length)}}}"
           };
       case "wide" -> new String[] {csv(input, Data.WIDE), sql(TWO_COLUMNS)};
-      default -> new String[] {"{type: ReadFromCsv, config: {path: '" + input + "'}}", sql(REVENUE)};
+      default ->
+          new String[] {"{type: ReadFromCsv, config: {path: '" + input + "'}}", sql(REVENUE)};
     };
   }
 

@@ -11,8 +11,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.OutputStreamWriter;
-import java.util.stream.IntStream;
-import java.util.zip.GZIPOutputStream;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,9 +21,11 @@ import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.LongFunction;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+import java.util.zip.GZIPOutputStream;
 
 /** Invented inputs, which are the same each time and are kept between runs. */
 final class Data {
@@ -55,32 +55,32 @@ final class Data {
   }
 
   private static String order(long line) {
-          long order = line % 100 == 99 ? line / 2 : line;
-          SplittableRandom random = new SplittableRandom(order);
-          int customer = random.nextInt(200_000);
-          int item = random.nextInt(130);
-          int cents = 229 + item * 2617;
-          return "SO"
-              + (40_000 + order / 3)
-              + ","
-              + (1 + order % 3)
-              + ","
-              + LocalDate.of(2019, 1, 1).plusDays(random.nextInt(1095))
-              + ",Customer "
-              + customer
-              + ",buyer"
-              + customer
-              + "@example.com,"
-              + (item == 0
-                  ? "\"Road-250 Red, 52\""
-                  : item % 2 == 0 ? "\"Touring-" + item + " Blue, 48\"" : "Bottle Cage " + item)
-              + ","
-              + (1 + random.nextInt(3))
-              + ","
-              + BigDecimal.valueOf(cents, 2)
-              + ","
-              + BigDecimal.valueOf(cents * 8L, 4);
-        }
+    long order = line % 100 == 99 ? line / 2 : line;
+    SplittableRandom random = new SplittableRandom(order);
+    int customer = random.nextInt(200_000);
+    int item = random.nextInt(130);
+    int cents = 229 + item * 2617;
+    return "SO"
+        + (40_000 + order / 3)
+        + ","
+        + (1 + order % 3)
+        + ","
+        + LocalDate.of(2019, 1, 1).plusDays(random.nextInt(1095))
+        + ",Customer "
+        + customer
+        + ",buyer"
+        + customer
+        + "@example.com,"
+        + (item == 0
+            ? "\"Road-250 Red, 52\""
+            : item % 2 == 0 ? "\"Touring-" + item + " Blue, 48\"" : "Bottle Cage " + item)
+        + ","
+        + (1 + random.nextInt(3))
+        + ","
+        + BigDecimal.valueOf(cents, 2)
+        + ","
+        + BigDecimal.valueOf(cents * 8L, 4);
+  }
 
   /** The same lines below a header, in four gzip files. */
   static Path gzipOrders(int count) throws IOException {

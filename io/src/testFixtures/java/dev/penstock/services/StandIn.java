@@ -359,7 +359,8 @@ public final class StandIn {
                 + " .*"),
         "The stand-in does not know this statement: " + sql);
     // H2 would commit at a TRUNCATE.
-    return TSql.plain(h2.getAutoCommit() ? sql : sql.replaceFirst("^TRUNCATE TABLE", "DELETE FROM"));
+    return TSql.plain(
+        h2.getAutoCommit() ? sql : sql.replaceFirst("^TRUNCATE TABLE", "DELETE FROM"));
   }
 
   private String define(String sql, String undoing) throws SQLException {

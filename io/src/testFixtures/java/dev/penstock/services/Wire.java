@@ -1,6 +1,5 @@
 package dev.penstock.services;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.logging.Logger;
 import org.apache.commons.lang3.exception.ExceptionUtils;
 
@@ -133,7 +133,8 @@ public final class Wire implements Driver {
         type,
         (self, method, arguments) -> {
           String sql = arguments != null && arguments[0] instanceof String text ? text : prepared;
-          // A bulk copy goes past this proxy. It begins at the one call, and has ended by the other.
+          // A bulk copy goes past this proxy. It begins at the one call, and has ended by the
+          // other.
           if (method.getName().equals("unwrap") && arguments[0].toString().contains("SQLServer")) {
             hear(connection, "executeBatch", BULK_COPY, false);
             copying.set(true);

@@ -1,17 +1,16 @@
 package dev.penstock.cli;
 
-import java.util.concurrent.CompletableFuture;
-import dev.penstock.rows.Schemas;
-import org.apache.spark.sql.types.StructType;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
 import dev.penstock.io.load.Platform;
 import dev.penstock.io.load.Runner;
+import dev.penstock.rows.Schemas;
 import java.time.DateTimeException;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.beam.runners.direct.DirectOptions;
@@ -29,6 +28,7 @@ import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Runs pipelines for the commands. Spark starts with the first, and stays warm for the next. */
@@ -103,10 +103,7 @@ final class CommandRunner implements Runner, AutoCloseable {
       if (unset.test("storageLevel")) {
         spark.setStorageLevel("MEMORY_AND_DISK");
       }
-      String master =
-          unset.test("sparkMaster")
-              ? defaultMaster()
-              : spark.getSparkMaster();
+      String master = unset.test("sparkMaster") ? defaultMaster() : spark.getSparkMaster();
       spark.setAppName("penstock");
       options.as(Master.class).setPenstockMaster(master);
       // The context is ours. Told of any other master, Beam would stage the whole class path.

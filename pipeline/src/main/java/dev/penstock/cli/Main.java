@@ -41,18 +41,18 @@ import picocli.CommandLine.ScopeType;
           + " commit's outcome is not known."
     })
 public final class Main {
-  private static final List<Class<?>> COMMANDS = List.of(
-      RunCommand.class,
-      LoadCommand.class,
-      PreviewCommand.class,
-      InitCommand.class,
-      CheckCommand.class,
-      WatchCommand.class,
-      QueryCommand.class,
-      HistoryCommand.class,
-      CopyCommand.class,
-      CompletionCommand.class
-    );
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          RunCommand.class,
+          LoadCommand.class,
+          PreviewCommand.class,
+          InitCommand.class,
+          CheckCommand.class,
+          WatchCommand.class,
+          QueryCommand.class,
+          HistoryCommand.class,
+          CopyCommand.class,
+          CompletionCommand.class);
 
   final Console console;
   private final Thread thread = Thread.currentThread();

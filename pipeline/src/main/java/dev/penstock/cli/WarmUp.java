@@ -13,8 +13,7 @@ import org.apache.beam.sdk.options.PipelineOptionsRegistrar;
 
 /** Starts Beam while the job is read, and without the services that a command has no use for. */
 final class WarmUp {
-  static final Set<String> PIPELINE_COMMANDS =
-      Set.of("run", "load", "watch", "preview", "check");
+  static final Set<String> PIPELINE_COMMANDS = Set.of("run", "load", "watch", "preview", "check");
 
   private WarmUp() {}
 
@@ -43,7 +42,8 @@ final class WarmUp {
 
   /**
    * Beam would spend a second on validating the options of every runner, on every Jackson module
-   * that it finds, and on an Azure file system. JDBC would check the signature of SQL Server's driver, which is loaded by name where it is needed.
+   * that it finds, and on an Azure file system. JDBC would check the signature of SQL Server's
+   * driver, which is loaded by name where it is needed.
    */
   private static final class FewerServices extends ClassLoader {
     private static final String SERVICES = "META-INF/services/";
@@ -62,7 +62,13 @@ final class WarmUp {
           ? Collections.emptyEnumeration()
           : Collections.enumeration(
               Collections.list(super.getResources(name)).stream()
-                  .filter(url -> !url.getPath().matches(".*/(beam-sdks-java-io-azure|mssql-jdbc)-[^/]*!/" + SERVICES + ".*"))
+                  .filter(
+                      url ->
+                          !url.getPath()
+                              .matches(
+                                  ".*/(beam-sdks-java-io-azure|mssql-jdbc)-[^/]*!/"
+                                      + SERVICES
+                                      + ".*"))
                   .toList());
     }
   }

@@ -286,7 +286,9 @@ final class Publisher implements CommitProtocol.Steps {
 
   @Override
   public void change(Session session) throws SQLException {
-    var context = new TableLoad.Context(catalog, session, run, Instant.now(), parents, definitions::hasCreated, rowsBefore);
+    var context =
+        new TableLoad.Context(
+            catalog, session, run, Instant.now(), parents, definitions::hasCreated, rowsBefore);
     staged.forEach((output, rows) -> loads.put(output, TableLoad.of(rows, context)));
     act(session, "pre_actions", spec -> spec.preActions, this::expected);
     dialect.reportCounts(session);

@@ -63,8 +63,7 @@ final class StagingArea implements AutoCloseable {
           List<TableName> made = Catalog.ownTables(session);
           for (Staging.Table table : fresh) {
             if (!made.contains(table.name())) {
-              session.execute(
-                  catalog.dialect().createStaging(table, database.url()));
+              session.execute(catalog.dialect().createStaging(table, database.url()));
             }
           }
         });

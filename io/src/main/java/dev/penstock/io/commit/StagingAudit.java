@@ -56,10 +56,7 @@ final class StagingAudit {
             fitting.wider(),
             fitting.waiting());
     StagedRows rows =
-        new StagedRows(
-            output,
-            new Staging.Staged(found.picker(), found.rows(), placed),
-            lineage);
+        new StagedRows(output, new Staging.Staged(found.picker(), found.rows(), placed), lineage);
     rows.prepare(session, run);
     return rows;
   }

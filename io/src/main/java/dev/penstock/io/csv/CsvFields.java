@@ -1,8 +1,8 @@
 package dev.penstock.io.csv;
 
-import dev.penstock.io.infer.ValueParser;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.penstock.io.infer.ValueParser;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.Limits;
 import dev.penstock.io.text.InputBuffer;

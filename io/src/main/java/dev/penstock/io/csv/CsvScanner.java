@@ -15,7 +15,6 @@ final class CsvScanner extends CsvFields {
   private static final int BROKEN = -2;
   private static final int NOT_QUOTED = -3;
 
-
   private final Syntax syntax;
   private final byte[] comment;
   private final int[] widths;

@@ -1,6 +1,5 @@
 package dev.penstock.io.dialect;
 
-import dev.penstock.io.table.Fitting;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.joining;
@@ -14,6 +13,7 @@ import dev.penstock.io.table.Accumulation;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.ColumnWriter;
+import dev.penstock.io.table.Fitting;
 import dev.penstock.io.table.InferredColumns;
 import dev.penstock.io.table.SchemaChanges;
 import dev.penstock.io.table.SqlType;

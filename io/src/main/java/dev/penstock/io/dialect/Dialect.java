@@ -1,8 +1,8 @@
 package dev.penstock.io.dialect;
 
-import dev.penstock.io.jdbc.DatabaseUrl;
 import static java.util.stream.Collectors.joining;
 
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
@@ -82,7 +82,9 @@ public interface Dialect extends TypeMapping, Serializable {
     return createOwn(table.name(), table.columns(), table.key());
   }
 
-  /** Gives back the room that a run has taken and no longer needs, where nobody else sees to that. */
+  /**
+   * Gives back the room that a run has taken and no longer needs, where nobody else sees to that.
+   */
   default void shrink(Session session, DatabaseUrl url) throws SQLException {}
 
   /** Statements that create a user's table. */

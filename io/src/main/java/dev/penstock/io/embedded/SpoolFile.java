@@ -38,7 +38,9 @@ final class SpoolFile {
   }
 
   SpoolFile(Database database) {
-    folder = Path.of(database.getDatabasePath().substring(JournaledPath.nameOf(Path.of("")).length())).resolveSibling("");
+    folder =
+        Path.of(database.getDatabasePath().substring(JournaledPath.nameOf(Path.of("")).length()))
+            .resolveSibling("");
     codec = new ValueDataType(database, null);
   }
 

@@ -1,12 +1,10 @@
 package dev.penstock.io.infer;
 
+import dev.penstock.io.infer.ValueFormat.Mark;
+import dev.penstock.rows.RowWriter;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
-import dev.penstock.io.infer.ValueFormat.Mark;
-import dev.penstock.rows.RowWriter;
-import java.time.LocalDate;
-import java.time.Month;
 import java.time.Year;
 import java.util.stream.LongStream;
 import org.apache.spark.sql.types.DataType;
@@ -209,8 +207,7 @@ final class PlainValues {
         && month >= 1
         && month <= 12
         && day >= 1
-        && (day <= MONTH_DAYS[month]
-            || (month == 2 && day == 29 && Year.isLeap(year(bytes, at))));
+        && (day <= MONTH_DAYS[month] || (month == 2 && day == 29 && Year.isLeap(year(bytes, at))));
   }
 
   private static int year(byte[] bytes, int at) {

@@ -6,7 +6,6 @@ import dev.penstock.io.infer.InferredType.Field;
 import dev.penstock.io.infer.InferredType.Kind;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.Limits;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;

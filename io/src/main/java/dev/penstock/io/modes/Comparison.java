@@ -108,7 +108,10 @@ record Comparison(StagedRows rows) {
 
   String ordered(int position, String value) {
     return rows.column(position).type().kind() == SqlType.Kind.TEXT
-        ? rows.output().dialect.exactly(rows.cast(value, rows.output().dialect.stagedType(rows.column(position).type())))
+        ? rows.output()
+            .dialect
+            .exactly(
+                rows.cast(value, rows.output().dialect.stagedType(rows.column(position).type())))
         : value;
   }
 

@@ -193,7 +193,12 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
     all.putAll(others);
     return String.format(
         "INSERT INTO %s%s (%s) %s %s%s",
-        table(), hint, String.join(", ", all.keySet()), select, String.join(", ", all.values()), selection);
+        table(),
+        hint,
+        String.join(", ", all.keySet()),
+        select,
+        String.join(", ", all.values()),
+        selection);
   }
 
   /** Whether a row of the table has the key of a staged row. */

@@ -1,6 +1,5 @@
 package dev.penstock.io.modes;
 
-import java.util.function.Predicate;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.PenstockException;
@@ -19,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 

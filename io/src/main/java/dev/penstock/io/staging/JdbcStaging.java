@@ -13,7 +13,6 @@ import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.Fitting;
-import dev.penstock.io.table.RowFitter;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.WriteMapping;
@@ -25,17 +24,14 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowCursor;
 import java.io.Serializable;
-import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Types;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.apache.beam.sdk.PipelineResult;
 import org.apache.beam.sdk.coders.SerializableCoder;
@@ -138,8 +134,7 @@ public final class JdbcStaging implements Staging {
                     new ReconnectingConnection.Provider(
                         output.database, name, spec.maxConnections, insert))
                 .withStatement(insert.sql())
-                .withPreparedStatementSetter(
-                    new ParcelSetter(mapping, fittings, meter))
+                .withPreparedStatementSetter(new ParcelSetter(mapping, fittings, meter))
                 .withBatchSize(1)
                 .withRetryStrategy(SqlErrors::isTransient)
                 .withRetryConfiguration(

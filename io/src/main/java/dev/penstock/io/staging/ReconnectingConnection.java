@@ -1,20 +1,19 @@
 package dev.penstock.io.staging;
 
-import java.util.ArrayList;
-import java.util.List;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.Secrets;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.SqlErrors;
-import dev.penstock.io.worker.TaskResultChannel;
 import dev.penstock.io.worker.WorkerState;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
@@ -38,8 +37,7 @@ public final class ReconnectingConnection {
   private int connections;
 
   /** With a cap of 0, there is a connection for each running task. */
-  record Provider(
-      Database database, String name, int cap, StagingInsert insert)
+  record Provider(Database database, String name, int cap, StagingInsert insert)
       implements SerializableFunction<Void, DataSource> {
     @Override
     public DataSource apply(@Nullable Void unused) {

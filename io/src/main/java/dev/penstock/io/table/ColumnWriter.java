@@ -295,7 +295,10 @@ public final class ColumnWriter {
   }
 
   private Object time(Object value) {
-    if (value instanceof LocalDate day && type.name().equals("date") && day.getYear() >= 1 && day.getYear() <= 9999) {
+    if (value instanceof LocalDate day
+        && type.name().equals("date")
+        && day.getYear() >= 1
+        && day.getYear() <= 9999) {
       return day.toString();
     }
     ZonedDateTime moment = moment(value);

@@ -1,6 +1,5 @@
 package dev.penstock.io.table;
 
-import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.penstock.PenstockException;
@@ -28,6 +27,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.lang3.StringUtils;
 import org.apache.spark.sql.types.StructType;
@@ -127,7 +127,8 @@ public final class RowFitter {
   private boolean outgrowsStaging() {
     boolean outgrows = false;
     for (int column : stagedShorter) {
-      if (values[column] instanceof String text && text.length() > targets[column].staged().size()) {
+      if (values[column] instanceof String text
+          && text.length() > targets[column].staged().size()) {
         wider.put(Fitting.inStaging(targets[column].column()), targets[column].column().type());
         outgrows = true;
       }

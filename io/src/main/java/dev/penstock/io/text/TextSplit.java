@@ -1,6 +1,5 @@
 package dev.penstock.io.text;
 
-import org.apache.spark.sql.types.StructType;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.io.scan.FileSplit;
@@ -10,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**

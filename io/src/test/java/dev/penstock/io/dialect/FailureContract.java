@@ -252,9 +252,7 @@ interface FailureContract extends Contract {
         (call, sql, done) -> {
           if (sql.contains("packetSize")) {
             refusalsBeforeResizing.add(Math.min(1, batches.get()));
-          } else if (sql.contains("penstock_closing)")
-              && done
-              && batches.getAndIncrement() == 0) {
+          } else if (sql.contains("penstock_closing)") && done && batches.getAndIncrement() == 0) {
             throw new SQLException(
                 "The Bulk Load Request (BulkLoadBCP) protocol stream is incorrect.",
                 "S0001",

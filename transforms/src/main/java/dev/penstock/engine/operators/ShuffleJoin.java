@@ -1,24 +1,21 @@
 package dev.penstock.engine.operators;
 
+import dev.penstock.engine.expressions.Expressions;
+import dev.penstock.rows.BatchBuilder;
+import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import org.apache.beam.sdk.coders.CustomCoder;
-import org.apache.beam.sdk.coders.StringUtf8Coder;
-import org.apache.spark.sql.types.StructType;
-import dev.penstock.engine.expressions.Expressions;
-import dev.penstock.rows.BatchBuilder;
-import dev.penstock.rows.RowBatch;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.coders.Coder;
+import org.apache.beam.sdk.coders.CustomCoder;
 import org.apache.beam.sdk.coders.KvCoder;
-import org.apache.beam.sdk.coders.SerializableCoder;
+import org.apache.beam.sdk.coders.StringUtf8Coder;
 import org.apache.beam.sdk.coders.VarIntCoder;
 import org.apache.beam.sdk.coders.VarLongCoder;
 import org.apache.beam.sdk.transforms.DoFn;
@@ -36,6 +33,7 @@ import org.apache.beam.sdk.values.TypeDescriptors;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
 import org.apache.spark.sql.catalyst.expressions.XXH64;
+import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /**

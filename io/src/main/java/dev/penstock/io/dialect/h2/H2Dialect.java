@@ -1,9 +1,5 @@
 package dev.penstock.io.dialect.h2;
 
-import dev.penstock.io.jdbc.DatabaseUrl;
-import dev.penstock.io.embedded.SpoolTable;
-import dev.penstock.io.embedded.Compaction;
-import org.h2.jdbc.JdbcConnection;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.penstock.InvalidJobException;
@@ -12,7 +8,10 @@ import dev.penstock.io.dialect.DdlBeforeTransaction;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
+import dev.penstock.io.embedded.Compaction;
 import dev.penstock.io.embedded.JournaledFile;
+import dev.penstock.io.embedded.SpoolTable;
+import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.staging.JdbcStaging;
@@ -25,6 +24,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.apache.beam.sdk.transforms.View;
+import org.h2.jdbc.JdbcConnection;
 import org.jspecify.annotations.Nullable;
 
 /** H2, made to stand in for SQL Server. A column's comment keeps the type that it was given. */

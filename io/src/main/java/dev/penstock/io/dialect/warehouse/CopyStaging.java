@@ -103,9 +103,7 @@ final class CopyStaging implements Staging {
               Wording.count(copied, "row"), output.table, rows));
     }
     return new Staged(
-        any -> "1 = 1",
-        rows,
-        Fitting.sum(chosen.values().stream().map(Written::fitting).toList()));
+        any -> "1 = 1", rows, Fitting.sum(chosen.values().stream().map(Written::fitting).toList()));
   }
 
   @Override

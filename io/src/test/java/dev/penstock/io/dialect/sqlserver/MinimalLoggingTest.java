@@ -47,7 +47,8 @@ class MinimalLoggingTest {
         "plain | CREATE TABLE t (v int) | true",
         "snapshots | CREATE TABLE t (v int) | false",
         "identity | CREATE TABLE t (n int IDENTITY(1,1), v int) | false",
-        "parent | CREATE TABLE t (v int PRIMARY KEY);CREATE TABLE c (v int REFERENCES t (v)) | false"
+        "parent | CREATE TABLE t (v int PRIMARY KEY);CREATE TABLE c (v int REFERENCES t (v)) |"
+            + " false"
       })
   void anOverwriteTruncatesOnlyWhereNobodyCouldTell(String kind, String tables, boolean truncates) {
     TestDatabase database = database(kind);
