@@ -307,7 +307,7 @@ public final class ColumnWriter {
     if (name.equals("date") && !exact.toLocalTime().equals(LocalTime.MIDNIGHT)) {
       throw refusal(value, "has a time of day, which would be cut off");
     }
-    LocalDateTime near = name.equals("date") ? exact : rounded(exact);
+    LocalDateTime near = name.equals("date") ? exact : type.round(exact);
     int first = name.equals("datetime") ? 1753 : name.equals("smalldatetime") ? 1900 : 1;
     LocalDate last =
         name.equals("smalldatetime") ? LocalDate.of(2079, 6, 6) : LocalDate.of(9999, 12, 31);
@@ -330,19 +330,6 @@ public final class ColumnWriter {
         : name.equals("datetimeoffset")
             ? spelled + moment.getOffset().getId().replace("Z", "+00:00")
             : spelled;
-  }
-
-  private LocalDateTime rounded(LocalDateTime exact) {
-    long nanos = exact.toLocalTime().toNanoOfDay();
-    if (type.name().equals("datetime")) { // It counts in three-hundredths of a second.
-      long ticks = (nanos * 3 + 5_000_000) / 10_000_000;
-      return exact.toLocalDate().atStartOfDay().plusNanos((ticks * 10 + 1) / 3 * 1_000_000);
-    }
-    long step =
-        type.name().equals("smalldatetime")
-            ? 60_000_000_000L
-            : (long) Math.pow(10, 9 - type.scale());
-    return exact.toLocalDate().atStartOfDay().plusNanos((nanos + step / 2) / step * step);
   }
 
   /** An instant is shown on the job's clock, and a clock time stays as it is. */

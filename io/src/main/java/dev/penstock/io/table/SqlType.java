@@ -5,6 +5,7 @@ import dev.penstock.Wording;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.time.LocalDateTime;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
@@ -152,6 +153,17 @@ public record SqlType(String name, int size, int scale) implements Serializable 
       case "decimal", "numeric" -> greatest().negate();
       default -> greatest().add(greatest().ulp()).negate();
     };
+  }
+
+  /** The nearest time that a column of this type holds. */
+  LocalDateTime round(LocalDateTime exact) {
+    long nanos = exact.toLocalTime().toNanoOfDay();
+    if (name.equals("datetime")) { // It counts in three-hundredths of a second.
+      long ticks = (nanos * 3 + 5_000_000) / 10_000_000;
+      return exact.toLocalDate().atStartOfDay().plusNanos((ticks * 10 + 1) / 3 * 1_000_000);
+    }
+    long step = name.equals("smalldatetime") ? 60_000_000_000L : (long) Math.pow(10, 9 - scale);
+    return exact.toLocalDate().atStartOfDay().plusNanos((nanos + step / 2) / step * step);
   }
 
   public Kind kind() {
