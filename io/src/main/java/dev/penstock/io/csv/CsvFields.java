@@ -114,8 +114,9 @@ abstract class CsvFields {
         long found = zeros(word ^ delimiters);
         others =
             (below(word ^ quotes, 1) | below(word ^ escapes, 1) | (below(word, '\r' + 1) & ~found))
-                & 0x80 * ONES;
-        ends |= ((found & (others - 1) & ~others) >>> 7) * 0x0102040810204080L >>> 56 << at;
+                & 0x8080808080808080L;
+        long lowBits = (found & (others - 1) & ~others) >>> 7;
+        ends |= ((lowBits * 0x0102040810204080L) >>> 56) << at;
       }
       for (; ends != 0; ends &= ends - 1) {
         int end = block + Long.numberOfTrailingZeros(ends);
@@ -136,7 +137,7 @@ abstract class CsvFields {
 
   /** The high bit of each byte that is zero. */
   private static long zeros(long word) {
-    return ~(((word & 0x7F * ONES) + 0x7F * ONES) | word) & 0x80 * ONES;
+    return ~(((word & 0x7F * ONES) + 0x7F * ONES) | word) & 0x8080808080808080L;
   }
 
   /** Nothing but separators and spaces, or the end-of-file mark of DOS. A lone "" is a value. */

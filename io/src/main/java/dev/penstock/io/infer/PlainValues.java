@@ -159,7 +159,7 @@ final class PlainValues {
 
   /** The high bit of each byte that is above nine. */
   private static long nonDigits(long values) {
-    return (((values & 0x7F * ONES) + 0x76 * ONES) | values) & 0x80 * ONES;
+    return (((values & 0x7F * ONES) + 0x76 * ONES) | values) & 0x8080808080808080L;
   }
 
   /** The digits of a number like -12.5 as one integer. */
@@ -222,7 +222,7 @@ final class PlainValues {
     int month = pair(bytes, at + 5);
     int year = year(bytes, at) + (month > 2 ? 400 : 399);
     int inYear = (153 * (month > 2 ? month - 3 : month + 9) + 2) / 5 + pair(bytes, at + 8);
-    return year * 365 + year / 4 - year / 100 + year / 400 + inYear - DAYS_TO_1970;
+    return year * 365L + year / 4 - year / 100 + year / 400 + inYear - DAYS_TO_1970;
   }
 
   private static long micros(byte[] bytes, int at) {
