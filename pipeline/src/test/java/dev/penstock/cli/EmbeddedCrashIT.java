@@ -1,5 +1,6 @@
 package dev.penstock.cli;
 
+import static org.hamcrest.Matchers.lessThan;
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.anyOf;
@@ -116,6 +117,10 @@ class EmbeddedCrashIT {
     assertThat(
         copies.stream().map(EmbeddedCrashIT::state).distinct().toList(),
         contains(whole(1), whole(2)));
+    assertThat(
+        "the writes include a compaction",
+        2 * Files.size(folder.resolve("db.mv.db")),
+        lessThan(Files.size(copies.get(copies.size() - 1).resolve("db.mv.db"))));
   }
 
   private Path copy(int number) {

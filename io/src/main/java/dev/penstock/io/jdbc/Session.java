@@ -1,5 +1,6 @@
 package dev.penstock.io.jdbc;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.io.table.Column;
@@ -62,9 +63,9 @@ public final class Session implements AutoCloseable {
     return connection == null;
   }
 
-  /** The driver's own connection, if there is one. */
-  public <T> Optional<T> unwrap(Class<T> type) throws SQLException {
-    return connection == null ? Optional.empty() : Optional.of(connection.unwrap(type));
+  /** The driver's own connection. */
+  public <T> T unwrap(Class<T> type) throws SQLException {
+    return requireNonNull(connection).unwrap(type);
   }
 
   /** Runs statements to their end, since a later one's error only shows once its turn is read. */

@@ -25,9 +25,9 @@ final class ParcelSetter implements JdbcIO.PreparedStatementSetter<Parcel> {
   private final ProgressMeter meter;
   // How many rows, for each parcel that had any.
   private final Map<String, Integer> rejected = new ConcurrentHashMap<>();
-  // The pass in which a row had to wait for a wider column. All will be staged anew, so the rest of
-  // it is only fitted.
-  private String futile = "";
+  // For a pass in which a row had to wait for a wider column, the first parcel with one. All will be
+  // staged anew, so that and the later ones are only fitted.
+  private final Map<String, Integer> futileFrom = new ConcurrentHashMap<>();
 
   ParcelSetter(WriteMapping mapping, TaskResultChannel<Fitted> fittings, ProgressMeter meter) {
     this.mapping = mapping;
@@ -65,8 +65,9 @@ final class ParcelSetter implements JdbcIO.PreparedStatementSetter<Parcel> {
       }
     }
     Fitting fitting = fitter.result();
-    if (fitting.waiting() > 0 || pass.equals(futile)) {
-      futile = pass;
+    int number = Integer.parseInt(parcel.name().substring(pass.length() + 1));
+    if (fitting.waiting() > 0 || number > futileFrom.getOrDefault(pass, number)) {
+      futileFrom.putIfAbsent(pass, number);
       fitting = fitting.holdingBack(rows.size());
       rows.clear();
     }

@@ -200,8 +200,8 @@ public final class H2Dialect implements Dialect {
 
   @Override
   public void shrink(Session session, DatabaseUrl url) throws SQLException {
-    if (url.isEmbedded()) {
-      session.unwrap(JdbcConnection.class).ifPresent(Compaction::run);
+    if (url.isEmbedded() && !session.isOffline()) {
+      Compaction.run(session.unwrap(JdbcConnection.class));
     }
   }
 
