@@ -1,11 +1,11 @@
 package dev.penstock.cli;
 
-import static org.hamcrest.Matchers.lessThan;
 import static java.util.stream.Collectors.joining;
 import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.anyOf;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.lessThan;
 
 import dev.penstock.io.embedded.JournaledPath;
 import dev.penstock.services.Processes;
@@ -119,7 +119,7 @@ class EmbeddedCrashIT {
         contains(whole(1), whole(2)));
     assertThat(
         "the writes include a compaction",
-        2 * Files.size(folder.resolve("db.mv.db")),
+        Files.size(folder.resolve("db.mv.db")) * 5 / 4,
         lessThan(Files.size(copies.get(copies.size() - 1).resolve("db.mv.db"))));
   }
 

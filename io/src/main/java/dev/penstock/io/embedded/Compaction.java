@@ -1,11 +1,11 @@
 package dev.penstock.io.embedded;
 
 import java.sql.SQLException;
-import org.h2.message.DbException;
-import org.h2.mvstore.MVStoreException;
 import org.h2.engine.SessionLocal;
 import org.h2.jdbc.JdbcConnection;
+import org.h2.message.DbException;
 import org.h2.mvstore.MVStore;
+import org.h2.mvstore.MVStoreException;
 import org.h2.mvstore.RandomAccessStore;
 
 /**

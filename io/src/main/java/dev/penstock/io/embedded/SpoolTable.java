@@ -39,17 +39,14 @@ public final class SpoolTable extends VirtualTable {
     }
   }
 
-  /** Makes one of a CREATE TABLE. As a temporary table, it leaves no trace in the file. */
+  /** Makes one of a CREATE TABLE. */
   public static String creation(String plain) {
-    return plain.replaceFirst("CREATE", "CREATE GLOBAL TEMPORARY")
-        + " ENGINE \""
-        + Engine.class.getName()
-        + "\"";
+    return plain + " ENGINE \"" + Engine.class.getName() + "\"";
   }
 
   private SpoolTable(CreateTableData data) {
     super(data.schema, data.id, data.tableName);
-    setTemporary(true);
+    setTemporary(true); // So the file does not name it, and opens without this class.
     setColumns(data.columns.toArray(Column[]::new));
     spool = new SpoolFile(database);
     scan = new Scan();
