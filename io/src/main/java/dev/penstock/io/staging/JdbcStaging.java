@@ -94,7 +94,7 @@ public final class JdbcStaging implements Staging {
     batchSize =
         output.spec().batchSize > 0
             ? output.spec().batchSize
-            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / output.mapping.columns().size());
+            : Math.min(DEFAULT_ROWS, DEFAULT_VALUES / Math.max(1, output.mapping.columns().size()));
     insert =
         new StagingInsert(
             dialect.quote(output.staging),
