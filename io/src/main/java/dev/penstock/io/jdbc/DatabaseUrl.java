@@ -37,7 +37,9 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
       // With a write delay, H2 writes on threads of its own, and a checkpoint may not wait for
       // them.
       Path path = Path.of(url.substring("embedded:".length())).toAbsolutePath().normalize();
-      String own = ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0;WRITE_DELAY=0";
+      // At its default fill rate, it would undo part of a Compaction as it closes.
+      String own =
+          ";DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0;WRITE_DELAY=0;AUTO_COMPACT_FILL_RATE=60";
       return new DatabaseUrl("jdbc:h2:" + JournaledPath.nameOf(path) + H2_SETTINGS + own, Map.of());
     } else if (url.startsWith("jdbc:h2:tcp://")) {
       String missing =
