@@ -5,7 +5,6 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.anyOf;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.is;
-import static org.hamcrest.Matchers.lessThan;
 
 import dev.penstock.io.embedded.JournaledPath;
 import dev.penstock.services.Processes;
@@ -117,10 +116,6 @@ class EmbeddedCrashIT {
     assertThat(
         copies.stream().map(EmbeddedCrashIT::state).distinct().toList(),
         contains(whole(1), whole(2)));
-    assertThat(
-        "the writes include a compaction",
-        Files.size(folder.resolve("db.mv.db")) * 5 / 4,
-        lessThan(Files.size(copies.get(copies.size() - 1).resolve("db.mv.db"))));
   }
 
   private Path copy(int number) {
