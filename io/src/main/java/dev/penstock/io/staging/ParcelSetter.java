@@ -26,8 +26,7 @@ final class ParcelSetter implements JdbcIO.PreparedStatementSetter<Parcel> {
   // How many rows, for each parcel that had any.
   private final Map<String, Integer> rejected = new ConcurrentHashMap<>();
   // For a pass in which a row had to wait for a wider column, the first parcel with one. All will
-  // be
-  // staged anew, so that and the later ones are only fitted.
+  // be staged anew, so that and the later ones are only fitted.
   private final Map<String, Integer> futileFrom = new ConcurrentHashMap<>();
 
   ParcelSetter(WriteMapping mapping, TaskResultChannel<Fitted> fittings, ProgressMeter meter) {
