@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Shares rows out among shards by the hash of their keys. Each piece keeps its rows' origin. */
 final class Hashing extends DoFn<RowBatch, KV<Integer, RowBatch>> {
+  private static final long HELD_BYTES = 16 << 20;
+
   private final Evaluation evaluation;
   private final StructType schema;
   private final List<Expression> keys;
@@ -57,7 +59,7 @@ final class Hashing extends DoFn<RowBatch, KV<Integer, RowBatch>> {
 
   @ProcessElement
   public void share(@Element RowBatch batch, OutputReceiver<KV<Integer, RowBatch>> out) {
-    if (first != null && first.origin() != batch.origin()) {
+    if (first != null && (first.origin() != batch.origin() || rows.byteCount() > HELD_BYTES)) {
       drain().forEach(out::output);
     }
     first = requireNonNullElse(first, batch);
