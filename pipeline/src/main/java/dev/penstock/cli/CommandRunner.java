@@ -196,6 +196,8 @@ final class CommandRunner implements Runner, AutoCloseable {
     if (!isRemote(master)) {
       conf.setIfMissing("spark.ui.enabled", "false")
           .setIfMissing("spark.shuffle.checksum.enabled", "false")
+          // A task that ran out of memory would end this process, and leave the cause untold.
+          .setIfMissing("spark.executor.killOnFatalError.depth", "0")
           .setIfMissing("spark.driver.host", "127.0.0.1")
           .setIfMissing("spark.driver.bindAddress", "127.0.0.1");
     }
