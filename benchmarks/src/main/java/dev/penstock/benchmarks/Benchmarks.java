@@ -122,7 +122,8 @@ final class Benchmarks {
                       race,
                       folder + "/*.csv",
                       Race.EMBEDDED,
-                      DatabaseUrl.parse(Race.EMBEDDED).jdbc()
+                      // Spark's process does not have the journal.
+                      DatabaseUrl.parse(Race.EMBEDDED).jdbc().replace("h2:journal:", "h2:")
                           + ";INIT=CREATE SCHEMA IF NOT EXISTS dbo"));
       case "small-files" ->
           given(
