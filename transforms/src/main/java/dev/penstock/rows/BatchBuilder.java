@@ -63,7 +63,8 @@ public final class BatchBuilder {
   }
 
   RowBatch take(long origin, int sequence, @Nullable String layout) {
-    RowBatch batch = new RowBatch(Arrays.copyOf(data, size), rowCount, origin, sequence, layout);
+    RowBatch batch =
+        new RowBatch(new RowBytes(Arrays.copyOf(data, size)), rowCount, origin, sequence, layout);
     size = 0;
     rowCount = 0;
     return batch;

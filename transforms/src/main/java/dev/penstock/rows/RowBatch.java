@@ -18,14 +18,13 @@ public final class RowBatch implements Serializable {
   public static final Comparator<RowBatch> BY_POSITION =
       Comparator.comparingLong(RowBatch::origin).thenComparingInt(RowBatch::sequence);
 
-  // Each row is a four-byte length, then Spark's UnsafeRow layout.
-  final byte[] data;
+  final RowBytes data;
   private final int rowCount;
   private final long origin;
   private final int sequence;
   private final @Nullable String layout;
 
-  RowBatch(byte[] data, int rowCount, long origin, int sequence, @Nullable String layout) {
+  RowBatch(RowBytes data, int rowCount, long origin, int sequence, @Nullable String layout) {
     this.data = data;
     this.rowCount = rowCount;
     this.origin = origin;
@@ -39,7 +38,7 @@ public final class RowBatch implements Serializable {
 
   @Internal
   public int byteCount() {
-    return data.length;
+    return data.length();
   }
 
   /**
@@ -83,12 +82,12 @@ public final class RowBatch implements Serializable {
         && origin == batch.origin
         && sequence == batch.sequence
         && Objects.equals(layout, batch.layout)
-        && Arrays.equals(data, batch.data);
+        && Arrays.equals(data.plain(), batch.data.plain());
   }
 
   @Override
   public int hashCode() {
-    return Objects.hash(origin, sequence, data.length);
+    return Objects.hash(origin, sequence, data.length());
   }
 
   @Override

@@ -6,8 +6,6 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import net.jpountz.lz4.LZ4Compressor;
-import net.jpountz.lz4.LZ4Factory;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.coders.Coder;
 import org.apache.beam.sdk.coders.CustomCoder;
@@ -17,10 +15,7 @@ import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Encodes batches, and tells the next transform what their rows look like. It compresses them,
- * because a shuffle copies what is encoded several times, and holds it while it sorts.
- */
+/** Encodes batches, and tells the next transform what their rows look like. */
 public final class RowBatchCoder extends CustomCoder<RowBatch> {
   /** The size that is assumed of rows whose source gives none. */
   @Internal public static final long UNKNOWN_SIZE = 512L << 20;
@@ -65,13 +60,8 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     out.writeLong(batch.origin());
     out.writeInt(batch.sequence());
     out.writeInt(batch.rowCount());
-    out.writeInt(batch.data.length);
     LAYOUT.encode(batch.layout(), out);
-    LZ4Compressor lz4 = LZ4Factory.fastestInstance().fastCompressor();
-    byte[] packed = new byte[lz4.maxCompressedLength(batch.data.length)];
-    int length = lz4.compress(batch.data, packed);
-    out.writeInt(length);
-    out.write(packed, 0, length);
+    batch.data.write(out);
   }
 
   @Override
@@ -80,12 +70,8 @@ public final class RowBatchCoder extends CustomCoder<RowBatch> {
     long origin = in.readLong();
     int sequence = in.readInt();
     int rowCount = in.readInt();
-    byte[] data = new byte[in.readInt()];
     String layout = LAYOUT.decode(in);
-    byte[] packed = new byte[in.readInt()];
-    in.readFully(packed);
-    LZ4Factory.fastestInstance().safeDecompressor().decompress(packed, data);
-    return new RowBatch(data, rowCount, origin, sequence, layout);
+    return new RowBatch(RowBytes.read(in), rowCount, origin, sequence, layout);
   }
 
   @Override

@@ -18,7 +18,7 @@ public final class RowCursor {
   private int next;
 
   RowCursor(RowBatch batch, StructType schema) {
-    data = batch.data;
+    data = batch.data.plain();
     fields = schema.fields();
     row = new UnsafeRow(fields.length);
   }
