@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
@@ -23,8 +24,10 @@ import dev.penstock.io.worker.ProgressMeter;
 import dev.penstock.transforms.Filter;
 import java.io.IOException;
 import java.io.StringWriter;
+import java.lang.ref.WeakReference;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +35,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.options.PipelineOptions;
 import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.apache.beam.sdk.transforms.display.DisplayData;
@@ -76,6 +80,26 @@ class LoadTest {
 
     assertTrue(Thread.interrupted());
     assertEquals("the run was stopped.", failure.getMessage());
+  }
+
+  @Test
+  void aFinishedLoadLetsGoOfItsPipeline() throws IOException {
+    String file = csv("a", 1);
+    List<WeakReference<Pipeline>> built = new ArrayList<>();
+    for (int i = 0; i < 2; i++) { // A library may remember the latest.
+      Load.run(
+          options(),
+          pipeline -> {
+            built.add(new WeakReference<>(pipeline));
+            pipeline.apply(ReadCsv.from(file)).apply(write("a"));
+          });
+    }
+
+    for (int i = 0; i < 20 && built.get(0).get() != null; i++) {
+      System.gc();
+    }
+
+    assertNull(built.get(0).get());
   }
 
   @Test

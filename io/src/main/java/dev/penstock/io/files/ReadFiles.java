@@ -233,7 +233,7 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
               .scan(
                   request.format().getClass().getName() + " " + request.path(),
                   lister,
-                  new PartitionFilter(pipeline, uses, parameters)));
+                  PartitionFilter.of(pipeline, uses, parameters)));
       return attempt.scans.get(attempt.scans.size() - 1);
     } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false)) {
       throw new InvalidJobException(

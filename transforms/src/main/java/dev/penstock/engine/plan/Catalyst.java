@@ -105,12 +105,14 @@ final class Catalyst {
     }
   }
 
+  static Instant startOf(Pipeline pipeline) {
+    return STARTS.computeIfAbsent(pipeline, unused -> Instant.now().truncatedTo(ChronoUnit.MICROS));
+  }
+
   /**
    * The optimiser would read the clock anew for each step, so the pipeline's time is put in first.
    */
-  LogicalPlan optimize(LogicalPlan analyzed, Pipeline pipeline) {
-    Instant now =
-        STARTS.computeIfAbsent(pipeline, unused -> Instant.now().truncatedTo(ChronoUnit.MICROS));
+  LogicalPlan optimize(LogicalPlan analyzed, Instant now) {
     CatalogManager catalogs = analyzer.catalogManager();
     return new Optimizer(catalogs) {}.execute(
         Expressions.rewrite(

@@ -10,6 +10,7 @@ import dev.penstock.rows.BatchBuilder;
 import dev.penstock.rows.RowCursor;
 import dev.penstock.rows.RowWriter;
 import dev.penstock.rows.Schemas;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -49,7 +50,8 @@ import org.jspecify.annotations.Nullable;
  * before the reader opens a file, and so before its schema is. It therefore takes from the steps'
  * SQL, as it is parsed, the conditions that name only partition columns.
  */
-public record PartitionFilter(Pipeline pipeline, List<Use> uses, Map<String, ?> parameters) {
+public record PartitionFilter(
+    Evaluation evaluation, Instant now, List<Use> uses, Map<String, ?> parameters) {
   private static final String ORDINAL = "\0ordinal";
 
   /**
@@ -59,6 +61,16 @@ public record PartitionFilter(Pipeline pipeline, List<Use> uses, Map<String, ?> 
 
   /** A place where a query reads the rows, under a name, and drops those that fail a condition. */
   private record Reference(String alias, List<Expression> conditions) {}
+
+  /** It must not hold the pipeline: {@link Scans} holds it, and would then never let either go. */
+  public static PartitionFilter of(Pipeline pipeline, List<Use> uses, Map<String, ?> parameters) {
+    PenstockOptions options = pipeline.getOptions().as(PenstockOptions.class);
+    return new PartitionFilter(
+        new Evaluation("", options.getTimeZone(), options.getAnsi()),
+        Catalyst.startOf(pipeline),
+        uses,
+        parameters);
+  }
 
   /** The positions of the partitions to read. Each has a Java value for each column. */
   public SortedSet<Integer> kept(StructType columns, List<List<@Nullable Object>> partitions) {
@@ -179,21 +191,19 @@ public record PartitionFilter(Pipeline pipeline, List<Use> uses, Map<String, ?> 
    * alone.
    */
   private Optional<Set<Integer>> passing(Expression condition, LogicalPlan rows) {
-    PenstockOptions options = pipeline.getOptions().as(PenstockOptions.class);
     try {
-      return new Evaluation("", options.getTimeZone(), options.getAnsi())
-          .configured(
-              () -> {
-                Catalyst catalyst = new Catalyst(Map.of(), List.of());
-                LogicalPlan analyzed = catalyst.analyze(new Filter(condition, rows), parameters);
-                return analyzed.deterministic()
-                        && catalyst.optimize(analyzed, pipeline) instanceof LocalRelation result
-                    ? Optional.of(
-                        Seqs.<InternalRow>list(result.data()).stream()
-                            .map(row -> row.getInt(row.numFields() - 1))
-                            .collect(toSet()))
-                    : Optional.empty();
-              });
+      return evaluation.configured(
+          () -> {
+            Catalyst catalyst = new Catalyst(Map.of(), List.of());
+            LogicalPlan analyzed = catalyst.analyze(new Filter(condition, rows), parameters);
+            return analyzed.deterministic()
+                    && catalyst.optimize(analyzed, now) instanceof LocalRelation result
+                ? Optional.of(
+                    Seqs.<InternalRow>list(result.data()).stream()
+                        .map(row -> row.getInt(row.numFields() - 1))
+                        .collect(toSet()))
+                : Optional.empty();
+          });
     } catch (Exception expected) {
       // It names another input, or fails on values from which another condition guards it.
       return Optional.empty();

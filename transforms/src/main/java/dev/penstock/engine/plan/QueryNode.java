@@ -73,7 +73,7 @@ class QueryNode extends PlanNode {
     List<Attribute> columns = positions.stream().map(i -> carried.output().apply(i)).toList();
     LogicalPlan pruned =
         columns.size() == fields.size() ? carried : new Project(Seqs.of(columns), carried);
-    return evaluation.compile(() -> catalyst.optimize(pruned, pipeline));
+    return evaluation.compile(() -> catalyst.optimize(pruned, Catalyst.startOf(pipeline)));
   }
 
   /** The optimiser has put a projection wherever fewer columns will do, save below a filter. */

@@ -49,7 +49,9 @@ class JoinWorkTest {
           LogicalPlan parsed = assertDoesNotThrow(() -> new CatalystSqlParser().parsePlan(query));
           Catalyst catalyst = new Catalyst(views, List.of());
           LogicalPlan plan =
-              Rewrites.simplify(catalyst.optimize(catalyst.analyze(parsed, Map.of()), pipeline));
+              Rewrites.simplify(
+                  catalyst.optimize(
+                      catalyst.analyze(parsed, Map.of()), Catalyst.startOf(pipeline)));
           while (!(plan instanceof Join)) {
             plan = Rewrites.simplify(plan.children().head());
           }
