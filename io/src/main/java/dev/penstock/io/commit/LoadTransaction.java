@@ -29,6 +29,7 @@ import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteSpec;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -116,7 +117,8 @@ public final class LoadTransaction implements AutoCloseable {
         ? Optional.empty()
         : database.call(
             "reading table " + write.table(),
-            session -> files.warnIfEmptied(session, catalog.resolve(write.table()), loaded));
+            session ->
+                files.warnIfEmptied(session, format, catalog.resolve(write.table()), loaded));
   }
 
   /** Records that a loaded file has a new version, and the same content. */
@@ -170,14 +172,21 @@ public final class LoadTransaction implements AutoCloseable {
       throws SQLException {
     TableName table = catalog.resolve(write.table());
     Map<String, String> reloaded = new LinkedHashMap<>();
-    write
-        .newFiles()
-        .forEach(url -> loaded.find(url).ifPresent(file -> reloaded.put(url, file.run())));
+    Map<String, Instant> loadedAt = new HashMap<>();
+    for (String url : write.newFiles()) {
+      loaded.find(url).ifPresent(file -> reloaded.put(url, file.run()));
+      // Under merge, a corrected file does not overtake the files that came after it.
+      loaded
+          .find(url)
+          .filter(any -> write.merges())
+          .ifPresent(file -> loadedAt.put(url, file.loadedAt()));
+    }
 
     return new OutputTable.Known(
         format >= 2 ? new ColumnLedger(catalog).inferred(session, table) : InferredColumns.NONE,
         wider.getOrDefault(table.key(), Map.of()),
-        reloaded);
+        reloaded,
+        loadedAt);
   }
 
   /** What the plan leaves out of the tables. */

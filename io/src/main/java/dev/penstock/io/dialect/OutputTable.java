@@ -17,6 +17,7 @@ import dev.penstock.io.table.WriteSpec;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.Schemas;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -46,6 +47,9 @@ public final class OutputTable {
   /** The files that the table has had and is to have anew, each with the run that loaded it. */
   public final Map<String, String> reloaded;
 
+  /** The files that it is to have anew and that keep their place in its order, with their times. */
+  public final Map<String, Instant> loadedAt;
+
   public final boolean exists;
 
   private final boolean needsSchema;
@@ -56,7 +60,10 @@ public final class OutputTable {
    * @param wider the types that the values of an earlier attempt needed, by column
    */
   public record Known(
-      InferredColumns inferred, Map<String, SqlType> wider, Map<String, String> reloaded) {}
+      InferredColumns inferred,
+      Map<String, SqlType> wider,
+      Map<String, String> reloaded,
+      Map<String, Instant> loadedAt) {}
 
   /** Looks at the table, which is to be made if it is missing. */
   public OutputTable(
@@ -68,6 +75,7 @@ public final class OutputTable {
     dialect = catalog.dialect();
     table = catalog.resolve(write.table());
     reloaded = known.reloaded();
+    loadedAt = known.loadedAt();
     List<Column> existing = dialect.describe(session, table);
     exists = !existing.isEmpty();
     needsSchema = !exists && catalog.lacksSchemaOf(session, table);

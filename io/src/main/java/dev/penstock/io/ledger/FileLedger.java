@@ -12,6 +12,9 @@ import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -33,9 +36,16 @@ public record FileLedger(Catalog catalog) {
    *
    * @param checksum null if none was taken
    * @param hasLineage whether the table's rows show which of them are this file's
+   * @param loadedAt in UTC. It orders the files of a table, so a full refresh keeps it.
    */
   public record LoadedFile(
-      String run, long bytes, String version, @Nullable String checksum, boolean hasLineage) {}
+      String run,
+      long bytes,
+      String version,
+      @Nullable String checksum,
+      boolean hasLineage,
+      long rows,
+      Instant loadedAt) {}
 
   /**
    * The files that a table has had, by their URLs.
@@ -58,6 +68,7 @@ public record FileLedger(Catalog catalog) {
       retire(session, output.table, some);
     }
     List<List<?>> rows = new ArrayList<>();
+    Instant now = Instant.now();
     Lineage<FileScan> lineage = output.write.lineage();
     for (FileScan reader : lineage.readers()) {
       int traced = output.spec().lineage && lineage.mixedBy(reader).isEmpty() ? 1 : 0;
@@ -75,7 +86,8 @@ public record FileLedger(Catalog catalog) {
                 (long) it.rejects().size(),
                 superseded,
                 it.checksum(),
-                traced));
+                traced,
+                Ledger.time(output.loadedAt.getOrDefault(it.url(), now))));
       }
     }
     LedgerTables.FILES.insert(session, catalog, rows);
@@ -150,17 +162,52 @@ public record FileLedger(Catalog catalog) {
         file.url());
   }
 
-  private String ofPublishedRuns() {
+  /** From format 2 on, a file stays loaded when its run has been pruned. */
+  private String ofPublishedRuns(long format) {
     return String.format(
-        " FROM %s AS f JOIN %s AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND r.status ="
-            + " '%s'",
-        catalog.quoted("files"), catalog.quoted("runs"), Ledger.PUBLISHED);
+        " FROM %s AS f LEFT JOIN %s AS r ON r.run_id = f.run_id WHERE f.table_key = ? AND (r.status"
+            + " = '%s'%s)",
+        catalog.quoted("files"),
+        catalog.quoted("runs"),
+        Ledger.PUBLISHED,
+        format < 2 ? "" : " OR r.run_id IS NULL");
+  }
+
+  /**
+   * Every load of a file that counts, the earliest first. A file that is read at each run has
+   * several.
+   */
+  public List<Map.Entry<String, LoadedFile>> loads(Session session, long format, TableName table)
+      throws SQLException {
+    String columns =
+        "f.file_url, f.run_id, f.file_bytes, f.file_version, "
+            + (format < 2 ? "NULL, 0" : "f.file_checksum, f.has_lineage")
+            + ", f.rows_accepted"
+            + (format < 2 ? "" : ", f.loaded_at");
+    return session.query(
+        "SELECT " + columns + ofPublishedRuns(format) + " AND f.superseded = 0 ORDER BY f.run_id",
+        row -> {
+          LocalDateTime time = format < 2 ? null : row.getObject(8, LocalDateTime.class);
+          return Map.entry(
+              row.getString(1),
+              new LoadedFile(
+                  row.getString(2),
+                  row.getLong(3),
+                  row.getString(4),
+                  row.getString(5),
+                  row.getInt(6) == 1,
+                  row.getLong(7),
+                  time == null
+                      ? Ledger.startOf(row.getString(2))
+                      : time.toInstant(ZoneOffset.UTC)));
+        },
+        table.key());
   }
 
   /** It reads a ledger of any format, since a run that only looks does not migrate. */
   public LoadedFiles loaded(Session session, long format, TableName table, LoadedFiles known)
       throws SQLException {
-    String summary = "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + ofPublishedRuns();
+    String summary = "SELECT COUNT(*), SUM(f.superseded), MAX(f.run_id)" + ofPublishedRuns(format);
     Session.Reader<String> joined =
         row -> row.getLong(1) + " " + row.getLong(2) + " " + row.getString(3);
     String stamp = session.first(summary, joined, table.key()).orElse("");
@@ -168,23 +215,7 @@ public record FileLedger(Catalog catalog) {
       return known;
     }
     Map<String, LoadedFile> files = new HashMap<>();
-    String columns =
-        "f.file_url, f.run_id, f.file_bytes, f.file_version, "
-            + (format < 2 ? "NULL, 0" : "f.file_checksum, f.has_lineage");
-    session
-        .query(
-            "SELECT " + columns + ofPublishedRuns() + " AND f.superseded = 0 ORDER BY f.run_id",
-            row ->
-                Map.entry(
-                    row.getString(1),
-                    new LoadedFile(
-                        row.getString(2),
-                        row.getLong(3),
-                        row.getString(4),
-                        row.getString(5),
-                        row.getInt(6) == 1)),
-            table.key())
-        .forEach(file -> files.put(file.getKey(), file.getValue()));
+    loads(session, format, table).forEach(file -> files.put(file.getKey(), file.getValue()));
     return new LoadedFiles(stamp, files);
   }
 
@@ -192,8 +223,8 @@ public record FileLedger(Catalog catalog) {
    * A warning, if the table has no row though its files gave it some. It must have had a file. A
    * login that may not look gets none.
    */
-  public Optional<String> warnIfEmptied(Session session, TableName table, LoadedFiles loaded)
-      throws SQLException {
+  public Optional<String> warnIfEmptied(
+      Session session, long format, TableName table, LoadedFiles loaded) throws SQLException {
     try {
       if (session.number("SELECT TOP 1 1 FROM " + catalog.dialect().quote(table)) == 1) {
         return Optional.empty();
@@ -204,28 +235,24 @@ public record FileLedger(Catalog catalog) {
       }
       return Optional.empty();
     }
-    // The statement must leave alone the files that this run may be about to load.
-    String last = Collections.max(loaded.byUrl().values().stream().map(LoadedFile::run).toList());
+
     long rows =
         session.number(
             "SELECT SUM(rows_written) FROM "
                 + catalog.quoted("tables")
                 + " WHERE table_key = ? AND run_id IN (SELECT f.run_id"
-                + ofPublishedRuns()
+                + ofPublishedRuns(format)
                 + " AND f.superseded = 0)",
             table.key(),
             table.key());
     return Optional.of(
             String.format(
                 "Warning: table %s is empty, though %s been loaded into it. If it was dropped and"
-                    + " made again, or emptied by mistake, make them new again with: UPDATE %s SET"
-                    + " superseded = 1 WHERE table_key = '%s' AND run_id <= '%s'",
+                    + " made again, or emptied by mistake, load them again with penstock run"
+                    + " --full-refresh.",
                 table,
                 Wording.count(loaded.byUrl().size(), "file")
-                    + (loaded.byUrl().size() == 1 ? " has" : " have"),
-                catalog.own("files"),
-                table.key(),
-                last))
+                    + (loaded.byUrl().size() == 1 ? " has" : " have")))
         .filter(any -> rows > 0);
   }
 }

@@ -9,12 +9,8 @@ import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDateTime;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Executors;
@@ -100,11 +96,7 @@ public final class Lease implements AutoCloseable {
 
   private boolean isDead(String other) throws SQLException {
     if (!catalog.dialect().canHoldLease()) {
-      return LocalDateTime.parse(
-              other.substring(0, 15), DateTimeFormatter.ofPattern("uuuuMMdd_HHmmss", Locale.ROOT))
-          .toInstant(ZoneOffset.UTC)
-          .plus(LONGEST_RUN)
-          .isBefore(Instant.now());
+      return Ledger.startOf(other).plus(LONGEST_RUN).isBefore(Instant.now());
     }
     try (Session probe = catalog.database().open()) {
       return catalog.dialect().tryLock(probe, catalog.own("locks"), "run " + other);

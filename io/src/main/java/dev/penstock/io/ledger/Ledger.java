@@ -11,6 +11,7 @@ import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
@@ -25,6 +26,19 @@ public record Ledger(Catalog catalog) {
   public static final String PUBLISHED = "published";
   public static final String PUBLISHING = "publishing";
   public static final String FAILED = "failed";
+  public static final String NOTHING_NEW = "nothing_new";
+  public static final String UNDONE = "undone";
+
+  /**
+   * A run's id begins with its start, to the second. The name of its staging spells it with
+   * underscores.
+   */
+  public static Instant startOf(String run) {
+    return LocalDateTime.parse(
+            run.substring(0, 15).replace('_', '-'),
+            DateTimeFormatter.ofPattern("uuuuMMdd-HHmmss", Locale.ROOT))
+        .toInstant(ZoneOffset.UTC);
+  }
 
   public String status(Session session, String run) throws SQLException {
     String query = "SELECT status FROM " + catalog.quoted("runs") + " WHERE run_id = ?";
@@ -133,7 +147,7 @@ public record Ledger(Catalog catalog) {
     }
   }
 
-  private static String time(Instant instant) {
+  static String time(Instant instant) {
     return DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSS", Locale.ROOT)
         .format(instant.atOffset(ZoneOffset.UTC));
   }

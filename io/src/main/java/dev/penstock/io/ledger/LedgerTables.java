@@ -64,7 +64,7 @@ public record LedgerTables(Catalog catalog) {
           OF_TABLE
               + "file_url nvarchar(4000), file_bytes bigint, file_version nvarchar(200),"
               + " rows_accepted bigint, rows_rejected bigint, superseded int, file_checksum"
-              + " nvarchar(40), has_lineage int",
+              + " nvarchar(40), has_lineage int, loaded_at datetime2(3)",
           "",
           "table_key");
   static final Shape REJECTS =
@@ -136,6 +136,14 @@ public record LedgerTables(Catalog catalog) {
         for (Shape shape : older) {
           addColumns(session, shape);
           index(session, shape);
+        }
+        // In format 1, deleting a run made its files new. Now they stay loaded unless marked.
+        if (format == 1) {
+          session.execute(
+              String.format(
+                  "UPDATE %s SET superseded = 1 WHERE superseded = 0 AND run_id NOT IN (SELECT"
+                      + " run_id FROM %s)",
+                  catalog.quoted("files"), catalog.quoted("runs")));
         }
       }
     }

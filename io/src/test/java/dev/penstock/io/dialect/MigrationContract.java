@@ -37,6 +37,7 @@ interface MigrationContract extends Contract {
             "tables rows_outdated",
             "files file_checksum",
             "files has_lineage",
+            "files loaded_at",
             "rejects table_name",
             "rejects rule_name")) {
       database().execute("ALTER TABLE penstock_" + column.replace(" ", " DROP COLUMN "));
@@ -114,5 +115,26 @@ interface MigrationContract extends Contract {
     assertThat(content(table()), is("1,a"));
     assertThat(
         database().query("SELECT COUNT(*), COUNT(file_checksum) FROM penstock_files"), is("2,1"));
+  }
+
+  @Test
+  default void aFileWhoseRunWasDeletedUnderFormat1StaysNew() {
+    assumeFalse(database().isFabric(), "format 1 was never stored there");
+    WriteToSqlServer write = database().table(table());
+    csv("a.csv", "id,v\n1,a\n");
+    RunRecord first = load(feed(), write).ok();
+    returnToFormat1();
+    database().execute("DELETE FROM penstock_runs WHERE run_id = '" + first.id() + "'");
+    load("SELECT 1 AS id", database().table(other())).ok();
+    assertThat(load(feed(), write).ok().files().size(), is(1));
+  }
+
+  @Test
+  default void deletingARunMakesNoFileNew() {
+    WriteToSqlServer write = database().table(table());
+    csv("a.csv", "id,v\n1,a\n");
+    RunRecord first = load(feed(), write).ok();
+    database().execute("DELETE FROM penstock_runs WHERE run_id = '" + first.id() + "'");
+    assertFalse(load(feed(), write).ok().published());
   }
 }
