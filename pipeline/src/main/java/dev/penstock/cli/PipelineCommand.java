@@ -13,8 +13,7 @@ abstract class PipelineCommand extends DatabaseCommand {
   @Unmatched List<String> beamFlags = new ArrayList<>();
 
   Loader loader(Job job, CommandRunner engine, Consumer<Pipeline> steps) {
-    Loader loader =
-        new Loader(job.name(), job.configure(CommandRunner.options(beamFlags)), steps, engine);
+    Loader loader = job.loader(CommandRunner.options(beamFlags), steps, engine);
     main.whenStopped(loader::cancel);
     return loader;
   }

@@ -11,9 +11,13 @@ import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.io.files.ReadFiles;
+import dev.penstock.io.load.Loader;
+import dev.penstock.io.load.Runner;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.storage.Storage;
+import dev.penstock.io.table.WriteSpec;
 import dev.penstock.job.yaml.YamlFile;
 import dev.penstock.rows.Schemas;
 import java.time.ZoneId;
@@ -22,6 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.annotations.Internal;
 import org.apache.beam.sdk.options.PipelineOptions;
@@ -49,6 +54,34 @@ public record Job(
     zone.ifPresent(given -> own.setTimeZone(given.getId()));
     ansi.ifPresent(own::setAnsi);
     return options;
+  }
+
+  public List<WriteSpec> writes() {
+    return steps.stream()
+        .filter(Step::writes)
+        .map(step -> ((WriteToSqlServer) step.transform()).spec())
+        .toList();
+  }
+
+  /** A loader whose pipelines some code builds from this job. */
+  public Loader loader(PipelineOptions options, Consumer<Pipeline> build, Runner runner) {
+    Loader loader = new Loader(name(), configure(options), build, runner);
+    loader.expect(writes());
+    return loader;
+  }
+
+  /** Whether no reader of new files feeds the step of this name. */
+  public boolean seesNoNewFiles(String name, boolean onlyNewUnlessTold) {
+    Set<String> feeding =
+        new StepGraph(steps)
+            .upstream(steps.stream().filter(step -> step.name().equals(name)).toList());
+    return !feeding.isEmpty()
+        && steps.stream()
+            .filter(step -> feeding.contains(step.name()))
+            .noneMatch(
+                step ->
+                    step.transform() instanceof ReadFiles<?> reader
+                        && reader.takesOnlyNewFiles(onlyNewUnlessTold));
   }
 
   public Job requireWrite() {

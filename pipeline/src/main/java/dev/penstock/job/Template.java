@@ -3,7 +3,6 @@ package dev.penstock.job;
 import dev.penstock.PenstockOptions;
 import dev.penstock.io.LoadResult;
 import dev.penstock.io.jdbc.DatabaseUrl;
-import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.Runner;
 import dev.penstock.io.run.ScanRules;
 import java.util.LinkedHashMap;
@@ -52,9 +51,7 @@ public final class Template {
     String zone = callers.getTimeZone();
     boolean ansi = callers.getAnsi();
     try {
-      return new LoadResult(
-          new Loader(job.name(), job.configure(options), job::addTo, Runner.PLAIN)
-              .run(new ScanRules()));
+      return new LoadResult(job.loader(options, job::addTo, Runner.PLAIN).run(new ScanRules()));
     } finally {
       callers.setTimeZone(zone);
       callers.setAnsi(ansi);

@@ -1,5 +1,6 @@
 package dev.penstock.watch;
 
+import dev.penstock.BadDataException;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.io.database.CommitStateUnknownException;
@@ -47,6 +48,7 @@ public final class Watch {
 
   private final Backlog backlog = new Backlog();
   private final Set<String> told = new HashSet<>();
+  private final Job job;
   private final Duration pause;
   private final Listener listener;
   private final ScanRules rules;
@@ -70,6 +72,7 @@ public final class Watch {
               + " has only_new_files: false, so a watch would never run it. Set it to true on the"
               + " reader whose files are to start a run, or use penstock run.");
     }
+    this.job = job;
     this.pause = pause;
     this.listener = listener;
     boolean implied = readers.stream().noneMatch(reader -> reader.takesOnlyNewFiles(false));
@@ -119,13 +122,17 @@ public final class Watch {
         listener.note("The run that was under way was stopped, and published nothing.");
         return Optional.empty();
       }
-      List<String> files = loader.record().attempted();
+      List<String> files = loader.record().suspects();
       boolean isTransient =
           e instanceof OutageException || e instanceof CommitStateUnknownException;
       boolean blameless =
           isTransient
               || files.isEmpty()
-              || (!backlog.isNarrowing() && loader.dryRun().failsWithoutFiles(rules));
+              || (e instanceof BadDataException bad
+                  ? bad.step()
+                      .filter(step -> job.seesNoNewFiles(step, rules.impliesNewFiles()))
+                      .isPresent()
+                  : loader.dryRun().failsWithoutFiles(rules));
       if (!isTransient
           && (e instanceof InvalidJobException ? !hasPublished : blameless && !hasWorked)) {
         throw e;

@@ -331,17 +331,6 @@ public final class LoadTransaction implements AutoCloseable {
     return true;
   }
 
-  /** Notes a failed run for the history, if the database can be reached at the first try. */
-  public void recordFailure(RunEntry run, String message) {
-    try (Session session = database.take()) {
-      if (area.hasLedger() && ledger.status(session, run.id()).isEmpty()) {
-        ledger.recordRun(session, run, Ledger.FAILED, 0, message);
-      }
-    } catch (SQLException expected) {
-      // The run's own failure is the one to report.
-    }
-  }
-
   /** Clears the staging. False if some is left, for a later run to clear. */
   public boolean clear() {
     return area.clear(published);

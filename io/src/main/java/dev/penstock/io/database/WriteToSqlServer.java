@@ -285,6 +285,11 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
   }
 
   @Internal
+  public WriteSpec spec() {
+    return spec;
+  }
+
+  @Internal
   public String tableName() {
     return spec.table.toString();
   }

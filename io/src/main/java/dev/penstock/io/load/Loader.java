@@ -3,9 +3,9 @@ package dev.penstock.io.load;
 import static java.util.Objects.requireNonNull;
 import static java.util.function.Predicate.not;
 
+import dev.penstock.BadDataException;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
-import dev.penstock.Secrets;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.database.CommitStateUnknownException;
 import dev.penstock.io.jdbc.Cancellation;
@@ -13,7 +13,6 @@ import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.reject.TooManyRejectsException;
-import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.run.LoadAttempt;
@@ -23,6 +22,7 @@ import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.table.TableResult;
+import dev.penstock.io.table.WriteSpec;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -45,6 +45,7 @@ public final class Loader {
 
   private final PipelineBuilder builder;
 
+  private final RunLog log;
   private volatile RunRecord record;
   private @Nullable LoadTransaction transaction;
 
@@ -56,6 +57,12 @@ public final class Loader {
     Platform.current().require();
     builder = new PipelineBuilder(job, options, steps, runner, new NewFiles(), new Cancellation());
     record = new RunRecord(job);
+    log = new RunLog(Retries.of(options));
+  }
+
+  /** Names the job's writes, so that a run which ends before it reaches them is recorded too. */
+  public void expect(List<WriteSpec> writes) {
+    log.learn(writes);
   }
 
   /** The run that is going on, or the last. */
@@ -71,38 +78,28 @@ public final class Loader {
 
   /** An interrupt stops the run, and is set again once the run has cleared up. */
   public RunRecord run(ScanRules rules) {
+    return run(rules, new RunRecord(builder.job()));
+  }
+
+  /** The same, for a run that has been given its id already. */
+  public RunRecord run(ScanRules rules, RunRecord begun) {
     boolean stopped = false;
-    record = new RunRecord(builder.job());
-    PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
-    memory.infersWhenIdle = rules.watching();
+    record = begun;
     try {
-      AtomicInteger builds = new AtomicInteger();
-      Supplier<LoadAttempt> next =
-          () ->
-              builder.build(
-                  record, record.id() + "." + builds.getAndIncrement(), rules, false, memory);
-      for (int i = 0; i < MOST_ATTEMPTS; i++) {
-        // One machine's Spark retries no task, so a read of a table that breaks starts all anew.
-        if (Retries.of(builder.options())
-            .call(Database::failedTransiently, () -> attempt(next.get(), rules, memory))) {
-          return record;
-        }
-      }
-      throw new PenstockException(
-          "the files had to be read "
-              + MOST_ATTEMPTS
-              + " times, and still contradict what was guessed, or other runs keep loading them or"
-              + " altering the tables. Give a schema and an encoding.");
-    } catch (NoNewFilesException e) {
+      attemptAll(rules);
+      log.ended(record, rules);
       return record;
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
       stopped = Thread.interrupted() || e instanceof RunStoppedException;
       PenstockException failure =
           stopped && !(e instanceof CommitStateUnknownException)
               ? new RunStoppedException(e)
-              : PenstockException.within(e).orElseGet(() -> unforeseen(e));
-      if (transaction != null && !(failure instanceof CommitStateUnknownException)) {
-        transaction.recordFailure(record.entry(), failure.getMessage());
+              : PenstockException.within(e).orElseGet(() -> Unforeseen.explain(e));
+      record.blamesFiles |= failure instanceof BadDataException;
+      // A database that could not be reached is not tried again, nor waited for after a stop.
+      boolean reachable = transaction != null || (record.database == null && !stopped);
+      if (reachable && !(failure instanceof CommitStateUnknownException)) {
+        log.failed(record, rules, failure);
       }
       throw failure;
     } finally {
@@ -114,26 +111,37 @@ public final class Loader {
     }
   }
 
-  private static PenstockException unforeseen(Exception failure) {
-
-    Throwable root = ExceptionUtils.getRootCause(failure);
-    if (Database.failedTransiently(failure)) {
-      return new OutageException(
-          "reading from the database broke off again and again: "
-              + Secrets.mask(String.valueOf(root.getMessage()))
-              + ". Try again later.",
-          failure);
+  private void attemptAll(ScanRules rules) {
+    PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
+    memory.infersWhenIdle = rules.watching();
+    AtomicInteger builds = new AtomicInteger();
+    Supplier<LoadAttempt> next =
+        () -> build(record.id() + "." + builds.getAndIncrement(), rules, memory);
+    try {
+      for (int i = 0; i < MOST_ATTEMPTS; i++) {
+        // One machine's Spark retries no task, so a read of a table that breaks starts all anew.
+        if (Retries.of(builder.options())
+            .call(Database::failedTransiently, () -> attempt(next.get(), rules, memory))) {
+          return;
+        }
+      }
+    } catch (NoNewFilesException e) {
+      return;
     }
-    return new PenstockException(
-        root instanceof OutOfMemoryError
-            ? "the run ran out of memory. Give it more, with JAVA_OPTS=-Xmx8g or"
-                + " --executor-memory, or lower --shardBytes."
-            : Platform.current()
-                .explain(root)
-                .orElse(
-                    "the pipeline failed: "
-                        + Secrets.mask(root.toString()).lines().findFirst().orElse("")),
-        failure);
+    throw new PenstockException(
+        "the files had to be read "
+            + MOST_ATTEMPTS
+            + " times, and still contradict what was guessed, or other runs keep loading them or"
+            + " altering the tables. Give a schema and an encoding.");
+  }
+
+  /** The new files give the steps their schema, so they may be why that fails. */
+  private LoadAttempt build(String id, ScanRules rules, PipelineBuilder.Memory memory) {
+    record.blamesFiles = true;
+    LoadAttempt attempt = builder.build(record, id, rules, false, memory);
+    record.blamesFiles = false;
+    log.learn(attempt.writes.stream().map(TableWrite::spec).toList());
+    return attempt;
   }
 
   private void finish() {
@@ -151,12 +159,12 @@ public final class Loader {
   private boolean attempt(LoadAttempt attempt, ScanRules rules, PipelineBuilder.Memory memory) {
     if (!memory.isProvisional()) {
       IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
-      blamingNoFile(() -> refuse(checks.mistakes()));
+      refuse(checks.mistakes());
       checks.warnings().forEach(record::note);
     }
     List<TableWrite> due = attempt.writes.stream().filter(TableWrite::isDue).toList();
     if (!attempt.writes.isEmpty()) {
-      blamingNoFile(() -> connect(attempt));
+      connect(attempt);
       LoadTransaction open = requireNonNull(transaction);
       boolean idle =
           rules.watching() && record.attempted.isEmpty() && attempt.run.leftOut().containsAll(owed);
@@ -164,7 +172,7 @@ public final class Loader {
       if (memory.leaveProvisional() || news) {
         return false;
       }
-      blamingNoFile(() -> lookAtLoaded(open, attempt));
+      lookAtLoaded(open, attempt);
       if (attempt.problems.isEmpty() && (due.isEmpty() || idle)) {
         attempt.notes().forEach(record::note);
         return true;
@@ -181,7 +189,7 @@ public final class Loader {
       }
     } catch (Exception e) { // Spark throws checked exceptions without declaring them.
       if (PenstockException.within(e).orElse(null) instanceof TooManyRejectsException refusal) {
-        throw refusal.placed(attempt::place);
+        throw refusal.placed(attempt::place, attempt::isOfNewFile);
       }
       throw e;
     }
@@ -202,14 +210,6 @@ public final class Loader {
                           record.standingNotes.add(warning);
                           record.note(warning);
                         }));
-  }
-
-  /** A watch sets aside the files of a failed run, but a failure of this work is none of theirs. */
-  private void blamingNoFile(Runnable work) {
-    List<String> attempted = record.attempted;
-    record.attempted = List.of();
-    work.run();
-    record.attempted = attempted;
   }
 
   private static void refuse(List<InvalidJobException> mistakes) {
@@ -245,7 +245,7 @@ public final class Loader {
             attempt,
             builder.newFiles().known(due)));
     if (!problems.isEmpty()) {
-      record.attempted = attempt.problems.isEmpty() ? record.attempted : List.of();
+      record.blamesFiles = attempt.problems.isEmpty();
       throw new PenstockException(String.join("\n", problems));
     }
     if (open.requestTexts(attempt)) {
@@ -262,7 +262,7 @@ public final class Loader {
   private boolean publish(LoadTransaction open, LoadAttempt attempt, List<TableWrite> due) {
     record.enter(Phase.PUBLISHING);
     RunEntry entry = record.entry();
-    blamingNoFile(() -> due.forEach(write -> IncrementalChecks.requireAnyAccepted(write, entry)));
+    due.forEach(write -> IncrementalChecks.requireAnyAccepted(write, entry));
 
     Optional<List<TableResult>> tables =
         open.publish(record.running, entry, builder.newFiles().known(due), attempt::note);

@@ -63,6 +63,7 @@ public final class RunRecord {
   List<RuleResult> rules = List.of();
   Set<String> changed = Set.of();
   List<String> attempted = List.of();
+  boolean blamesFiles;
   private List<TableResult> tables = List.of();
   List<Boolean> written = List.of();
   @Nullable DatabaseUrl database;
@@ -153,6 +154,13 @@ public final class RunRecord {
   /** The new files that the run set out to load, in order. */
   public List<String> attempted() {
     return attempted;
+  }
+
+  /**
+   * After a failure, the new files among which its evidence lies. None if it says nothing of them.
+   */
+  public List<String> suspects() {
+    return blamesFiles ? attempted : List.of();
   }
 
   /** Those of the readers, the rules and the tables. */

@@ -139,11 +139,11 @@ final class RejectedKeys {
   }
 
   static PenstockException unreadable(OutputTable output, Reject reject, String why) {
-    return new PenstockException(
+    return output.write.refusal(
         String.format(
             "%s\n"
-                + "The key of that record cannot be read, so delete_missing might delete its row"
-                + " from table %s.%s Correct the record.",
+                + "The key of that record cannot be read, so delete_missing might delete its"
+                + " row from table %s.%s Correct the record.",
             reject.describe(), output.table, why));
   }
 }

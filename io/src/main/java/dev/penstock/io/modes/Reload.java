@@ -3,7 +3,6 @@ package dev.penstock.io.modes;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.jdbc.Session;
@@ -144,12 +143,14 @@ record Reload(StagedRows rows, @Nullable RememberedKeys remembered) {
                   "SELECT TOP 1 1" + rows.from() + " AND " + ofFile,
                   FileLedger.asFileOrArchive(file.url()))
               == 0) {
-        throw new PenstockException(
-            String.format(
-                "%s was not reloaded, since all of its records were rejected. Correct the file, or"
-                    + " the reader's keys or the rules.\n"
-                    + "%s",
-                file.name(), first.get().describe()));
+        throw rows.output()
+            .write
+            .refusal(
+                String.format(
+                    "%s was not reloaded, since all of its records were rejected. Correct the file,"
+                        + " or the reader's keys or the rules.\n"
+                        + "%s",
+                    file.name(), first.get().describe()));
       }
     }
   }

@@ -60,19 +60,19 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
   public void requireEnough(long rows, List<Reject> rejects) {
     Long least = output.spec().minRows;
     if (least != null && rows < least) {
-      throw new PenstockException(
+      throw output.write.refusal(
           String.format(
               "table %s was to get %s, but its min_rows is %s. Check that the input is whole, or"
                   + " lower min_rows.",
               output.table, Wording.count(rows, "row"), least));
     } else if (rows == 0 && !rejects.isEmpty() && output.write.overwrites()) {
-      throw new PenstockException(
+      throw output.write.refusal(
           String.format(
               "table %s was not overwritten, since all of its rows were rejected. Correct them.\n"
                   + "%s",
               output.table, rejects.get(0).describe()));
     } else if (rows == 0 && least == null && output.spec().deleteMissing) {
-      throw new PenstockException(
+      throw output.write.refusal(
           String.format(
               "table %s was to get no rows, and delete_missing takes that for a snapshot with"
                   + " nothing in it. Check that the input is whole. If it may be empty, set"

@@ -2,7 +2,6 @@ package dev.penstock.io.modes;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.penstock.PenstockException;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
@@ -175,7 +174,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   /** Inserts a selection of so many rows, with other values for some columns. */
   final long insert(long count, String selection, Map<String, String> others) throws SQLException {
     if (count > 0 && !output.plan.unfilled.problems().isEmpty()) {
-      throw new PenstockException(String.join("\n", output.plan.unfilled.problems()));
+      throw output.write.refusal(String.join("\n", output.plan.unfilled.problems()));
     }
     return apply(count, insertion(selection, others));
   }

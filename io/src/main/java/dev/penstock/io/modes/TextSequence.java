@@ -1,6 +1,5 @@
 package dev.penstock.io.modes;
 
-import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.table.SqlType;
@@ -84,16 +83,18 @@ record TextSequence(StagedRows rows, Session session) {
             String one = found.getString(1);
             String other = found.getString(2);
             if (Integer.signum(one.compareTo(other)) * compareMeanings(one, other) < 0) {
-              throw new PenstockException(
-                  String.format(
-                      "table %s, column %s is text, and would put the changes %s and %s of one key"
-                          + " in the wrong order. Give the column a type for numbers or times: with"
-                          + " a schema or column_types if the table is new, or else with ALTER"
-                          + " TABLE.",
-                      rows.output().table,
-                      rows.column(position).name(),
-                      Wording.quoted(one),
-                      Wording.quoted(other)));
+              throw rows.output()
+                  .write
+                  .refusal(
+                      String.format(
+                          "table %s, column %s is text, and would put the changes %s and %s of one"
+                              + " key in the wrong order. Give the column a type for numbers or"
+                              + " times: with a schema or column_types if the table is new, or else"
+                              + " with ALTER TABLE.",
+                          rows.output().table,
+                          rows.column(position).name(),
+                          Wording.quoted(one),
+                          Wording.quoted(other)));
             }
           }
         });

@@ -1,8 +1,10 @@
 package dev.penstock.io.reject;
 
+import dev.penstock.BadDataException;
 import dev.penstock.PenstockException;
 import dev.penstock.io.scan.Reject;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 /** Stops a run at a row that is one reject too many. Only the driver can name its file and line. */
@@ -16,7 +18,11 @@ public final class TooManyRejectsException extends PenstockException {
     this.maxRejects = maxRejects;
   }
 
-  public PenstockException placed(UnaryOperator<List<Reject>> places) {
-    return places.apply(List.of(reject)).get(0).beyond(maxRejects);
+  /** With the row's place. The test tells whether it may have come from a new file. */
+  public PenstockException placed(
+      UnaryOperator<List<Reject>> places, Predicate<Reject> isOfNewFile) {
+    Reject placed = places.apply(List.of(reject)).get(0);
+    PenstockException failure = placed.beyond(maxRejects);
+    return isOfNewFile.test(placed) ? new BadDataException(failure.getMessage()) : failure;
   }
 }

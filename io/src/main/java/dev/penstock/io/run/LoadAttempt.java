@@ -143,6 +143,16 @@ public final class LoadAttempt extends Pipeline implements Rules.Auditor {
     return placed;
   }
 
+  /** A row with no single origin may be, if new files feed the table that refused it. */
+  public boolean isOfNewFile(Reject reject) {
+    return reject.hasFile()
+        ? scans.stream().anyMatch(scan -> scan.onlyNewFiles() && scan.reads(reject.url()))
+        : writes.stream()
+            .filter(write -> !write.incrementalReaders().isEmpty())
+            .anyMatch(
+                write -> reject.table() == null || reject.table().endsWith(write.table().name()));
+  }
+
   public ProgressMeter meter() {
     return meter;
   }

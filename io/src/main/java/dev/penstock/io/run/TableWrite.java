@@ -1,5 +1,7 @@
 package dev.penstock.io.run;
 
+import dev.penstock.BadDataException;
+import dev.penstock.PenstockException;
 import dev.penstock.engine.plan.FieldFlow;
 import dev.penstock.engine.plan.Lineage;
 import dev.penstock.io.jdbc.DatabaseUrl;
@@ -109,5 +111,14 @@ public record TableWrite(
   /** With nothing new, a count or an outer join would still give rows, and write them again. */
   public boolean isDue() {
     return incrementalReaders().isEmpty() || !newFiles().isEmpty();
+  }
+
+  /**
+   * A failure for the rows that it was given. They are evidence against new files, if it has any.
+   */
+  public PenstockException refusal(String message) {
+    return incrementalReaders().isEmpty()
+        ? new PenstockException(message)
+        : new BadDataException(message);
   }
 }

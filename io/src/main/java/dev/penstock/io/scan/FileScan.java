@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
+import dev.penstock.BadDataException;
 import dev.penstock.PenstockException;
 import dev.penstock.engine.plan.Scan;
 import dev.penstock.io.retry.OutageException;
@@ -60,7 +61,16 @@ public final class FileScan implements Scan {
    */
   public record Run(
       String key, boolean onlyNewFiles, TaskResultChannel<PackResult> channel, ProgressMeter meter)
-      implements Serializable {}
+      implements Serializable {
+    /**
+     * A failure to read new files is theirs, unless their storage is out or the run was stopped.
+     */
+    PenstockException blame(PenstockException failure) {
+      return onlyNewFiles && failure.getClass() == PenstockException.class
+          ? new BadDataException(failure.getMessage(), null, failure)
+          : failure;
+    }
+  }
 
   /** The results of one task's splits. */
   public record PackResult(int pack, List<SplitResult> splits) implements Serializable {}
@@ -243,6 +253,11 @@ public final class FileScan implements Scan {
     return parts.keySet().stream().map(StoredFile::url).toList();
   }
 
+  /** Whether it reads the file or the entry of this URL. */
+  public boolean reads(String url) {
+    return splits.stream().anyMatch(split -> split.file().url().equals(url));
+  }
+
   public long bytes() {
     return splits.stream().mapToLong(FileSplit::bytes).sum();
   }
@@ -261,7 +276,11 @@ public final class FileScan implements Scan {
       }
       results.addAll(posted.get(pack));
     }
-    return audit(results, true, notes);
+    try {
+      return audit(results, true, notes);
+    } catch (PenstockException e) {
+      throw run.blame(e);
+    }
   }
 
   /** A preview does not read the whole of its files. */

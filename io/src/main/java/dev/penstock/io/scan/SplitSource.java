@@ -103,6 +103,14 @@ public final class SplitSource extends BoundedSource<RowBatch> {
 
     @Override
     public boolean advance() {
+      try {
+        return read();
+      } catch (PenstockException e) {
+        throw run == null ? e : run.blame(e);
+      }
+    }
+
+    private boolean read() {
       while (results.size() < splits.size()) {
         int index = results.size();
         FileSplit split = splits.get(index);

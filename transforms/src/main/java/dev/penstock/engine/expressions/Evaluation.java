@@ -1,5 +1,6 @@
 package dev.penstock.engine.expressions;
 
+import dev.penstock.BadDataException;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
@@ -69,7 +70,7 @@ public record Evaluation(String step, String timeZone, boolean ansi) implements 
           || e instanceof PenstockException) {
         throw e;
       }
-      throw new PenstockException("step " + Wording.quoted(step) + ": " + describe(e), e);
+      throw new BadDataException("step " + Wording.quoted(step) + ": " + describe(e), step, e);
     }
   }
 
