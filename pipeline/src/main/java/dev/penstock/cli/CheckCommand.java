@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.load.DryRun;
 import dev.penstock.io.load.Loader;
@@ -12,6 +13,7 @@ import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
+import dev.penstock.runner.CommandRunner;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -50,7 +52,7 @@ final class CheckCommand extends PipelineCommand {
 
   @Override
   public Integer call() {
-    Job job = arguments.bind(location, this, !offline);
+    Job job = arguments.bind(location, console().environment(), url(), !offline);
     Map<Step, PlanNode> steps = new LinkedHashMap<>();
     Map<String, PenstockException> failed = new LinkedHashMap<>();
     Consumer<Pipeline> build =

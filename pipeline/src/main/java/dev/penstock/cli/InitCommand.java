@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.ReaderArguments;
 import dev.penstock.io.delta.ReadDelta;
 import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.retry.Retries;

@@ -1,6 +1,7 @@
 package dev.penstock.cli;
 
 import dev.penstock.InvalidJobException;
+import dev.penstock.cli.flags.ReaderArguments;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.table.TableResult;

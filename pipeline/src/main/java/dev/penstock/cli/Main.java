@@ -9,6 +9,8 @@ import dev.penstock.console.Console;
 import dev.penstock.console.Logs;
 import dev.penstock.io.load.Platform;
 import dev.penstock.job.JobFile;
+import dev.penstock.runner.CommandRunner;
+import dev.penstock.runner.WarmUp;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;

@@ -2,6 +2,7 @@ package dev.penstock.cli;
 
 import dev.penstock.io.load.Loader;
 import dev.penstock.job.Job;
+import dev.penstock.runner.CommandRunner;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;

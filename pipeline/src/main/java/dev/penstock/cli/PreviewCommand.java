@@ -3,6 +3,8 @@ package dev.penstock.cli;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.JobArguments;
+import dev.penstock.cli.flags.ReaderArguments;
 import dev.penstock.console.Progress;
 import dev.penstock.engine.plan.PlanNode;
 import dev.penstock.io.files.ReadFiles;
@@ -18,6 +20,7 @@ import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
 import dev.penstock.report.RowPrinter;
 import dev.penstock.rows.RowBatch;
+import dev.penstock.runner.CommandRunner;
 import dev.penstock.transforms.Limit;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
@@ -111,7 +114,7 @@ final class PreviewCommand extends PipelineCommand {
   }
 
   private void job(long most, long wanted) {
-    Job job = arguments.bind(location, this, true).upTo(step);
+    Job job = arguments.bind(location, console().environment(), url(), true).upTo(step);
 
     Deque<RowObserver> observers = new ArrayDeque<>();
     try (CommandRunner engine = new CommandRunner()) {

@@ -19,6 +19,7 @@ import dev.penstock.job.Step;
 import dev.penstock.report.HtmlReport;
 import dev.penstock.report.JsonReport;
 import dev.penstock.report.Report;
+import dev.penstock.runner.CommandRunner;
 import java.io.ByteArrayInputStream;
 import java.time.ZoneId;
 import java.time.ZoneOffset;

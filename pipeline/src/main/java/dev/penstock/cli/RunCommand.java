@@ -1,5 +1,6 @@
 package dev.penstock.cli;
 
+import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.job.Job;
@@ -24,7 +25,7 @@ final class RunCommand extends PublishingCommand {
 
   @Override
   Job job() {
-    return arguments.bind(location, this, true);
+    return arguments.bind(location, console().environment(), url(), true);
   }
 
   /** Someone who forgot PENSTOCK_URL would otherwise look for the rows on a server. */

@@ -3,10 +3,12 @@ package dev.penstock.cli;
 import dev.penstock.Durations;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.job.Job;
 import dev.penstock.report.Report;
+import dev.penstock.runner.CommandRunner;
 import dev.penstock.watch.Watch;
 import java.time.Duration;
 import java.time.Instant;
@@ -52,7 +54,7 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
     Duration pause = Durations.parse("--every", every);
     Instant end =
         duration == null ? Instant.MAX : Instant.now().plus(Durations.parse("--for", duration));
-    Job job = arguments.bind(location, this, true).requireWrite();
+    Job job = arguments.bind(location, console().environment(), url(), true).requireWrite();
     Watch watch = new Watch(job, pause, this);
     Watch.Result result;
     try (CommandRunner engine = new CommandRunner()) {

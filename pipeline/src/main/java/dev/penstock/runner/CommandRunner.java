@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.runner;
 
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
@@ -32,7 +32,7 @@ import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
 
 /** Runs pipelines for the commands. Spark starts with the first, and stays warm for the next. */
-final class CommandRunner implements Runner, AutoCloseable {
+public final class CommandRunner implements Runner, AutoCloseable {
   private static final String PARTITIONS = "spark.default.parallelism";
   private static final long PARTITION_BYTES = 96L << 20;
 
@@ -40,7 +40,7 @@ final class CommandRunner implements Runner, AutoCloseable {
   private CompletableFuture<?> starting = CompletableFuture.completedFuture(true);
 
   /** Starts a local Spark in the background, for a job that is sure to need it. */
-  void startEarly() {
+  public void startEarly() {
     String master = defaultMaster();
     // Spark's UI and event log must wait until all secrets are known.
     if (!isRemote(master)
@@ -63,7 +63,7 @@ final class CommandRunner implements Runner, AutoCloseable {
   }
 
   /** Beam's options from the flags that the command did not know, with this product's defaults. */
-  static PipelineOptions options(List<String> flags) {
+  public static PipelineOptions options(List<String> flags) {
     for (String flag : flags) {
       if (!flag.matches("(?s)--\\w+(=.*)?")) {
         throw new InvalidJobException(
@@ -136,7 +136,7 @@ final class CommandRunner implements Runner, AutoCloseable {
    * YARN, which Synapse and Fabric use, fails a driver that starts Spark late or, with nothing to
    * load, never.
    */
-  static void greetYarn() {
+  public static void greetYarn() {
     if ("yarn".equals(System.getProperty("spark.master"))
         && "cluster".equals(System.getProperty("spark.submit.deployMode"))) {
       context(conf("yarn"));

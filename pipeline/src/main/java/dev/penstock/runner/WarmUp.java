@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.runner;
 
 import dev.penstock.PenstockOptions;
 import java.io.IOException;
@@ -12,13 +12,14 @@ import org.apache.beam.sdk.options.PipelineOptionsFactory;
 import org.apache.beam.sdk.options.PipelineOptionsRegistrar;
 
 /** Starts Beam while the job is read, and without the services that a command has no use for. */
-final class WarmUp {
-  static final Set<String> PIPELINE_COMMANDS = Set.of("run", "load", "watch", "preview", "check");
+public final class WarmUp {
+  public static final Set<String> PIPELINE_COMMANDS =
+      Set.of("run", "load", "watch", "preview", "check");
 
   private WarmUp() {}
 
   /** It is for a process that is Penstock's alone, since Beam looks for its services only once. */
-  static void begin(String command) {
+  public static void begin(String command) {
     if (PIPELINE_COMMANDS.contains(command)) {
       // H2 would look up each value that it reads or writes, to share it with an equal one.
       System.setProperty("h2.objectCache", "false");

@@ -1,4 +1,4 @@
-package dev.penstock.cli;
+package dev.penstock.cli.flags;
 
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
@@ -8,21 +8,22 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The flags that give a job's parameters their values. */
-final class JobArguments {
+public final class JobArguments {
   @Option(
       names = {"-p", "--param"},
       paramLabel = "NAME=VALUE",
       description = "Set a parameter of the job.")
-  Map<String, String> parameters = new LinkedHashMap<>();
+  public Map<String, String> parameters = new LinkedHashMap<>();
 
   @Option(
       names = "--params",
       paramLabel = "FILE",
       description = "Take parameters from a YAML or JSON file.")
-  @Nullable String file;
+  public @Nullable String file;
 
-  Job bind(String location, DatabaseCommand command, boolean secretsNeeded) {
-    return JobFile.read(location, command.console().environment())
-        .bind(new JobFile.Call(parameters, file, command.url(), secretsNeeded));
+  public Job bind(
+      String location, Map<String, String> environment, String url, boolean secretsNeeded) {
+    return JobFile.read(location, environment)
+        .bind(new JobFile.Call(parameters, file, url, secretsNeeded));
   }
 }
