@@ -71,7 +71,11 @@ final class ReaderTypes {
             "max_rejects",
             T::withMaxRejects,
             "How many bad records may go to penstock_rejects. The default is 0.")
-        .flag("only_new_files", T::withOnlyNewFiles, onlyNew);
+        .flag("only_new_files", T::withOnlyNewFiles, onlyNew)
+        .number(
+            "min_files",
+            T::withMinFiles,
+            "A run with fewer files for this step fails. With 0, its path may be empty.");
   }
 
   static StepType<ReadCsv> csv() {

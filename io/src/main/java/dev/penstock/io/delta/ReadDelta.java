@@ -26,7 +26,7 @@ import org.apache.spark.sql.types.DataTypes;
  */
 public final class ReadDelta extends ReadFiles<ReadDelta> {
   private static final Set<String> KEYS =
-      Set.of("version", "timestamp", "only_new_files", "max_rejects");
+      Set.of("version", "timestamp", "only_new_files", "max_rejects", "min_files");
 
   private final boolean travels;
 

@@ -159,6 +159,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return with("only_new_files", onlyNew);
   }
 
+  /**
+   * Fails the run if this reader has fewer files for it. With 0, a path that has no data is no
+   * error, and a table that no file feeds is left alone.
+   */
+  public final T withMinFiles(int count) {
+    return with("min_files", within("min_files", count, Integer.MAX_VALUE));
+  }
+
   /** Makes columns of folders such as {@code year=2024}. It is on by default for Parquet alone. */
   public final T withPartitionColumns(boolean fromFolders) {
     return with("partition_columns", fromFolders);
@@ -201,6 +209,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
     return request.format().takes("min_age") ? withMinAge(Duration.ZERO) : copy(request);
   }
 
+  /** The same reader, of only a part of its path, in the same store. */
+  @Internal
+  public final T narrowedTo(Location part) {
+    ReadOptions options =
+        request.options().with("part", part.path()).with("part_label", part.label());
+    return copy(new Request(request.path(), request.storage(), request.format(), options));
+  }
+
   /** The same reader, which fails where it would warn of a record that looks like no data. */
   @Internal
   public final T stoppingInDoubt() {
@@ -235,10 +251,10 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
                   lister,
                   PartitionFilter.of(pipeline, uses, parameters)));
       return attempt.scans.get(attempt.scans.size() - 1);
-    } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false)) {
+    } else if (options.maxRejects() > 0 || takesOnlyNewFiles(false) || options.has("min_files")) {
       throw new InvalidJobException(
-          "max_rejects and only_new_files need the tables of a run. Build this pipeline inside"
-              + " Load.run.");
+          "max_rejects, min_files and only_new_files need the tables of a run. Build this pipeline"
+              + " inside Load.run.");
     }
     FileIndex index = MinAge.of(options, new ScanRules()).whole(lister).requireData();
     return FileScan.of(
@@ -249,11 +265,14 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   }
 
   private FileIndex list(ZoneId zone, Retries retries) {
-    return index(
-        request.storage().resolve(request.path(), retries),
-        request.format(),
-        request.options(),
-        zone);
+    Location whole = request.storage().resolve(request.path(), retries);
+    ReadOptions options = request.options();
+    Location location =
+        new Location(
+            whole.store(),
+            options.text("part").orElse(whole.path()),
+            options.text("part_label").orElse(whole.label()));
+    return index(location, request.format(), options, zone);
   }
 
   @Internal

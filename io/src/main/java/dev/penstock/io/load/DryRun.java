@@ -60,6 +60,7 @@ public final class DryRun {
   private Checked check(ScanRules rules, @Nullable Consumer<String> script) {
     PipelineBuilder.Memory memory = new PipelineBuilder.Memory();
     memory.infersWhenIdle = true;
+    memory.isDryRun = true;
     Supplier<LoadAttempt> build =
         () -> builder.build(record, record.id(), rules, script != null, memory);
     LoadAttempt attempt = build.get();

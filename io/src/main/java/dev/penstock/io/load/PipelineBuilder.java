@@ -12,6 +12,7 @@ import dev.penstock.io.load.RunRecord.Phase;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.LoadAttempt.Choice;
 import dev.penstock.io.run.LoadAttempt.Inference;
+import dev.penstock.io.run.MinFiles;
 import dev.penstock.io.run.NoNewFilesException;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.run.TableWrite;
@@ -64,6 +65,8 @@ record PipelineBuilder(
      * checked.
      */
     boolean infersWhenIdle;
+
+    boolean isDryRun;
 
     /**
      * To be called once the ledger has been read. True if the last pipeline was built without it.
@@ -129,6 +132,17 @@ record PipelineBuilder(
                   oldEnough,
                   rules,
                   memory);
+          if (!rules.watching()) {
+            new MinFiles(index, reader)
+                .shortfall(choice.files().size(), true)
+                .ifPresent(
+                    problem -> {
+                      if (!memory.isDryRun) {
+                        throw new PenstockException(problem);
+                      }
+                      findings.notes().add("Warning: a run would fail now: " + problem);
+                    });
+          }
           choice.files().forEach(file -> attempted.add(file.url()));
           record.attempted = List.copyOf(attempted);
           return choice;
@@ -154,6 +168,7 @@ record PipelineBuilder(
     }
     findings.notes().forEach(attempt::note);
     record.standingNotes.addAll(findings.notes());
+    record.standingNotes.addAll(attempt.standingNotes);
     record.changed = findings.changed();
     attempt.problems.addAll(findings.problems());
     if (runner.isRemote(options)

@@ -79,6 +79,8 @@ public final class LoadAttempt extends Pipeline implements Rules.Auditor {
   public final List<TableWrite> writes = new ArrayList<>();
   public final List<DatabaseUrl> databasesRead = new ArrayList<>();
 
+  public final Set<String> standingNotes = new LinkedHashSet<>();
+
   /** What the readers found that must stop the run. */
   public final List<String> problems = new ArrayList<>();
 
@@ -164,6 +166,12 @@ public final class LoadAttempt extends Pipeline implements Rules.Auditor {
   /** Tells the user of a guess, or of anything else that the counts do not show. */
   public synchronized void note(String sentence) {
     notes.add(sentence);
+  }
+
+  /** A note on a state, which comes up again at every run. */
+  void noteStanding(String sentence) {
+    note(sentence);
+    standingNotes.add(sentence);
   }
 
   public synchronized List<String> notes() {

@@ -3,6 +3,7 @@ package dev.penstock.io.run;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.engine.plan.PartitionFilter;
+import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.run.LoadAttempt.Choice;
 import dev.penstock.io.run.LoadAttempt.Inference;
@@ -16,6 +17,7 @@ import dev.penstock.io.storage.StoredFile;
 import dev.penstock.rows.Hidden;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -48,13 +50,26 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     }
     MinAge minAge = MinAge.of(options, attempt.run.rules());
     // A lookup that read as no rows would drop the new files' rows in a join.
+    boolean mayBeEmpty = options.isZero("min_files") || (onlyNew && minAge.watching());
+    Supplier<FileIndex> ready = onlyNew ? lister : () -> minAge.whole(lister);
     Supplier<FileIndex> listing =
-        !onlyNew
-            ? () -> minAge.whole(lister).requireData()
-            : minAge.watching() ? lister : () -> lister.get().requireFiles();
+        mayBeEmpty
+            ? ready
+            : onlyNew ? () -> ready.get().requireFiles() : () -> ready.get().requireData();
     FileIndex earlier = attempt.run.indexes().get(key);
     FileIndex index = earlier != null ? earlier.select(filter) : listing.get();
     attempt.run.indexes().put(key, index);
+    if (!onlyNew) {
+      new MinFiles(index, options)
+          .shortfall(index.files.size(), false)
+          .ifPresent(
+              problem -> {
+                throw new OutageException(problem, null);
+              });
+    }
+    // A file that has only just been created may be about to get its bytes.
+    Optional<String> empty = MinFiles.describe(minAge.oldEnough(index, index.empty, note -> {}));
+    empty.ifPresent(attempt::noteStanding);
     Choice chosen =
         onlyNew
             ? attempt.newFiles.choose(
@@ -65,7 +80,8 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     if (choice.typical().isEmpty() && options.schema().isEmpty()) {
       throw new NoNewFilesException(
           index.location.label()
-              + " has no file yet to infer a schema from, and its reader has no schema.");
+              + " has no file yet to infer a schema from, and its reader has no schema."
+              + empty.map(" "::concat).orElse(""));
     } else if (index.matchesNothing()) {
       attempt.note(index.location.label() + " matches no file yet. If it should, check the path.");
     }

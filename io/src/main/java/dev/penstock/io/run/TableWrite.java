@@ -15,6 +15,7 @@ import dev.penstock.io.worker.RowTotal;
 import dev.penstock.rows.Hidden;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.rows.RowBatchCoder;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import org.apache.beam.sdk.values.KV;
@@ -108,9 +109,15 @@ public record TableWrite(
     return incrementalReaders().stream().flatMap(reader -> reader.urls().stream()).toList();
   }
 
-  /** With nothing new, a count or an outer join would still give rows, and write them again. */
+  /**
+   * With nothing new, a count or an outer join would still give rows, and write them again. Nor
+   * does an empty folder empty a table.
+   */
   public boolean isDue() {
-    return incrementalReaders().isEmpty() || !newFiles().isEmpty();
+    Collection<FileScan> readers = lineage().readers();
+    return incrementalReaders().isEmpty()
+        ? readers.isEmpty() || !readers.stream().allMatch(reader -> reader.index().listed.isEmpty())
+        : !newFiles().isEmpty();
   }
 
   /**
