@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 public final class InvalidJobException extends PenstockException {
   private final @Nullable String subject;
   private final @Nullable String lack;
+  private final @Nullable String missingKind;
 
   public InvalidJobException(String message) {
     this(message, null);
@@ -16,13 +17,18 @@ public final class InvalidJobException extends PenstockException {
 
   @Internal
   public InvalidJobException(String message, @Nullable String subject) {
-    this(message, subject, null);
+    this(message, subject, null, null);
   }
 
-  private InvalidJobException(String message, @Nullable String subject, @Nullable String lack) {
+  private InvalidJobException(
+      String message,
+      @Nullable String subject,
+      @Nullable String lack,
+      @Nullable String missingKind) {
     super(message);
     this.subject = subject;
     this.lack = lack;
+    this.missingKind = missingKind;
   }
 
   /** For a name that is none of the known ones. */
@@ -35,7 +41,13 @@ public final class InvalidJobException extends PenstockException {
   public static InvalidJobException missing(
       String kind, String name, String advice, String subject) {
     String lack = "no " + kind + " " + Wording.quoted(name) + ". " + advice;
-    return new InvalidJobException("there is " + lack, subject, lack);
+    return new InvalidJobException("there is " + lack, subject, lack, kind);
+  }
+
+  /** Whether it is about a name of this kind that is none of the known ones. */
+  @Internal
+  public boolean isMissing(String kind) {
+    return kind.equals(missingKind);
   }
 
   /** The message as one about a part of the job, such as a step. */

@@ -12,13 +12,16 @@ import dev.penstock.io.load.Loader;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Job;
+import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
 import dev.penstock.runner.CommandRunner;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -52,7 +55,9 @@ final class CheckCommand extends PipelineCommand {
 
   @Override
   public Integer call() {
-    Job job = arguments.bind(location, console().environment(), url(), !offline);
+    JobFile.Draft draft =
+        draft(location, arguments, offline ? JobFile.Purpose.REVIEW : JobFile.Purpose.RUN);
+    Job job = draft.job();
     Map<Step, PlanNode> steps = new LinkedHashMap<>();
     Map<String, PenstockException> failed = new LinkedHashMap<>();
     Consumer<Pipeline> build =
@@ -65,7 +70,11 @@ final class CheckCommand extends PipelineCommand {
           }
         };
     DryRun.Checked checked = checkWhatWorks(loader(job, new CommandRunner(), build));
-    List<PenstockException> failures = new ArrayList<>(failed.values());
+    List<PenstockException> failures = new ArrayList<>();
+    draft.mistakes().forEach(mistake -> failures.add(new InvalidJobException(mistake)));
+    failures.addAll(failed.values());
+    Set<String> warnings = new LinkedHashSet<>(draft.warnings());
+    warnings.addAll(checked.warnings());
     if (!offline) {
       steps.forEach(this::show);
       for (TableResult table : checked.tables()) {
@@ -80,16 +89,18 @@ final class CheckCommand extends PipelineCommand {
     }
     failures.addAll(checked.problems());
     try {
-      job.requireWrite();
+      if (draft.mistakes().isEmpty()) {
+        job.requireWrite();
+      }
     } catch (InvalidJobException e) {
       console().say(e.getMessage()); // It is still a sound job to preview.
     }
-    checked.warnings().forEach(console()::say);
+    warnings.forEach(console()::say);
     failures.forEach(failure -> console().complain(failure.getMessage()));
     String found =
         failures.isEmpty() ? "No problems were" : Wording.count(failures.size(), "problem");
-    String see = " See the " + Wording.count(checked.warnings().size(), "warning") + " above.";
-    console().say(found + " found." + (checked.warnings().isEmpty() ? "" : see));
+    String see = " See the " + Wording.count(warnings.size(), "warning") + " above.";
+    console().say(found + " found." + (warnings.isEmpty() ? "" : see));
     return failures.stream()
         .mapToInt(failure -> CommandFailure.of(failure).status())
         .max()
@@ -108,7 +119,7 @@ final class CheckCommand extends PipelineCommand {
   }
 
   private void show(Step step, PlanNode node) {
-    if (step.writes()) {
+    if (step.type().equals("WriteToSqlServer")) {
       return;
     }
     Stream<String> fields = Arrays.stream(node.schema().fields()).map(StructField::toDDL);

@@ -69,7 +69,7 @@ final class CopyCommand implements Callable<Integer> {
         job == null
             ? Storage.fromEnvironment(environment)
             : JobFile.read(job, environment)
-                .bind(new JobFile.Call(Map.of(), null, "embedded:unused", true))
+                .bind(new JobFile.Call(Map.of(), "embedded:unused"))
                 .storage();
     Retries retries = Retries.DEFAULT;
     Location target = storage.resolve(locations.get(locations.size() - 1), retries);

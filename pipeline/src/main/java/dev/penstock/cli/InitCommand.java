@@ -13,7 +13,7 @@ import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.storage.Location;
 import dev.penstock.job.FlagValues;
 import dev.penstock.job.Job;
-import dev.penstock.job.JobFile;
+import dev.penstock.job.PathJob;
 import dev.penstock.job.Step;
 import dev.penstock.job.yaml.YamlValue;
 import java.time.ZoneOffset;
@@ -52,9 +52,7 @@ final class InitCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    Job job =
-        JobFile.ofPath(
-            path, reader.options, Map.of(), "embedded:unused", main.console.environment());
+    Job job = new PathJob(path, reader.options, main.console.environment()).reading();
     Step read = job.steps().get(0);
     Retries retries = Retries.DEFAULT;
     FilePreview preview =

@@ -4,10 +4,12 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.cli.flags.ReaderArguments;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.storage.Storage;
 import dev.penstock.io.table.TableResult;
 import dev.penstock.io.table.WriteMode;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
+import dev.penstock.job.PathJob;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -24,10 +26,11 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "load",
-    description = "Load files into one table, with no job file.",
+    description = "Load files into a table, or each folder into its own, with no job file.",
     footer = {
       "%nExamples:",
       "  penstock load orders.csv --table Orders",
+      "  penstock load lake/ --table 'raw.{folder}'",
       "  penstock load 'daily/*.json' --table Events --mode merge --key id -o max_rejects=10"
     })
 final class LoadCommand extends PublishingCommand {
@@ -38,7 +41,9 @@ final class LoadCommand extends PublishingCommand {
       names = "--table",
       paramLabel = "NAME",
       required = true,
-      description = "The table. It is created if it is missing.")
+      description =
+          "The table. It is created if it is missing. With {folder} or {file} in it, each folder or"
+              + " file under PATH gets its own.")
   String table = "";
 
   @Option(
@@ -67,7 +72,12 @@ final class LoadCommand extends PublishingCommand {
   @Mixin ReaderArguments reader = new ReaderArguments();
 
   @Override
-  Job job() {
+  String name() {
+    return "load " + (Storage.isUrl(path) ? path.replaceFirst("(?s)\\?\\w+=.*", "") : path);
+  }
+
+  @Override
+  JobFile.Draft draft() {
     Map<String, List<String>> write = new LinkedHashMap<>(Map.of("table", List.of(table)));
     Optional.ofNullable(mode).ifPresent(given -> write.put("mode", List.of(given)));
     if (!keys.isEmpty()) {
@@ -94,11 +104,15 @@ final class LoadCommand extends PublishingCommand {
       throw new InvalidJobException(
           "--mode " + mode + " needs --key: the columns by which rows are matched.");
     }
-    return JobFile.ofPath(path, reader.options, write, url(), console().environment());
+    return new PathJob(path, reader.options, console().environment()).writing(write, url());
   }
 
   @Override
   void afterwards(Job job, RunRecord run) {
+    if (job.steps().size() > 2) {
+      console().say("The tables are in " + DatabaseUrl.parse(url()) + ".");
+      return;
+    }
     TableResult result = run.tables().get(0);
     String reader = job.steps().get(0).type().substring("ReadFrom".length());
     String format = reader.matches("Csv|Json") ? reader.toUpperCase(Locale.ROOT) : reader;

@@ -1,7 +1,9 @@
 package dev.penstock.cli;
 
+import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.io.load.Loader;
 import dev.penstock.job.Job;
+import dev.penstock.job.JobFile;
 import dev.penstock.runner.CommandRunner;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,5 +19,10 @@ abstract class PipelineCommand extends DatabaseCommand {
     Loader loader = job.loader(CommandRunner.options(beamFlags), steps, engine);
     main.whenStopped(loader::cancel);
     return loader;
+  }
+
+  JobFile.Draft draft(String location, JobArguments arguments, JobFile.Purpose purpose) {
+    return JobFile.read(location, console().environment())
+        .draft(new JobFile.Call(arguments.parameters, arguments.files, url(), purpose));
   }
 }

@@ -17,6 +17,7 @@ import dev.penstock.io.scan.FilePreview;
 import dev.penstock.io.scan.FileResult;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
+import dev.penstock.job.PathJob;
 import dev.penstock.job.Step;
 import dev.penstock.report.RowPrinter;
 import dev.penstock.rows.RowBatch;
@@ -27,7 +28,6 @@ import java.time.ZoneOffset;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
@@ -83,7 +83,7 @@ final class PreviewCommand extends PipelineCommand {
     boolean isJob = JobFile.isOne(location);
     if (isJob
         ? !reader.options.isEmpty()
-        : step != null || !arguments.parameters.isEmpty() || arguments.file != null) {
+        : step != null || !arguments.parameters.isEmpty() || !arguments.files.isEmpty()) {
       throw new InvalidJobException(
           isJob
               ? "-o is for a path. A job's readers take their keys from its file."
@@ -101,9 +101,7 @@ final class PreviewCommand extends PipelineCommand {
 
   private void files(long most, long wanted) {
     Step read =
-        JobFile.ofPath(location, reader.options, Map.of(), url(), console().environment())
-            .steps()
-            .get(0);
+        new PathJob(location, reader.options, console().environment()).reading().steps().get(0);
     ZoneId zone =
         beamFlags.isEmpty()
             ? ZoneOffset.UTC
@@ -114,13 +112,13 @@ final class PreviewCommand extends PipelineCommand {
   }
 
   private void job(long most, long wanted) {
-    Job job = arguments.bind(location, console().environment(), url(), true).upTo(step);
+    Job job = draft(location, arguments, JobFile.Purpose.RUN).require().upTo(step);
 
     Deque<RowObserver> observers = new ArrayDeque<>();
     try (CommandRunner engine = new CommandRunner()) {
       Loader loader =
           loader(job, engine, pipeline -> observers.add(observe(job, pipeline, wanted)));
-      RunRecord run = Progress.run(console(), loader, new ScanRules());
+      RunRecord run = Progress.run(console(), loader, () -> loader.run(new ScanRules()));
       PipelineResult result = run.pipeline().orElseThrow();
       print(
           observers.getLast().schema(),

@@ -2,19 +2,24 @@ package dev.penstock.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
+import dev.penstock.Secrets;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.LogArguments;
 import dev.penstock.console.Console;
 import dev.penstock.console.Progress;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RowObserver;
+import dev.penstock.io.load.RunLog;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Job;
+import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
 import dev.penstock.report.HtmlReport;
 import dev.penstock.report.JsonReport;
@@ -27,8 +32,10 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.PipelineResult;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A command that runs a job once, and tells what the run did. */
@@ -42,37 +49,57 @@ abstract class PublishingCommand extends PipelineCommand {
           "Write a report, after a failure too: FILE.json or FILE.html. It may be given twice.")
   List<String> reports = new ArrayList<>();
 
+  @Mixin LogArguments log = new LogArguments();
+
   private final Map<Step, RowObserver> observers = new LinkedHashMap<>();
 
-  abstract Job job();
+  abstract JobFile.Draft draft();
+
+  /** What the job is called if it cannot be read. */
+  abstract String name();
 
   /** Says more about a run that has been published. */
   void afterwards(Job job, RunRecord run) {}
 
   @Override
   public final Integer call() {
+    RunRecord run = new RunRecord(name());
+    if (log.isJson()) {
+      console().logAsJson(run::id);
+    }
     for (String report : reports) {
       if (!report.matches("(?is)[^?]*\\.(json|html?)(\\?.*)?")) {
         throw new InvalidJobException("--report " + report + " must end in .json or .html.");
       }
     }
 
+    console()
+        .event(
+            "started", JsonNodeFactory.instance.objectNode().put("job", Secrets.mask(run.job())));
+    Optional<String> database = Optional.of(url());
     Job job = null;
     Loader loader = null;
     CommandFailure failure = new CommandFailure("", 0);
     try (CommandRunner engine = new CommandRunner()) {
       try {
-        Job bound = job().requireWrite();
+        JobFile.Draft draft = draft();
+        database = draft.database();
+        draft.warnings().forEach(run::note);
+        Job bound = draft.require().requireWrite();
         job = bound;
         if (beamFlags.isEmpty() && bound.steps().stream().noneMatch(Step::mayFindNothingNew)) {
           engine.startEarly();
         }
         loader = loader(bound, engine, pipeline -> build(bound, pipeline));
-        Progress.run(console(), loader, new ScanRules());
+        Loader ready = loader;
+        Progress.run(console(), loader, () -> ready.run(new ScanRules(), run));
       } catch (RuntimeException | Error e) {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));
       }
-      RunRecord run = loader != null ? loader.record() : new RunRecord("");
+      if (loader == null && !main.isStopped()) {
+        String message = failure.message();
+        database.ifPresent(url -> RunLog.refused(run, url, message));
+      }
       boolean counted = failure.status() == 0 && run.published();
       List<Report.StepRows> steps = new ArrayList<>();
       PipelineResult result = counted ? run.pipeline().orElseThrow() : null;
@@ -90,6 +117,7 @@ abstract class PublishingCommand extends PipelineCommand {
         afterwards(job, run);
       }
       write(report, job != null ? job.storage() : Storage.fromEnvironment(console().environment()));
+      console().event("finished", JsonReport.outline(report));
     }
     return failure.status();
   }

@@ -4,6 +4,7 @@ import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.job.Job;
+import dev.penstock.job.JobFile;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -24,8 +25,13 @@ final class RunCommand extends PublishingCommand {
   @Mixin JobArguments arguments = new JobArguments();
 
   @Override
-  Job job() {
-    return arguments.bind(location, console().environment(), url(), true);
+  JobFile.Draft draft() {
+    return draft(location, arguments, JobFile.Purpose.RUN);
+  }
+
+  @Override
+  String name() {
+    return location.replaceFirst("(?s)\\?.*", "").replaceFirst("(?s).*/", "");
   }
 
   /** Someone who forgot PENSTOCK_URL would otherwise look for the rows on a server. */

@@ -4,9 +4,12 @@ import dev.penstock.Durations;
 import dev.penstock.PenstockException;
 import dev.penstock.Wording;
 import dev.penstock.cli.flags.JobArguments;
+import dev.penstock.cli.flags.LogArguments;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.job.Job;
+import dev.penstock.job.JobFile;
+import dev.penstock.report.JsonReport;
 import dev.penstock.report.Report;
 import dev.penstock.runner.CommandRunner;
 import dev.penstock.watch.Watch;
@@ -15,6 +18,7 @@ import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -47,14 +51,23 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
 
   @Mixin JobArguments arguments = new JobArguments();
 
+  @Mixin LogArguments log = new LogArguments();
   private ZoneId zone = ZoneOffset.UTC;
+  private volatile @Nullable Loader running;
 
   @Override
   public Integer call() {
+    if (log.isJson()) {
+      console()
+          .logAsJson(
+              () -> Optional.ofNullable(running).map(loader -> loader.record().id()).orElse(null));
+    }
     Duration pause = Durations.parse("--every", every);
     Instant end =
         duration == null ? Instant.MAX : Instant.now().plus(Durations.parse("--for", duration));
-    Job job = arguments.bind(location, console().environment(), url(), true).requireWrite();
+    JobFile.Draft draft = draft(location, arguments, JobFile.Purpose.RUN);
+    Job job = draft.require().requireWrite();
+    draft.warnings().forEach(console()::say);
     Watch watch = new Watch(job, pause, this);
     Watch.Result result;
     try (CommandRunner engine = new CommandRunner()) {
@@ -65,7 +78,9 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
               "Watching for new files every "
                   + every
                   + (duration == null ? ". Ctrl-C stops it." : ", for " + duration + "."));
+      running = loader;
       result = watch.run(loader, end);
+      running = null;
       Thread.interrupted();
     }
     List<String> bad = result.setAside();
@@ -90,7 +105,9 @@ final class WatchCommand extends PipelineCommand implements Watch.Listener {
 
   @Override
   public void published(RunRecord run) {
-    PublishingCommand.summarize(console(), new Report(run, 0, "", run.elapsed(), zone, List.of()));
+    Report report = new Report(run, 0, "", run.elapsed(), zone, List.of());
+    PublishingCommand.summarize(console(), report);
+    console().event("finished", JsonReport.outline(report));
   }
 
   @Override

@@ -4,7 +4,6 @@ import dev.penstock.Wording;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.RunRecord.Phase;
-import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.worker.ProgressMeter.Counter;
 import dev.penstock.report.Report;
 import java.time.Duration;
@@ -23,10 +22,10 @@ public final class Progress {
   private final Console console;
   private boolean closed;
 
-  public static RunRecord run(Console console, Loader loader, ScanRules rules) {
+  public static RunRecord run(Console console, Loader loader, Supplier<RunRecord> work) {
     Progress progress = new Progress(console, loader::record);
     try {
-      return loader.run(rules);
+      return work.get();
     } finally {
       progress.close();
       Thread.interrupted(); // A stopped command has yet to write its report.

@@ -6,6 +6,7 @@ import dev.penstock.Secrets;
 import dev.penstock.Wording;
 import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlValue;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,17 +30,22 @@ final class Arguments {
   // Those that are empty though their default is not, as an unset shell variable would make them.
   private final Set<String> emptied = new HashSet<>();
   private final Set<String> secrets = new HashSet<>();
+  // Of those that have no value. A step that uses one fails with the same object, so it is told
+  // once.
+  private final Map<String, JobFileException> faults;
 
   /** What was given wins over the environment, and that over a default. */
   Arguments(
       List<Parameter> parameters,
       Map<String, YamlValue> given,
       Map<String, String> environment,
-      boolean secretsNeeded,
-      List<JobFileException> mistakes) {
+      JobFile.Purpose purpose,
+      Map<String, JobFileException> misdeclared,
+      Set<JobFileException> mistakes) {
+    faults = new HashMap<>(misdeclared);
     List<String> names = parameters.stream().map(Parameter::name).toList();
     for (String name : given.keySet()) {
-      if (!names.contains(name)) {
+      if (!names.contains(name) && !faults.containsKey(name)) {
         mistakes.add(
             new JobFileException(0, "the job has no parameter " + Wording.unknown(name, names)));
       }
@@ -51,7 +57,10 @@ final class Arguments {
       YamlValue value =
           given.getOrDefault(
               name, variable != null ? YamlValue.of(variable) : parameter.fallback());
-      value = value == null && secret && !secretsNeeded ? YamlValue.of(Secrets.MASK) : value;
+      value =
+          value == null && secret && purpose != JobFile.Purpose.RUN
+              ? YamlValue.of(Secrets.MASK)
+              : value;
       try {
         if (value == null) {
           String remedy =
@@ -71,7 +80,10 @@ final class Arguments {
           emptied.add(name);
         }
       } catch (JobFileException e) {
-        mistakes.add(e);
+        faults.put(name, e);
+        if (value != null || purpose != JobFile.Purpose.TEST) {
+          mistakes.add(e);
+        }
       }
     }
   }
@@ -111,6 +123,9 @@ final class Arguments {
   }
 
   private YamlValue lookUp(String name, YamlValue in) {
+    if (faults.containsKey(name)) {
+      throw faults.get(name);
+    }
     return Optional.ofNullable(values.get(name))
         .orElseThrow(
             () -> in.mistake("the job has no parameter " + Wording.unknown(name, values.keySet())));
@@ -132,6 +147,16 @@ final class Arguments {
 
   /** Refuses the ways in which notebooks and templates paste a value into SQL. */
   void refuseInSql(YamlValue value) {
+    faults.forEach(
+        (name, fault) -> {
+          if (textsOf(value)
+              .anyMatch(
+                  each ->
+                      each.text("")
+                          .matches("(?s).*(?<![\\w:]):" + Pattern.quote(name) + "\\b.*"))) {
+            throw fault;
+          }
+        });
     refuseMarkers(
         value,
         name ->
@@ -157,13 +182,21 @@ final class Arguments {
   }
 
   private static void refuse(YamlValue value, Pattern pattern, UnaryOperator<String> complaint) {
-    Stream.concat(
-            requireNonNullElse(value.list(), List.<YamlValue>of()).stream(),
-            requireNonNullElse(value.mapping(), Map.<String, YamlValue>of()).values().stream())
-        .forEach(each -> refuse(each, pattern, complaint));
-    Matcher marker = pattern.matcher(requireNonNullElse(value.scalar(), ""));
-    if (marker.find()) {
-      throw value.mistake(complaint.apply(marker.group(1)));
+    for (YamlValue each : textsOf(value).toList()) {
+      Matcher marker = pattern.matcher(each.text(""));
+      if (marker.find()) {
+        throw each.mistake(complaint.apply(marker.group(1)));
+      }
     }
+  }
+
+  /** The single values within it, at any depth. */
+  static Stream<YamlValue> textsOf(YamlValue value) {
+    return value.scalar() != null
+        ? Stream.of(value)
+        : Stream.concat(
+                requireNonNullElse(value.list(), List.<YamlValue>of()).stream(),
+                requireNonNullElse(value.mapping(), Map.<String, YamlValue>of()).values().stream())
+            .flatMap(Arguments::textsOf);
   }
 }

@@ -94,9 +94,8 @@ public record Job(
     return this;
   }
 
-  Job unfiltered() {
-    return new Job(
-        file, steps.stream().map(Step::unfiltered).toList(), parameters, zone, ansi, storage);
+  public Job with(List<Step> others) {
+    return new Job(file, others, parameters, zone, ansi, storage);
   }
 
   /** The job that ends in the rows of one step, or of the last, as a preview has it. */
@@ -110,7 +109,7 @@ public record Job(
     Set<String> needed = new StepGraph(steps).upstream(List.of(steps.get(last)));
     List<Step> kept =
         steps.stream().filter(step -> needed.contains(step.name())).map(Step::previewed).toList();
-    return new Job(file, kept, parameters, zone, ansi, storage);
+    return with(kept);
   }
 
   public void addTo(Pipeline pipeline) {

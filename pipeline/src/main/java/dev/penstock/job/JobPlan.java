@@ -1,6 +1,7 @@
 package dev.penstock.job;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.function.Predicate.not;
 import static java.util.stream.Collectors.toMap;
 
 import dev.penstock.InvalidJobException;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.beam.sdk.Pipeline;
 import org.apache.beam.sdk.transforms.Create;
 import org.apache.spark.sql.types.StructType;
@@ -112,8 +114,31 @@ final class JobPlan {
         inputs.isEmpty()
             ? PlanNode.of(pipeline.apply(step.name() + " input", none))
             : node(step.inputs().get(0));
-    return ((RowTransform) step.transform())
-        .addTo(new Query(step.name(), first, inputs, parameters));
+    try {
+      return ((RowTransform) step.transform())
+          .addTo(new Query(step.name(), first, inputs, parameters));
+    } catch (InvalidJobException e) {
+      throw e.isMissing("view") ? missingView(e, step, all) : e;
+    }
+  }
+
+  /** A query sees its inputs, and not every step above it. */
+  private static InvalidJobException missingView(
+      InvalidJobException failure, Step step, List<Step> all) {
+    String view = failure.subject().orElseThrow();
+    List<String> earlier = all.subList(0, all.indexOf(step)).stream().map(Step::name).toList();
+    String meant = Wording.nearest(view, earlier).filter(not(step.inputs()::contains)).orElse(null);
+    if (meant == null) {
+      return failure;
+    }
+    List<String> inputs = Stream.concat(step.inputs().stream(), Stream.of(meant)).toList();
+    String advice =
+        (step.type().equals("Sql")
+                ? "Add step %s to its input"
+                : "Only a Sql step can have step %s as a second input")
+            .formatted(Wording.quoted(meant));
+    return InvalidJobException.missing(
+        "view", view, advice + ", as in input: " + inputs + ".", view);
   }
 
   private static List<PartitionFilter.Use> usesOf(Step reader, List<Step> all) {

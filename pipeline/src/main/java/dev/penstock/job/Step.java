@@ -32,7 +32,7 @@ public record Step(
     return transform instanceof ReadFiles<?> files ? with(files.stoppingInDoubt()) : this;
   }
 
-  private Step with(PTransform<?, ?> other) {
+  Step with(PTransform<?, ?> other) {
     return new Step(name, type, inputs, other, line, lastLine);
   }
 

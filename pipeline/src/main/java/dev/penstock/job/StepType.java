@@ -6,14 +6,18 @@ import static java.util.Objects.requireNonNullElse;
 import dev.penstock.InvalidJobException;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.job.Key.Shape;
+import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlValue;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.transforms.PTransform;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A kind of step: its keys, and how they make its transform.
@@ -24,7 +28,7 @@ record StepType<T extends PTransform<?, ?>>(
     String name, String description, Function<Config, T> factory, List<Key<T>> keys) {
   // An unset shell variable must not name another place, or switch a guard off.
   private static final List<String> PLACES = List.of("url", "path", "table");
-  private static final List<String> GUARDS = List.of("min_rows", "min_age");
+  private static final List<String> GUARDS = List.of("min_rows", "min_age", "min_files");
 
   static <T extends PTransform<?, ?>> StepType<T> of(
       String name, String description, Function<Config, T> factory) {
@@ -77,38 +81,72 @@ record StepType<T extends PTransform<?, ?>>(
     return name.startsWith("ReadFrom");
   }
 
-  T build(YamlValue written, Arguments arguments, Storage storage, String defaultUrl) {
-    Map<String, YamlValue> given = written.entries(name, keys.stream().map(Key::name).toList());
+  /**
+   * Reports every mistake in the config. It still gives a transform if that has the right columns,
+   * so that the steps after it can be checked.
+   */
+  Optional<T> build(
+      YamlValue written,
+      Arguments arguments,
+      Storage storage,
+      String defaultUrl,
+      Consumer<JobFileException> mistakes) {
+    Map<String, YamlValue> given =
+        written.entries(name, keys.stream().map(Key::name).toList(), mistakes);
     Map<String, YamlValue> values = new LinkedHashMap<>();
+    boolean usable = true;
     for (Key<T> key : keys) {
-      YamlValue value = given.get(key.name());
-      if (value != null && key.shape().isSql()) {
-        arguments.refuseInSql(value);
-      } else if (value != null && GUARDS.contains(key.name()) && value.isBlank()) {
-        throw value.mistake(key.name() + " is empty. Give it a value, or leave it out.");
-      } else if (value != null && (PLACES.contains(key.name()) || GUARDS.contains(key.name()))) {
-        arguments.refuseEmpty(value, key.name());
+      try {
+        valueOf(key, given.get(key.name()), written, arguments)
+            .ifPresent(value -> values.put(key.name(), value));
+      } catch (JobFileException e) {
+        mistakes.accept(e);
+        usable &= isDispensable(key);
       }
-      YamlValue filled = value == null ? null : arguments.fill(value);
-      // A blank value sets nothing, so that a parameter can leave a key out.
-      if (filled != null
-          && (!filled.isBlank()
-              || List.of("quote", "escape", "delimiter", "comment").contains(key.name()))) {
-        values.put(key.name(), filled);
-      } else if (key.required()) {
-        throw requireNonNullElse(value, written)
-            .mistake(name + " needs " + key.name() + " in its config. " + key.description());
-      }
+    }
+    if (!usable) {
+      return Optional.empty();
     }
     T step = factory.apply(new Config(written, values, arguments, storage, defaultUrl));
     for (Key<T> key : keys) {
       YamlValue value = values.get(key.name());
       try {
         step = value == null ? step : key.setter().apply(step, value);
-      } catch (InvalidJobException e) {
-        throw requireNonNull(value).mistake(e.getMessage());
+      } catch (InvalidJobException | JobFileException e) {
+        mistakes.accept(
+            e instanceof JobFileException placed
+                ? placed
+                : requireNonNull(value).mistake(String.valueOf(e.getMessage())));
+        usable &= isDispensable(key);
       }
     }
-    return step;
+    return usable ? Optional.of(step) : Optional.empty();
+  }
+
+  /** A file reader guesses what it is not told. */
+  private boolean isDispensable(Key<T> key) {
+    return reads() && !key.required() && !key.name().matches("schema|url|table|query");
+  }
+
+  private Optional<YamlValue> valueOf(
+      Key<T> key, @Nullable YamlValue value, YamlValue config, Arguments arguments) {
+    if (value != null && key.shape().isSql()) {
+      arguments.refuseInSql(value);
+    } else if (value != null && GUARDS.contains(key.name()) && value.isBlank()) {
+      throw value.mistake(key.name() + " is empty. Give it a value, or leave it out.");
+    } else if (value != null && (PLACES.contains(key.name()) || GUARDS.contains(key.name()))) {
+      arguments.refuseEmpty(value, key.name());
+    }
+    YamlValue filled = value == null ? null : arguments.fill(value);
+    // A blank value sets nothing, so that a parameter can leave a key out.
+    if (filled != null
+        && (!filled.isBlank()
+            || List.of("quote", "escape", "delimiter", "comment").contains(key.name()))) {
+      return Optional.of(filled);
+    } else if (key.required()) {
+      throw requireNonNullElse(value, config)
+          .mistake(name + " needs " + key.name() + " in its config. " + key.description());
+    }
+    return Optional.empty();
   }
 }

@@ -12,6 +12,7 @@ import dev.penstock.InvalidJobException;
 import dev.penstock.Wording;
 import dev.penstock.io.database.ReadFromSqlServer;
 import dev.penstock.io.database.WriteToSqlServer;
+import dev.penstock.job.yaml.JobFileException;
 import dev.penstock.job.yaml.YamlValue;
 import dev.penstock.rows.Schemas;
 import dev.penstock.transforms.Combine;
@@ -29,6 +30,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
 
 /** Every step that a job file can have. */
 final class StepTypes {
@@ -108,13 +111,14 @@ final class StepTypes {
 
   private StepTypes() {}
 
-  static StepType<?> named(YamlValue type) {
+  /** A misspelled type is reported, and taken for the one that it most likely means. */
+  static Optional<StepType<?>> named(YamlValue type, Consumer<JobFileException> mistakes) {
     String name = type.text("type");
     List<String> names = ALL.stream().map(StepType::name).toList();
     if (!names.contains(name)) {
-      throw type.mistake("there is no step type " + Wording.unknown(name, names));
+      mistakes.accept(type.mistake("there is no step type " + Wording.unknown(name, names)));
     }
-    return ALL.get(names.indexOf(name));
+    return Wording.nearest(name, names).map(meant -> ALL.get(names.indexOf(meant)));
   }
 
   private static StepType<ReadFromSqlServer> database() {

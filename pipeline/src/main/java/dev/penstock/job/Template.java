@@ -45,7 +45,7 @@ public final class Template {
   public LoadResult run(PipelineOptions options) {
     Job job =
         JobFile.read(location, System.getenv())
-            .bind(new JobFile.Call(parameters, null, url, true))
+            .bind(new JobFile.Call(parameters, url))
             .requireWrite();
     PenstockOptions callers = options.as(PenstockOptions.class);
     String zone = callers.getTimeZone();

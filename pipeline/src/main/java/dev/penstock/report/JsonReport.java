@@ -11,6 +11,7 @@ import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.TableResult;
+import java.util.List;
 import java.util.Objects;
 
 /** A run as a record for schedulers. Within a version, keys are only ever added. */
@@ -20,6 +21,18 @@ public final class JsonReport {
   private JsonReport() {}
 
   public static String of(Report report) {
+    return tree(report).toPrettyString() + "\n";
+  }
+
+  /** Without the lists that grow with the input. */
+  public static ObjectNode outline(Report report) {
+    ObjectNode json = tree(report);
+    json.remove(List.of("version", "files", "rejects", "notes"));
+    json.withArray("tables").forEach(table -> ((ObjectNode) table).remove("columns"));
+    return json.put("files_read", report.run().files().size());
+  }
+
+  private static ObjectNode tree(Report report) {
     RunRecord run = report.run();
     ObjectNode json =
         JsonNodeFactory.instance
@@ -106,6 +119,6 @@ public final class JsonReport {
     run.notes().forEach(note -> notes.add(Secrets.mask(note)));
     ObjectNode phases = json.putObject("seconds_by_phase");
     run.times().forEach((phase, time) -> phases.put(phase.toString(), time.toMillis() / 1000.0));
-    return json.toPrettyString() + "\n";
+    return json;
   }
 }

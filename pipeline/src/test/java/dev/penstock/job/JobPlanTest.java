@@ -95,7 +95,7 @@ class JobPlanTest {
   private Map<String, PlanNode> plan(String file, boolean observed) {
     Job job =
         JobFile.read(file, Map.of())
-            .bind(new JobFile.Call(Map.of(), null, "embedded:" + folder.resolve("db"), true));
+            .bind(new JobFile.Call(Map.of(), "embedded:" + folder.resolve("db")));
     Map<String, PlanNode> nodes = new HashMap<>();
     BiConsumer<Step, PlanNode> listener =
         (step, node) -> {

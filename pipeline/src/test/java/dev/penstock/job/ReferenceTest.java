@@ -75,7 +75,7 @@ class ReferenceTest {
         Map.of("anyOf", List.of(SCALAR, Map.of("type", "array", "items", SCALAR)));
     ObjectNode step =
         object(
-            JobFile.STEP_KEYS,
+            StepParser.KEYS,
             Map.of(
                 "type",
                 Map.of("enum", StepTypes.ALL.stream().map(StepType::name).toList()),

@@ -87,14 +87,26 @@ public final class WriteToSqlServer extends PTransform<PCollection<RowBatch>, PD
 
   /** Appends to NAME or SCHEMA.NAME, which is created if it is missing. */
   public static WriteToSqlServer table(String name) {
-    TableName table = TableName.parse(name);
+
+    return new WriteToSqlServer(
+        new WriteSpec(
+            usable(TableName.parse(name)),
+            DatabaseUrl.fromEnvironment(System.getenv()),
+            Storage.fromEnvironment()));
+  }
+
+  private static TableName usable(TableName table) {
     if (table.name().toLowerCase(Locale.ROOT).startsWith("penstock_")) {
       throw new InvalidJobException(
           "tables named penstock_... are Penstock's own. Choose another name.", "table");
     }
-    return new WriteToSqlServer(
-        new WriteSpec(
-            table, DatabaseUrl.fromEnvironment(System.getenv()), Storage.fromEnvironment()));
+    return table;
+  }
+
+  /** The same write, to another table. */
+  @Internal
+  public WriteToSqlServer into(TableName table) {
+    return with(next -> next.table = usable(table));
   }
 
   private WriteToSqlServer with(Consumer<WriteSpec> change) {

@@ -8,7 +8,6 @@ import dev.penstock.io.retry.Retries;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.ReadOptions;
 import dev.penstock.io.storage.Location;
-import dev.penstock.io.storage.Storage;
 import dev.penstock.io.storage.Store;
 import dev.penstock.io.storage.StoredFile;
 import dev.penstock.io.text.FileText;
@@ -20,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -35,12 +35,13 @@ public enum Contents {
       Pattern.compile("(?is).*\\.(jsonl?|ndjson|csv|tsv)(\\.(gz|bz2|zst))?");
 
   /** A name such as a.csv decides only between CSV and JSON. */
-  public static Contents of(Storage storage, String path, Optional<Charset> encoding) {
+  public static Contents of(
+      Function<Retries, Location> place, String path, Optional<Charset> encoding) {
     Matcher name = TEXT_NAME.matcher(path);
     if (name.matches()) {
       Contents named = name.group(1).toLowerCase(Locale.ROOT).contains("json") ? JSON : CSV;
       try {
-        Location location = storage.resolve(path, new Retries(1));
+        Location location = place.apply(new Retries(1));
         return location
             .store()
             .find(location.path())
@@ -50,20 +51,12 @@ public enum Contents {
         return named; // The run will try again, and say what is wrong.
       }
     }
-    Location location = storage.resolve(path, Retries.DEFAULT);
+    Location location = place.apply(Retries.DEFAULT);
     if (location.store().find(location.path()).isEmpty()
         && DeltaFolders.isOne(location.store(), location.child(""))) {
       return DELTA;
     }
-    FileIndex index =
-        new FolderIndex(
-                location,
-                (place, options, zone) -> {
-                  throw new IllegalStateException("no row is read here");
-                },
-                new ReadOptions(Map.of()),
-                ZoneOffset.UTC)
-            .requireFiles();
+    FileIndex index = list(location).requireFiles();
     index.findArchives(index.files.subList(0, 1));
     StoredFile first =
         index.requireData().files.stream()
@@ -78,6 +71,17 @@ public enum Contents {
               buffer.skipByteOrderMark();
               return Signatures.isJson(buffer.peek(256, UTF_8)) ? JSON : CSV;
             });
+  }
+
+  /** Its files, whatever their format. */
+  public static FileIndex list(Location location) {
+    return new FolderIndex(
+        location,
+        (place, options, zone) -> {
+          throw new IllegalStateException("no row is read here");
+        },
+        new ReadOptions(Map.of()),
+        ZoneOffset.UTC);
   }
 
   /** A kind of workbook that cannot be read is left to the reader that can say so. */

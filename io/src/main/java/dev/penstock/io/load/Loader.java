@@ -85,6 +85,7 @@ public final class Loader {
   public RunRecord run(ScanRules rules, RunRecord begun) {
     boolean stopped = false;
     record = begun;
+    record.job = builder.job();
     try {
       attemptAll(rules);
       log.ended(record, rules);

@@ -12,13 +12,26 @@ import java.util.List;
 import java.util.Optional;
 
 /** Decides which of a job's unpublished runs go into the history, and into which database. */
-final class RunLog {
+public final class RunLog {
   private final Retries retries;
   private List<WriteSpec> writes = List.of();
   private String lastFailure = "";
 
   RunLog(Retries retries) {
     this.retries = retries;
+  }
+
+  /** Records a run whose job could not be read. */
+  public static void refused(RunRecord run, String url, String message) {
+    try {
+      DatabaseUrl database = DatabaseUrl.parse(url);
+      if (!database.isYetToBeMade()) {
+        new UnpublishedRuns(List.of(), Retries.DEFAULT)
+            .record(database, run.entry(), Ledger.FAILED, message);
+      }
+    } catch (InvalidJobException expected) {
+      // The URL is itself what is wrong with the job.
+    }
   }
 
   /** Until the writes are known, so is no database. */

@@ -49,13 +49,14 @@ public final class RunRecord {
   private static final Logger LOG = LoggerFactory.getLogger(RunRecord.class);
 
   private final String id;
-  private final String job;
+
   private final Instant started = Instant.now();
   private final Map<Phase, Duration> times = new EnumMap<>(Phase.class);
   private final Set<String> notes = new LinkedHashSet<>();
   final Set<String> standingNotes = new HashSet<>();
   private volatile Phase phase = Phase.PLANNING;
   private long phaseStarted = System.nanoTime();
+  volatile String job;
   volatile long bytesToRead;
   volatile @Nullable ProgressMeter meter;
   volatile @Nullable PipelineResult running;
@@ -87,7 +88,7 @@ public final class RunRecord {
     phaseStarted = now;
   }
 
-  void note(String sentence) {
+  public void note(String sentence) {
     if (notes.add(sentence)) {
       LOG.info("Run {}: {}", id, Secrets.mask(sentence));
     }

@@ -68,6 +68,20 @@ public record Location(Store store, String path, String label) implements Serial
     return file.path().substring(prefix.lastIndexOf('/') + 1);
   }
 
+  /** What it names within one of the folders that lie directly below {@link #folder}. */
+  public Location within(String name) {
+    String pattern = path.substring(Math.min(path.length(), folder().length()));
+    String rest =
+        pattern.matches("(?s)\\*\\*(/.*)?") ? "/" + pattern : pattern.replaceFirst("^[^/]*", "");
+    String shown =
+        label.substring(
+            0, label.endsWith(pattern) ? label.length() - pattern.length() : label.length());
+    return new Location(
+        store,
+        folder() + name.replaceAll("[*?\\[{]", "[$0]") + rest,
+        shown.replaceFirst("(?<=[^/])$", "/") + name + rest);
+  }
+
   /** The path of a file below it. */
   public String child(String name) {
     return path.isEmpty() || path.endsWith("/") ? path + name : path + "/" + name;

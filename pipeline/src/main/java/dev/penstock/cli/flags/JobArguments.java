@@ -1,10 +1,9 @@
 package dev.penstock.cli.flags;
 
-import dev.penstock.job.Job;
-import dev.penstock.job.JobFile;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The flags that give a job's parameters their values. */
@@ -18,12 +17,7 @@ public final class JobArguments {
   @Option(
       names = "--params",
       paramLabel = "FILE",
-      description = "Take parameters from a YAML or JSON file.")
-  public @Nullable String file;
-
-  public Job bind(
-      String location, Map<String, String> environment, String url, boolean secretsNeeded) {
-    return JobFile.read(location, environment)
-        .bind(new JobFile.Call(parameters, file, url, secretsNeeded));
-  }
+      description =
+          "Take parameters from a YAML or JSON file. If it is repeated, the later file wins.")
+  public List<String> files = new ArrayList<>();
 }

@@ -122,7 +122,7 @@ public record YamlFile(String name, List<String> lines, YamlValue root) {
             list.getValue().stream().map(it -> value(it, line(it), depth + 1)).toList();
         return new YamlValue(line, null, items, null, base);
       } else if (node instanceof ScalarNode scalar) {
-        return new YamlValue(line, scalar.getValue(), null, null, base);
+        return new YamlValue(line, scalar.getValue(), null, null, base, !scalar.isPlain());
       }
       Map<String, YamlValue> entries = new LinkedHashMap<>();
       Map<String, YamlValue> merged = new LinkedHashMap<>();

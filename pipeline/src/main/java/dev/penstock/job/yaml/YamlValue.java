@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,13 +16,24 @@ import org.jspecify.annotations.Nullable;
  *
  * @param line 0 for what came from the command line
  * @param base the folder that a relative path in it starts from; empty for the working directory
+ * @param quoted whether it is written so that YAML would take it for nothing but text
  */
 public record YamlValue(
     int line,
     @Nullable String scalar,
     @Nullable List<YamlValue> list,
     @Nullable Map<String, YamlValue> mapping,
-    String base) {
+    String base,
+    boolean quoted) {
+  public YamlValue(
+      int line,
+      @Nullable String scalar,
+      @Nullable List<YamlValue> list,
+      @Nullable Map<String, YamlValue> mapping,
+      String base) {
+    this(line, scalar, list, mapping, base, false);
+  }
+
   public static YamlValue of(String text) {
     return new YamlValue(0, text, null, null, "");
   }
@@ -76,16 +88,38 @@ public record YamlValue(
   /** The entries, all of whose keys must be known ones. */
   public Map<String, YamlValue> entries(String what, Collection<String> keys) {
     List<JobFileException> mistakes = new ArrayList<>();
+    Map<String, YamlValue> entries = entries(what, keys, mistakes::add);
+    JobFileException.refuse(mistakes);
+    return entries;
+  }
+
+  /**
+   * The same, going on past unknown keys. A misspelled one is taken for what it most likely means.
+   */
+  public Map<String, YamlValue> entries(
+      String what, Collection<String> keys, Consumer<JobFileException> mistakes) {
+    Map<String, YamlValue> known = new LinkedHashMap<>();
+    String last = "";
     for (Map.Entry<String, YamlValue> entry : entries(what).entrySet()) {
-      if (!keys.contains(entry.getKey())) {
-        mistakes.add(
-            entry
-                .getValue()
-                .mistake(what + " has no key " + Wording.unknown(entry.getKey(), keys)));
+      String key = entry.getKey();
+      YamlValue value = entry.getValue();
+      if (keys.contains(key)) {
+        known.put(key, value);
+        last = key;
+      } else if (value.isBlank()
+          && known.containsKey(last)
+          && (!key.matches("\\w+") || Wording.nearest(key, keys).isEmpty())) {
+        throw value.mistake(
+            String.format(
+                "%s has no key %s. If that is part of %s, put quotes around the whole value:"
+                    + " between { }, a comma ends it.",
+                what, Wording.quoted(key), last));
+      } else {
+        mistakes.accept(value.mistake(what + " has no key " + Wording.unknown(key, keys)));
+        Wording.nearest(key, keys).ifPresent(meant -> known.putIfAbsent(meant, value));
       }
     }
-    JobFileException.refuse(mistakes);
-    return entries(what);
+    return known;
   }
 
   /** A mapping of texts, none of them blank, in order. */
