@@ -38,11 +38,14 @@ public record FusedRows(
       RowBatch batch = input;
       for (BatchOperator operator : operators) {
         batch = operator.apply(batch);
-        if (batch.rowCount() == 0) {
+        // A batch that came empty is a probe, which must reach the observer at the end.
+        if (batch.rowCount() == 0 && input.rowCount() > 0) {
           return;
         }
       }
-      out.output(batch);
+      if (batch.rowCount() > 0) {
+        out.output(batch);
+      }
     }
 
     @FinishBundle
