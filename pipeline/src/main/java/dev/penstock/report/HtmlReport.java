@@ -4,6 +4,7 @@ import static dev.penstock.report.Html.tag;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.groupingBy;
 
 import dev.penstock.Wording;
 import dev.penstock.io.load.RunRecord;
@@ -28,10 +29,13 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.lang3.StringUtils;
@@ -77,6 +81,7 @@ public final class HtmlReport {
             tag("style", new Html(style())));
     List<Html> parts = new ArrayList<>(List.of(header()));
     section(parts, "Pipeline", report.steps(), () -> Graph.of(report.steps(), this::label));
+    section(parts, "Rows by kind of change", run.tables(), this::changes);
     for (int i = 0; i < run.tables().size(); i++) {
       parts.add(table(run.tables().get(i), writes.get(i)));
     }
@@ -87,6 +92,7 @@ public final class HtmlReport {
         changes,
         () -> tag("ul", changes.stream().map(it -> tag("li", it))));
     section(parts, "Rules", run.rules(), this::rules);
+    section(parts, "Rejects by rule", run.rejects(), this::rejectsByRule);
     section(
         parts,
         "Changed files",
@@ -241,6 +247,51 @@ public final class HtmlReport {
                 Report.number(it.passed()),
                 Report.number(it.rejects().size()));
     return list(run.rules(), "rule", "Step Rule Offered Passed Rejected", i -> i > 1, cells);
+  }
+
+  private Html changes() {
+    Function<TableResult, List<Html>> cells =
+        it ->
+            Html.texts(
+                it.table(),
+                it.mode().toString(),
+                Report.number(it.counts().inserted()),
+                Report.number(it.counts().updated()),
+                it.counts().deleted() < 0 ? "unknown" : Report.number(it.counts().deleted()),
+                Report.number(it.counts().unchanged()),
+                Report.number(it.counts().outdated()),
+                Report.number(it.rejects().size()));
+    return list(
+        run.tables(),
+        "table",
+        "Table Mode Inserted Updated Deleted Unchanged Outdated Rejected",
+        i -> i > 1,
+        cells);
+  }
+
+  private static String ruleOf(Reject reject) {
+    String what =
+        reject.rule() != null
+            ? "rule " + reject.rule()
+            : reject.column() != null ? "column " + reject.column() : "whole record";
+    return reject.table() != null
+        ? "table " + reject.table() + ", " + what
+        : reject.rule() != null ? what : "reader, " + what;
+  }
+
+  private Html rejectsByRule() {
+    Bars bars = new Bars();
+    Map<String, Long> counts =
+        run.rejects().stream()
+            .collect(groupingBy(HtmlReport::ruleOf, TreeMap::new, Collectors.counting()));
+    counts.entrySet().stream()
+        .sorted(Map.Entry.<String, Long>comparingByValue().reversed())
+        .limit(SMALL_TABLE)
+        .forEach(
+            each ->
+                bars.add(
+                    each.getKey(), each.getValue().doubleValue(), Report.number(each.getValue())));
+    return tag("div", bars.draw("What refused them"), more(counts.size() - SMALL_TABLE, "rule"));
   }
 
   private Html rejects() {

@@ -2,6 +2,7 @@ package dev.penstock.report;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.everyItem;
 import static org.hamcrest.Matchers.oneOf;
 import static org.hamcrest.Matchers.stringContainsInOrder;
@@ -37,22 +38,65 @@ class HtmlReportTest {
 
   @Test
   void thePageShowsTheRunAsTextAndAsksForNothing() throws Exception {
+    String job =
+        Cli.job(
+            folder,
+            "{type: ReadFromCsv, config: {path: in.csv, schema: 'label STRING, amount INT',"
+                + " max_rejects: 1}}",
+            "{type: Combine, name: '<b>sums', config: {group_by: label, combine: {total:"
+                + " SUM(amount)}}}",
+            "{type: WriteToSqlServer, config: {table: Totals}}");
     Cli.write(
         folder.resolve("in.csv"),
         "label,amount\n" + HOSTILE + ",10\nb,15\nb,25\nc," + HOSTILE + "\n");
-    Cli.in(folder)
-        .quick(
-            "run",
-            Cli.job(
-                folder,
-                "{type: ReadFromCsv, config: {path: in.csv, schema: 'label STRING, amount INT',"
-                    + " max_rejects: 1}}",
-                "{type: Combine, name: '<b>sums', config: {group_by: label, combine: {total:"
-                    + " SUM(amount)}}}",
-                "{type: WriteToSqlServer, config: {table: Totals}}"),
-            "--report",
-            folder + "/r.html")
-        .ok();
+    Cli.in(folder).quick("run", job, "--report", folder + "/r.html").ok();
+    assertThat(
+        seenInTheBrowser(),
+        stringContainsInOrder(
+            "\"overflows\":false,\"injected\":0,\"bars\":[25,100]",
+            "published",
+            "3 rows",
+            "<b>sums",
+            "2 rows",
+            "Totals",
+            "bigint",
+            HOSTILE,
+            "total by label",
+            "Rejects",
+            "is not an INT",
+            "Files",
+            "Where the time went"));
+  }
+
+  @Test
+  void itShowsWhatChangedInAFeedAndInItsTable() throws Exception {
+    String job =
+        Cli.job(
+            folder,
+            "{type: ReadFromCsv, config: {path: in.csv, only_new_files: true, on_changed_file:"
+                + " reload}}",
+            "{type: Expect, config: {rules: {positive: id > 0, small: id < 9}, max_rejects: 3}}",
+            "{type: WriteToSqlServer, config: {table: Stock, mode: merge, keys: id, lineage:"
+                + " true}}");
+    Cli.write(folder.resolve("in.csv"), "id,v\n1,a\n2,a\n3,a\n");
+    Cli.in(folder).quick("run", job).ok();
+    Cli.write(folder.resolve("in.csv"), "id,v,note\n1,a,\n2,b,\n4,b,x\n5,b,\n0,b,\n-1,b,\n9,b,\n");
+    Cli.in(folder).quick("run", job, "--report", folder + "/r.html").ok();
+    assertThat(
+        seenInTheBrowser().replaceAll("(\\\\[nt])+", " "),
+        stringContainsInOrder(
+            "\"overflows\":false,\"injected\":0,\"bars\":[100,50]",
+            "Rows by kind of change",
+            "Inserted Updated Deleted Unchanged Outdated Rejected Stock merge 2 1 1 1 0 0",
+            "Schema changes",
+            "note",
+            "Rejects by rule",
+            "rule positive 2 rule small 1",
+            "Changed files",
+            "in.csv yes"));
+  }
+
+  private String seenInTheBrowser() throws Exception {
     List<String> requests = new CopyOnWriteArrayList<>();
     CompletableFuture<String> seen = new CompletableFuture<>();
     HttpServer server =
@@ -95,24 +139,9 @@ class HtmlReportTest {
       List<ProcessHandle> helpers = browser.descendants().toList();
       browser.destroyForcibly().waitFor();
       helpers.forEach(ProcessHandle::destroyForcibly);
-      assertThat(
-          Files.readString(log),
-          measured,
-          stringContainsInOrder(
-              "\"overflows\":false,\"injected\":0,\"bars\":[25,100]",
-              "published",
-              "3 rows",
-              "<b>sums",
-              "2 rows",
-              "Totals",
-              "bigint",
-              HOSTILE,
-              "total by label",
-              "Rejects",
-              "is not an INT",
-              "Files",
-              "Where the time went"));
+      assertThat(Files.readString(log), measured, containsString("overflows"));
       assertThat(requests, everyItem(oneOf("/", "/report", "/seen", "/favicon.ico")));
+      return measured;
     } finally {
       server.stop(0);
     }
