@@ -46,6 +46,7 @@ pipeline:
       config:
         group_by: [CustomerName, Email]
     - type: WriteToSqlServer
+      name: write_buyers
       config: {table: ProductCustomers, mode: overwrite}
 
     - type: Combine
@@ -78,4 +79,30 @@ pipeline:
           GROUP BY YEAR(OrderDate)
           ORDER BY OrderYear
     - type: WriteToSqlServer
+      name: write_revenue
       config: {table: YearlyRevenue, mode: overwrite}
+
+tests:
+  - name: a line that was sent twice counts once, with 8% tax
+    mock_outputs:
+      - name: orders
+        elements:
+          - {SalesOrderNumber: SO1, OrderDate: 2023-12-31, Quantity: 2, UnitPrice: 100}
+          - {SalesOrderNumber: SO1, OrderDate: 2023-12-31, Quantity: 2, UnitPrice: 100}
+          - {SalesOrderNumber: SO2, OrderDate: 2024-01-01, Quantity: 1, UnitPrice: 50}
+    expected_inputs:
+      - name: write_revenue
+        elements:
+          - {OrderYear: 2023, GrossRevenue: 208}
+          - {OrderYear: 2024, GrossRevenue: 54}
+  - name: each buyer of the product is listed once
+    mock_outputs:
+      - name: orders
+        elements:
+          - {SalesOrderNumber: SO1, CustomerName: Ann, Email: ann@example.com, Item: "Road-250 Red, 52"}
+          - {SalesOrderNumber: SO2, CustomerName: Ann, Email: ann@example.com, Item: "Road-250 Red, 52"}
+          - {SalesOrderNumber: SO3, CustomerName: Bo, Email: bo@example.com, Item: Patch Kit}
+    expected_inputs:
+      - name: write_buyers
+        elements:
+          - {CustomerName: Ann, Email: ann@example.com}

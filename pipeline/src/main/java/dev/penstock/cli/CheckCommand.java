@@ -14,6 +14,7 @@ import dev.penstock.io.table.TableResult;
 import dev.penstock.job.Job;
 import dev.penstock.job.JobFile;
 import dev.penstock.job.Step;
+import dev.penstock.job.testing.TestCase;
 import dev.penstock.runner.CommandRunner;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -90,6 +91,7 @@ final class CheckCommand extends PipelineCommand {
     failures.addAll(checked.problems());
     try {
       if (draft.mistakes().isEmpty()) {
+        failures.addAll(mistakesOfTests(job));
         job.requireWrite();
       }
     } catch (InvalidJobException e) {
@@ -115,6 +117,15 @@ final class CheckCommand extends PipelineCommand {
           .check(offline ? sql -> console().result(sql.matches("--.*") ? sql : sql + ";") : null);
     } catch (CancellationException e) {
       return checkWhatWorks(loader);
+    }
+  }
+
+  private static List<InvalidJobException> mistakesOfTests(Job job) {
+    try {
+      List<TestCase> unused = TestCase.of(job);
+      return List.of();
+    } catch (InvalidJobException e) {
+      return List.of(e);
     }
   }
 

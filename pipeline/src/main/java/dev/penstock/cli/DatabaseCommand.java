@@ -37,4 +37,10 @@ abstract class DatabaseCommand implements Callable<Integer> {
     main.whenStopped(cancellation::cancel);
     return new DatabaseClient(url(), Retries.DEFAULT, cancellation);
   }
+
+  /** For a command about past runs, in a database that has had none. */
+  int noRun(boolean wasNamed) {
+    console().say("There has been no run in " + DatabaseUrl.parse(url()) + ".");
+    return wasNamed ? CommandFailure.WRONG_CALL : 0;
+  }
 }

@@ -1,11 +1,13 @@
 package dev.penstock.cli;
 
+import dev.penstock.cli.flags.FormatArguments;
 import dev.penstock.console.ResultPrinter;
-import dev.penstock.io.jdbc.DatabaseUrl;
+import dev.penstock.console.SectionPrinter;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -23,21 +25,30 @@ final class HistoryCommand extends DatabaseCommand {
       description = "A run's id, or enough of its start or end.")
   @Nullable String run;
 
+  @Mixin FormatArguments output = new FormatArguments();
+
   @Override
   public Integer call() {
-    try (ResultPrinter printer =
-        new ResultPrinter(
-            console(),
-            RowPrinter.Format.TABLE,
-            300,
-            run == null
-                ? List.of()
-                : List.of("Run", "\nTables", "\nFiles", "\nRejects", "\nSchema changes"))) {
+    if (run != null && output.format != RowPrinter.Format.TABLE) {
+      SectionPrinter printer =
+          new SectionPrinter(List.of("run", "table", "file", "reject", "schema_change"));
       if (!client().history(run, printer)) {
-        console().say("There has been no run in " + DatabaseUrl.parse(url()) + ".");
-        return run == null ? 0 : CommandFailure.WRONG_CALL;
+        return noRun(true);
       }
+      printer.print(console(), output.format);
+      return 0;
     }
-    return 0;
+    List<String> titles =
+        run == null
+            ? List.of()
+            : List.of("Run", "\nTables", "\nFiles", "\nRejects", "\nSchema changes");
+    try (ResultPrinter printer = new ResultPrinter(console(), output.format, 300, titles)) {
+      // A list with each run's message would not fit a terminal.
+      boolean found =
+          run == null && output.format == RowPrinter.Format.TABLE
+              ? client().history(null, printer.withoutLastColumn())
+              : client().history(run, printer);
+      return found ? 0 : noRun(run != null);
+    }
   }
 }

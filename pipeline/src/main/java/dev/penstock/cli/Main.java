@@ -50,9 +50,13 @@ public final class Main {
           PreviewCommand.class,
           InitCommand.class,
           CheckCommand.class,
+          TestCommand.class,
           WatchCommand.class,
           QueryCommand.class,
           HistoryCommand.class,
+          RejectsCommand.class,
+          UndoCommand.class,
+          PruneCommand.class,
           CopyCommand.class,
           CompletionCommand.class);
 

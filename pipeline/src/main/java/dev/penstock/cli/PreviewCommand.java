@@ -3,6 +3,7 @@ package dev.penstock.cli;
 import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockOptions;
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.FormatArguments;
 import dev.penstock.cli.flags.JobArguments;
 import dev.penstock.cli.flags.ReaderArguments;
 import dev.penstock.console.Progress;
@@ -62,11 +63,7 @@ final class PreviewCommand extends PipelineCommand {
   @Option(names = "--limit", paramLabel = "N|all", description = "How many rows. Default: 20.")
   String limit = "20";
 
-  @Option(
-      names = "--format",
-      paramLabel = "FORMAT",
-      description = "table (the default), csv or jsonl.")
-  RowPrinter.Format format = RowPrinter.Format.TABLE;
+  @Mixin FormatArguments output = new FormatArguments();
 
   @Mixin ReaderArguments reader = new ReaderArguments();
   @Mixin JobArguments arguments = new JobArguments();
@@ -90,7 +87,8 @@ final class PreviewCommand extends PipelineCommand {
               : "--step, -p and --params are for a job file, whose name ends in .yaml.");
     }
     // One row more than is shown tells whether there are more.
-    long wanted = format == RowPrinter.Format.TABLE && most != Long.MAX_VALUE ? most + 1 : most;
+    long wanted =
+        output.format == RowPrinter.Format.TABLE && most != Long.MAX_VALUE ? most + 1 : most;
     if (isJob) {
       job(most, wanted);
     } else {
@@ -142,7 +140,7 @@ final class PreviewCommand extends PipelineCommand {
   private void print(
       StructType schema, ZoneId zone, long most, Consumer<Consumer<List<@Nullable Object>>> rows) {
     RowPrinter printer =
-        new RowPrinter(format, schema, zone, RowPrinter.SPARK_WIDTH, console()::data);
+        new RowPrinter(output.format, schema, zone, RowPrinter.SPARK_WIDTH, console()::data);
     rows.accept(
         row -> {
           if (shown++ < most) {

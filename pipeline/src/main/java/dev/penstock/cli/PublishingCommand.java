@@ -15,6 +15,7 @@ import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunLog;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.Storage;
@@ -48,6 +49,19 @@ abstract class PublishingCommand extends PipelineCommand {
       description =
           "Write a report, after a failure too: FILE.json or FILE.html. It may be given twice.")
   List<String> reports = new ArrayList<>();
+
+  @Option(
+      names = "--reload",
+      paramLabel = "GLOB",
+      description =
+          "Load these files again, in the place of their rows. It needs lineage, and may be"
+              + " repeated.")
+  List<String> reload = new ArrayList<>();
+
+  @Option(
+      names = "--full-refresh",
+      description = "Empty the tables and load all files again, in one transaction.")
+  boolean fullRefresh;
 
   @Mixin LogArguments log = new LogArguments();
 
@@ -87,12 +101,13 @@ abstract class PublishingCommand extends PipelineCommand {
         draft.warnings().forEach(run::note);
         Job bound = draft.require().requireWrite();
         job = bound;
+        ScanRules rules = new ScanRules(Reloading.of(reload, fullRefresh, bound.storage()));
         if (beamFlags.isEmpty() && bound.steps().stream().noneMatch(Step::mayFindNothingNew)) {
           engine.startEarly();
         }
         loader = loader(bound, engine, pipeline -> build(bound, pipeline));
         Loader ready = loader;
-        Progress.run(console(), loader, () -> ready.run(new ScanRules(), run));
+        Progress.run(console(), loader, () -> ready.run(rules, run));
       } catch (RuntimeException | Error e) {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));
       }

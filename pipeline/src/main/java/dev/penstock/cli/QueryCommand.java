@@ -1,11 +1,12 @@
 package dev.penstock.cli;
 
 import dev.penstock.Wording;
+import dev.penstock.cli.flags.FormatArguments;
 import dev.penstock.console.ResultPrinter;
 import dev.penstock.report.RowPrinter;
 import java.util.List;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Option;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -19,16 +20,12 @@ final class QueryCommand extends DatabaseCommand {
   @Parameters(paramLabel = "SQL", description = "A statement in the database's own SQL.")
   String sql;
 
-  @Option(
-      names = "--format",
-      paramLabel = "FORMAT",
-      description = "table (the default), csv or jsonl.")
-  RowPrinter.Format format = RowPrinter.Format.TABLE;
+  @Mixin FormatArguments output = new FormatArguments();
 
   @Override
   public Integer call() {
     try (ResultPrinter printer =
-        new ResultPrinter(console(), format, RowPrinter.SPARK_WIDTH, List.of())) {
+        new ResultPrinter(console(), output.format, RowPrinter.SPARK_WIDTH, List.of())) {
       long changed = client().ask(sql, printer);
       if (!printer.any()) {
         console().say("Done. " + Wording.count(changed, "row") + " changed.");

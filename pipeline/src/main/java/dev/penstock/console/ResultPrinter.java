@@ -3,6 +3,7 @@ package dev.penstock.console;
 import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.report.RowPrinter;
 import java.time.ZoneOffset;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -34,6 +35,15 @@ public final class ResultPrinter implements DatabaseClient.Results, AutoCloseabl
     }
     printer = new RowPrinter(format, schema, ZoneOffset.UTC, cellWidth, console::data);
     return printer;
+  }
+
+  public DatabaseClient.Results withoutLastColumn() {
+    return schema -> {
+      int kept = schema.size() - 1;
+      Consumer<List<@Nullable Object>> rows =
+          open(new StructType(Arrays.copyOf(schema.fields(), kept)));
+      return row -> rows.accept(row.subList(0, kept));
+    };
   }
 
   public boolean any() {

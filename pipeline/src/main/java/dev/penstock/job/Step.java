@@ -22,7 +22,7 @@ public record Step(
     int line,
     int lastLine) {
   /** The same step, which writes nothing and reads young files too. */
-  Step previewed() {
+  public Step previewed() {
     PTransform<?, ?> other = transform instanceof ReadFiles<?> files ? files.atAnyAge() : transform;
     return with(writes() ? Select.fields("*") : other);
   }

@@ -14,7 +14,7 @@ import org.apache.beam.sdk.options.PipelineOptionsRegistrar;
 /** Starts Beam while the job is read, and without the services that a command has no use for. */
 public final class WarmUp {
   public static final Set<String> PIPELINE_COMMANDS =
-      Set.of("run", "load", "watch", "preview", "check");
+      Set.of("run", "load", "watch", "preview", "check", "test");
 
   private WarmUp() {}
 

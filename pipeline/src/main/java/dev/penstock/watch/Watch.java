@@ -8,6 +8,7 @@ import dev.penstock.io.files.ReadFiles;
 import dev.penstock.io.load.Loader;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.retry.OutageException;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.job.Job;
 import dev.penstock.job.Step;
@@ -81,7 +82,13 @@ public final class Watch {
             Math.min(MOST_QUIET_MILLIS, Math.max(LEAST_QUIET_MILLIS, pause.toMillis())));
     rules =
         new ScanRules(
-            true, implied, minAge, backlog::changedMillis, backlog::choose, backlog::isSetAside);
+            true,
+            implied,
+            minAge,
+            backlog::changedMillis,
+            backlog::choose,
+            backlog::isSetAside,
+            Reloading.NOTHING);
   }
 
   /** Throws if the job itself is at fault. */

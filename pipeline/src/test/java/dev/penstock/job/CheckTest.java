@@ -4,8 +4,10 @@ import static org.hamcrest.MatcherAssert.assertThat;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import dev.penstock.cli.Cli;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -96,5 +98,19 @@ class CheckTest {
     assertThat(
         check(ORDERS, "{type: Sql, config: {query: SELECT id, v FROM input}}", WRITE).failure(2),
         stringContainsInOrder("\"v FROM input\"", "part of query, put quotes around", "1 problem"));
+  }
+
+  @Test
+  void aSlipInAnActionGetsAWarningBeforeThereIsADatabase() {
+    assertThat(
+        check(
+                ORDERS,
+                "{type: WriteToSqlServer, config: {table: Orders, post_actions: [DELETE FORM Ordrs,"
+                    + " DELETE FROM Ordrs, DELET FROM Orders, DELETE FROM Orders]}}")
+            .ok()
+            .err(),
+        stringContainsInOrder(
+            "mean \"FROM\"", "mean \"Orders\"", "cannot be parsed", "3 warnings"));
+    assertFalse(Files.exists(folder.resolve("db.mv.db")));
   }
 }

@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.cli.Cli;
 import dev.penstock.io.azure.StorageCredentials;
+import dev.penstock.job.testing.TestCase;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -118,28 +119,47 @@ class ReferenceTest {
             Parameter.KEYS,
             Map.of("type", Map.of("enum", Parameter.Type.names()), "allowed_values", list),
             "name");
+    Map<String, Object> rows =
+        Map.of(
+            "type",
+            "array",
+            "items",
+            object(
+                TestCase.ROWS_KEYS,
+                Map.of("elements", Map.of("type", "array", "items", Map.of("type", "object"))),
+                "name",
+                "elements"));
     ObjectNode schema =
         object(
                 JobFile.TOP_KEYS,
                 Map.of(
                     "template",
+                    object(
+                        JobFile.TEMPLATE_KEYS,
+                        Map.of("parameters", Map.of("type", "array", "items", parameter))),
+                    "options",
+                    object(JobFile.OPTION_KEYS, Map.of()),
+                    "tests",
+                    Map.of(
+                        "type",
+                        "array",
+                        "items",
                         object(
-                            JobFile.TEMPLATE_KEYS,
-                            Map.of("parameters", Map.of("type", "array", "items", parameter))),
-                    "options", object(JobFile.OPTION_KEYS, Map.of()),
+                            TestCase.KEYS,
+                            Map.of("mock_outputs", rows, "expected_inputs", rows),
+                            "expected_inputs")),
                     "storage",
+                    Map.of(
+                        "type",
+                        "object",
+                        "additionalProperties",
                         Map.of(
-                            "type",
-                            "object",
-                            "additionalProperties",
-                            Map.of(
-                                "anyOf",
-                                List.of(SCALAR, object(StorageCredentials.KEYS, Map.of())))),
+                            "anyOf", List.of(SCALAR, object(StorageCredentials.KEYS, Map.of())))),
                     "pipeline",
-                        object(
-                            JobFile.PIPELINE_KEYS,
-                            Map.of("transforms", Map.of("type", "array", "items", step)),
-                            "transforms")),
+                    object(
+                        JobFile.PIPELINE_KEYS,
+                        Map.of("transforms", Map.of("type", "array", "items", step)),
+                        "transforms")),
                 "pipeline")
             .put("$schema", "http://json-schema.org/draft-07/schema#")
             .put("title", "A Penstock job");

@@ -17,6 +17,7 @@ import dev.penstock.io.ledger.KeyLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.ledger.RunEntry;
+import dev.penstock.io.modes.FullRefresh;
 import dev.penstock.io.modes.StagedRows;
 import dev.penstock.io.retry.Retries;
 import dev.penstock.io.run.LoadAttempt;
@@ -182,6 +183,11 @@ public final class LoadTransaction implements AutoCloseable {
           .ifPresent(file -> loadedAt.put(url, file.loadedAt()));
     }
 
+    if (write.isRefreshed() && !catalog.dialect().describe(session, table).isEmpty()) {
+      FullRefresh refresh = new FullRefresh(catalog, write);
+      refresh.requireNothingLost(session, format);
+      loadedAt.putAll(refresh.loadedAt(session, format));
+    }
     return new OutputTable.Known(
         format >= 2 ? new ColumnLedger(catalog).inferred(session, table) : InferredColumns.NONE,
         wider.getOrDefault(table.key(), Map.of()),
@@ -212,6 +218,10 @@ public final class LoadTransaction implements AutoCloseable {
     return database.call(
         "reading the tables' indexes",
         session -> WriteChecks.missingIndexes(order.parentsFirst(), session));
+  }
+
+  public List<String> doubtfulActions(List<TableWrite> writes, boolean seesTables) {
+    return new ActionChecks(catalog, writes, seesTables).warnings();
   }
 
   /** The tables as they are planned, before any row is counted. */

@@ -7,6 +7,7 @@ import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.Ledger;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
+import dev.penstock.io.table.SqlText;
 import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -51,7 +52,12 @@ final class RunAccount {
       OutputTable output = each.getKey();
       List<Reject> all = each.getValue().rejects();
       ledger.recordTable(
-          session, run.id(), output.table, each.getValue(), rowsBefore.getOrDefault(output, -1L));
+          session,
+          run.id(),
+          output.table,
+          each.getValue(),
+          rowsBefore.getOrDefault(output, -1L),
+          output.spec().actions().stream().anyMatch(SqlText::mayChangeRows));
       rejects.addAll(all.subList(rejectsWritten.getOrDefault(output, 0), all.size()));
       rejectsWritten.put(output, all.size());
     }

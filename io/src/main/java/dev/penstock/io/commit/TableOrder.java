@@ -22,7 +22,7 @@ record TableOrder(List<OutputTable> parentsFirst, Set<OutputTable> parents) {
   static TableOrder of(
       List<OutputTable> outputs, List<Dialect.Reference> references, List<String> problems) {
     List<OutputTable> overwritten =
-        outputs.stream().filter(each -> each.write.overwrites()).toList();
+        outputs.stream().filter(each -> each.write.emptiesTable()).toList();
     for (Dialect.Reference reference : references) {
       if (reference.cascades() && !hasWhole(overwritten, reference.child())) {
         overwritten.stream()

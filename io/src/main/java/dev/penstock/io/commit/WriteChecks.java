@@ -68,7 +68,8 @@ final class WriteChecks {
                     + table
                     + " cannot have a file reloaded, since "
                     + limit.get()
-                    + ". Set on_changed_file to report or fail.",
+                    + ". Set on_changed_file to report or fail, and use --full-refresh rather than"
+                    + " --reload.",
                 "on_changed_file"));
       }
       for (SqlText action : write.spec().actions()) {
@@ -155,7 +156,9 @@ final class WriteChecks {
       String schema = each.table.schema();
       List<String> wanted = new ArrayList<>(each.spec().permissions());
       wanted.addAll(
-          each.write.reloadingReaders().isEmpty() ? List.of() : List.of("SELECT", "DELETE"));
+          each.write.reloadingReaders().isEmpty() && !each.write.isRefreshed()
+              ? List.of()
+              : List.of("SELECT", "DELETE"));
       wanted.addAll(
           each.exists && (!each.plan.changes.isEmpty() || each.spec().insertsIdentities())
               ? List.of("ALTER")

@@ -1,7 +1,5 @@
 package dev.penstock.io.connect;
 
-import dev.penstock.InvalidJobException;
-import dev.penstock.Wording;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.Dialect;
 import dev.penstock.io.dialect.h2.H2Dialect;
@@ -12,10 +10,13 @@ import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.ResultRows;
 import dev.penstock.io.jdbc.Session;
 import dev.penstock.io.ledger.LedgerTables;
+import dev.penstock.io.ledger.RunHistory;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.table.SqlText;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.apache.spark.sql.types.StructType;
 import org.jspecify.annotations.Nullable;
@@ -57,6 +58,33 @@ public final class DatabaseClient {
     }
   }
 
+  /** Work on the penstock_* tables, which are of some format. */
+  public interface LedgerWork<T> {
+    T on(Catalog catalog, Session session, long format) throws SQLException;
+  }
+
+  /**
+   * Empty, with nothing created, if there has been no run. The work is repeated after a transient
+   * fault.
+   */
+  public <T> Optional<T> withLedger(String doing, LedgerWork<T> work) {
+    if (database.url().isYetToBeMade()) {
+      return Optional.empty();
+    }
+    try (database) {
+      return database.call(
+          doing,
+          session -> {
+            Catalog catalog = Dialects.readCatalog(database, session, List.of());
+            LedgerTables tables = new LedgerTables(catalog);
+            long format = tables.checkFormat(session);
+            return format == 0 || !tables.exist()
+                ? Optional.empty()
+                : Optional.of(work.on(catalog, session, format));
+          });
+    }
+  }
+
   /**
    * Gives the latest runs; or one run, and then its tables, files and rejects, and any columns that
    * it changed.
@@ -65,70 +93,33 @@ public final class DatabaseClient {
    * @return false if there has been no run
    */
   public boolean history(@Nullable String run, Results results) {
-    if (database.url().isYetToBeMade()) {
-      return false;
-    }
-    try (database) {
-      return database.call("reading the history", session -> history(session, run, results));
-    }
+    return show(
+        "reading the history",
+        (history, session) -> run == null ? history.latest() : history.of(session, run),
+        results);
   }
 
-  private boolean history(Session session, @Nullable String run, Results results)
-      throws SQLException {
-    Catalog catalog = Dialects.readCatalog(database, session, List.of());
-    LedgerTables tables = new LedgerTables(catalog);
-    long format = tables.checkFormat(session);
-    if (format == 0 || !tables.exist()) {
-      return false;
-    }
-    String runs = catalog.quoted("runs");
-    String columns =
-        "run_id, job, status, started_at, finished_at, files_read, rows_read, rows_rejected";
-    if (run == null) {
-      String latest = "SELECT TOP 50 " + columns + " FROM " + runs + " ORDER BY started_at DESC";
-      session.run(latest, List.of(), rows -> read(rows, results));
-      return true;
-    }
-    List<String> ids = session.query("SELECT run_id FROM " + runs, row -> row.getString(1));
-    ids.removeIf(id -> !id.startsWith(run) && !id.endsWith(run));
-    if (ids.size() != 1) {
-      String found = ids.isEmpty() ? "no run" : "more than one run";
-      throw new InvalidJobException(
-          found + " has an id like " + Wording.quoted(run) + ". penstock history lists them.");
-    }
-    record Part(String table, String columns, String order) {}
-    for (Part part :
-        List.of(
-            new Part("runs", columns + ", message", "run_id"),
-            new Part(
-                "tables",
-                "table_name, write_mode, rows_written"
-                    + (format < 2
-                        ? ""
-                        : ", rows_rejected, rows_inserted, rows_updated, rows_deleted,"
-                            + " rows_unchanged, rows_outdated"),
-                "table_name"),
-            new Part(
-                "files", "DISTINCT file_url, file_bytes, rows_accepted, rows_rejected", "file_url"),
-            new Part(
-                "rejects",
-                "file_url, line_number, column_name, reason, raw_text"
-                    + (format < 2 ? "" : ", table_name, rule_name"),
-                "file_url, line_number"))) {
-      String from =
-          " FROM " + catalog.quoted(part.table()) + " WHERE run_id = ? ORDER BY " + part.order();
-      session.run("SELECT " + part.columns() + from, ids, rows -> read(rows, results));
-    }
-    String changes =
-        " FROM " + catalog.quoted("columns") + " WHERE run_id = ? AND change_type <> 'created'";
-    if (format >= 2 && session.number("SELECT COUNT(*)" + changes, ids.get(0)) > 0) {
-      session.run(
-          "SELECT table_name, column_name, change_type, old_type, new_type"
-              + changes
-              + " ORDER BY table_name, column_name",
-          ids,
-          rows -> read(rows, results));
-    }
-    return true;
+  /** Gives the rejects of a run, or all that are kept. False if there has been no run. */
+  public boolean rejects(@Nullable String run, Results results) {
+    return show(
+        "reading penstock_rejects",
+        (history, session) -> List.of(history.rejects(session, run, false)),
+        results);
+  }
+
+  private interface Question {
+    List<SqlText> of(RunHistory history, Session session) throws SQLException;
+  }
+
+  private boolean show(String doing, Question question, Results results) {
+    return withLedger(
+            doing,
+            (catalog, session, format) -> {
+              for (SqlText query : question.of(new RunHistory(catalog, format), session)) {
+                session.run(query.sql(), query.values(), rows -> read(rows, results));
+              }
+              return true;
+            })
+        .isPresent();
   }
 }

@@ -129,6 +129,7 @@ final class CsvColumns {
         spansLines,
         valueColumns,
         head.records.offset(),
+        head.above,
         screen);
   }
 

@@ -6,7 +6,9 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.grid.HeaderDetector;
 import dev.penstock.io.grid.Line;
 import dev.penstock.io.scan.BadRecordException;
+import dev.penstock.io.scan.Limits;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.Signatures;
 import dev.penstock.io.text.TextFormat;
 import java.util.ArrayList;
@@ -41,6 +43,10 @@ final class CsvHead {
   final long headerLine;
 
   final FirstLines records;
+
+  /** All that stands above the records. If that is very long, only its lines and the header. */
+  final String above;
+
   final Map<String, String> guesses = new LinkedHashMap<>();
   final List<String> notes = new ArrayList<>();
 
@@ -101,6 +107,7 @@ final class CsvHead {
         below.skipping(
             options.has("skip_after_header") ? options.number("skip_after_header") : dashes);
 
+    above = textAbove();
     describeSyntax();
     if (found > 0 || hasBatchHeader) {
       guesses.put(
@@ -161,6 +168,18 @@ final class CsvHead {
         throw fault.failure(sample.file(), text.above() + scanner.lines + 1);
       }
     }
+  }
+
+  private String textAbove() {
+    InputBuffer text = sample.text().get();
+    long length = records.offset() - text.offset();
+    if (length <= Limits.RAW_BYTES) {
+      return text.peek((int) length, UTF_8);
+    }
+    String names = header == null ? "" : header.raw() + "\n";
+    return "\n".repeat(options.number("skip_lines"))
+        + names
+        + "\n".repeat(options.number("skip_after_header"));
   }
 
   private void describeSyntax() {

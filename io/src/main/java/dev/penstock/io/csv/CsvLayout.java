@@ -3,6 +3,7 @@ package dev.penstock.io.csv;
 import dev.penstock.io.grid.Line;
 import dev.penstock.io.grid.TotalsRow;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.scan.RecordLayout;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
 import java.util.List;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param topMisfits whether the header, or else the first record, has another width than most
  * @param valueColumns those in which the sample has only numbers, dates or booleans
  * @param start the offset of the first record
+ * @param above the text up to there
  */
 record CsvLayout(
     Syntax syntax,
@@ -31,6 +33,7 @@ record CsvLayout(
     boolean spansLines,
     List<Integer> valueColumns,
     long start,
+    String above,
     TotalsRow.Screen totals)
     implements TextFormat.Layout {
   @Override
@@ -41,6 +44,18 @@ record CsvLayout(
   @Override
   public TextFormat.Records open(InputBuffer text, TextFormat.Target target) {
     return new CsvRecords(this, text, target);
+  }
+
+  /**
+   * A job that skips lines at the top or the foot must find such lines, or it would skip records.
+   */
+  @Override
+  public RecordLayout around(ReadOptions options) {
+    return RecordLayout.of(
+        "csv",
+        options,
+        above,
+        "(footer)\n".repeat(Math.min(options.number("skip_footer"), 10_000)));
   }
 
   /** The records from the buffer's position on. */

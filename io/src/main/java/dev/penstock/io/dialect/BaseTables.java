@@ -16,7 +16,8 @@ import java.util.Set;
 public record BaseTables(Set<TableName> tables, boolean whole, boolean hidden) {
   private static final int DEEPEST = 32; // SQL Server's limit for views within views.
 
-  static BaseTables of(Session session, Dialect dialect, TableName name) throws SQLException {
+  public static BaseTables of(Session session, Dialect dialect, TableName name)
+      throws SQLException {
     return of(session, dialect, name, 0);
   }
 

@@ -1,5 +1,6 @@
 package dev.penstock.io.dialect;
 
+import dev.penstock.PenstockException;
 import dev.penstock.io.jdbc.Database;
 import dev.penstock.io.jdbc.Session;
 import java.sql.SQLException;
@@ -23,16 +24,18 @@ public interface CommitProtocol {
      * Creates those that are missing among some of the tables, and adds and widens their columns.
      * Outside a transaction, it also makes what the others will need.
      */
-    void defineTables(Session session, Predicate<OutputTable> now) throws SQLException;
+    default void defineTables(Session session, Predicate<OutputTable> now) throws SQLException {}
 
     /** Drops the tables that were created, unless the run may have been published. */
-    void dropCreated();
+    default void dropCreated() {}
 
     /** Leaves a row by which a transaction that was rolled back on the way is noticed. */
-    void mark(Session session) throws SQLException;
+    default void mark(Session session) throws SQLException {}
 
     /** Records and commits, with all that a later run needs to judge a publish that was cut off. */
-    void commitIntent(Session session) throws SQLException;
+    default void commitIntent(Session session) throws SQLException {
+      throw new PenstockException("this needs a transaction, and a data pool has none.");
+    }
 
     /** Runs the actions, and moves the staged rows. */
     void change(Session session) throws SQLException;

@@ -211,6 +211,9 @@ public interface Dialect extends TypeMapping, Serializable {
         "UPDATE %s SET %s FROM %s%s AS s WHERE %s", target(table), assignments, own, source, match);
   }
 
+  /** The database's words, if it cannot parse some statements. None of them is run. */
+  Optional<String> syntaxError(Session session, String sql) throws SQLException;
+
   CommitProtocol commitProtocol();
 
   /** Takes a named lock that lasts as long as the session, unless another session has it. */

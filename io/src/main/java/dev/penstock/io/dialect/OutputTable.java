@@ -136,11 +136,13 @@ public final class OutputTable {
     WriteSpec spec = spec();
     boolean mayRefuse = spec.mode.takesChanges() || (exists && dialect.hasKeys());
     List<String> tags = new ArrayList<>();
-    if ((mayRefuse || spec.lineage) && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
+    if ((mayRefuse || spec.lineage || write.replaysRuns())
+        && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
       tags.add(WriteMapping.RECORD);
     }
     if ((mayRefuse && spec.maxRejects > 0)
         || spec.ordersOrDeletes()
+        || write.replaysRuns()
         || (write.merges() && !reloaded.isEmpty())) {
       tags.add(WriteMapping.ROW);
     }

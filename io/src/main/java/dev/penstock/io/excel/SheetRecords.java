@@ -1,5 +1,7 @@
 package dev.penstock.io.excel;
 
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.penstock.Wording;
 import dev.penstock.io.excel.SheetRow.Cell;
 import dev.penstock.io.excel.SheetRow.Kind;
@@ -221,20 +223,24 @@ final class SheetRecords implements TextFormat.Records {
     return cell != null && cell.kind == Kind.TEXT ? match.format(column) : ValueFormat.PLAIN;
   }
 
-  /** As a line of CSV. */
+  /** As JSON, with each cell's text under its column's name, or else its letters. */
   @Override
   public String raw() {
-    List<String> texts =
-        row.texts(
-            Math.min(layout.left(), row.left()),
-            Math.max(layout.left() + cells.length - 1, row.right()),
-            cell ->
-                cell.kind == Kind.FAULT
-                    ? "?"
-                    : StringUtils.containsAny(cell.text(), ",\"\r\n")
-                        ? '"' + cell.text().replace("\"", "\"\"") + '"'
-                        : cell.text());
-    return StringUtils.abbreviate(String.join(",", texts), Limits.RAW_BYTES);
+    ObjectNode json = JsonNodeFactory.instance.objectNode();
+    layout.names().forEach(json::putNull);
+    for (Cell cell : row.cells()) {
+      int position = cell.column - layout.left();
+      String name =
+          position >= 0 && position < cells.length
+              ? layout.names().get(position)
+              : "column " + CellRange.letters(cell.column);
+      json.put(
+          name,
+          nulls.include(cell.bytes, 0, cell.bytes.length)
+              ? null
+              : cell.kind == Kind.FAULT ? "?" : cell.text());
+    }
+    return StringUtils.abbreviate(json.toString(), Limits.RAW_BYTES);
   }
 
   @Override

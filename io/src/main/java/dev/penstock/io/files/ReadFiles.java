@@ -29,6 +29,7 @@ import java.time.ZoneId;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
 import org.apache.beam.sdk.Pipeline;
@@ -38,6 +39,7 @@ import org.apache.beam.sdk.transforms.display.DisplayData;
 import org.apache.beam.sdk.values.PBegin;
 import org.apache.beam.sdk.values.PCollection;
 import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.StructType;
 
 /**
  * Reads a file, a folder with all below it, or a glob. What is not given is guessed from each file,
@@ -201,6 +203,11 @@ public abstract class ReadFiles<T extends ReadFiles<T>>
   @Internal
   public final boolean takesOnlyNewFiles() {
     return request.options().onlyNewFiles(false);
+  }
+
+  @Internal
+  public final Optional<StructType> givenSchema() {
+    return request.options().schema();
   }
 
   /** The same reader, which takes young files too. Some readers know no age. */

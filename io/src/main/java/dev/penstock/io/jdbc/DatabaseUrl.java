@@ -8,10 +8,13 @@ import dev.penstock.io.embedded.JournaledPath;
 import java.io.Serializable;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Properties;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -63,6 +66,11 @@ public record DatabaseUrl(String jdbc, Map<String, String> properties) implement
                 + " embedded:PATH (with no semicolon) or jdbc:h2:tcp://HOST/NAME.",
             url.isEmpty() ? "empty" : "not of a kind that Penstock knows"),
         "url");
+  }
+
+  /** A database in memory that has the embedded one's syntax. */
+  public static Connection emptyH2() throws SQLException {
+    return org.h2.Driver.load().connect("jdbc:h2:mem:" + H2_SETTINGS, new Properties());
   }
 
   public boolean isH2() {

@@ -81,12 +81,16 @@ public final class SqlErrors {
             && String.valueOf(failure.getMessage()).contains("certif"));
   }
 
+  /** The database's own sentence. */
+  public static String said(SQLException failure) {
+    return Secrets.mask(String.valueOf(failure.getMessage()))
+        .replaceFirst("(?s); SQL statement:.*| ClientConnectionId:.*| \\[\\d+-\\d+]$", "")
+        .strip()
+        .replaceFirst("\\.?$", ".");
+  }
+
   static PenstockException explain(DatabaseUrl url, String doing, SQLException failure) {
-    String said =
-        Secrets.mask(String.valueOf(failure.getMessage()))
-            .replaceFirst("(?s); SQL statement:.*| ClientConnectionId:.*| \\[\\d+-\\d+]$", "")
-            .strip()
-            .replaceFirst("\\.?$", ".");
+    String said = said(failure);
     int code = failure.getErrorCode();
     String remedy;
     if (isCertificate(failure)) {

@@ -1,12 +1,15 @@
 package dev.penstock.io.json;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.stream.Collectors.joining;
 
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.penstock.Wording;
 import dev.penstock.io.infer.InferredType;
 import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.NonData;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.scan.RecordLayout;
 import dev.penstock.io.text.InputBuffer;
 import dev.penstock.io.text.TextFormat;
 import dev.penstock.rows.Records;
@@ -30,6 +33,18 @@ record JsonFormat() implements TextFormat {
     @Override
     public Records open(InputBuffer text, Target target) {
       return new JsonRecords(new JsonScanner(text, isSplittable, pathOf(target.options())), target);
+    }
+
+    @Override
+    public RecordLayout around(ReadOptions options) {
+      String path = pathOf(options);
+      List<String> keys = path.isEmpty() ? List.of() : List.of(path.split("\\.", -1));
+      String opening = keys.stream().map(key -> "{" + new TextNode(key) + ": ").collect(joining());
+      return RecordLayout.of(
+          "json",
+          options,
+          keys.isEmpty() ? "" : opening + "[\n",
+          keys.isEmpty() ? "" : "]" + "}".repeat(keys.size()) + "\n");
     }
   }
 

@@ -255,4 +255,27 @@ public record FileLedger(Catalog catalog) {
                     + (loaded.byUrl().size() == 1 ? " has" : " have")))
         .filter(any -> rows > 0);
   }
+
+  /**
+   * For a version of a Delta table, what all of its versions' URLs begin with. Any other URL stays.
+   */
+  public static String withoutVersion(String url) {
+    return url.replaceFirst("@v\\d+\\+?$", "@v");
+  }
+
+  /**
+   * After {@link #supersede}, removes the rejects of the table's earlier runs. Those of a reader or
+   * a rule stay until no table has their run's files any more.
+   */
+  public void forgetRejects(Session session, TableName table, String run) throws SQLException {
+    session.execute(
+        String.format(
+            "DELETE FROM %1$s WHERE run_id <> ? AND run_id IN (SELECT f.run_id FROM %2$s AS f WHERE"
+                + " f.table_key = ?) AND (table_name = ? OR (table_name IS NULL AND run_id NOT IN"
+                + " (SELECT l.run_id FROM %2$s AS l WHERE l.superseded = 0)))",
+            catalog.quoted("rejects"), catalog.quoted("files")),
+        run,
+        table.key(),
+        table.toString());
+  }
 }

@@ -126,7 +126,8 @@ public final class Lease implements AutoCloseable {
     return tables;
   }
 
-  private static Stream<String> runOf(String table) {
+  /** The run, if this is the name of a staging table. Its id has underscores there. */
+  public static Stream<String> runOf(String table) {
     return Stream.of(STAGING.matcher(table)).filter(Matcher::matches).map(name -> name.group(1));
   }
 

@@ -1,5 +1,6 @@
 package dev.penstock.io.ledger;
 
+import dev.penstock.InvalidJobException;
 import dev.penstock.PenstockException;
 import dev.penstock.Secrets;
 import dev.penstock.Wording;
@@ -28,6 +29,9 @@ public record Ledger(Catalog catalog) {
   public static final String FAILED = "failed";
   public static final String NOTHING_NEW = "nothing_new";
   public static final String UNDONE = "undone";
+
+  /** The write_mode of an undo. */
+  public static final String UNDO = "undo";
 
   /**
    * A run's id begins with its start, to the second. The name of its staging spells it with
@@ -76,7 +80,12 @@ public record Ledger(Catalog catalog) {
    * off.
    */
   public void recordTable(
-      Session session, String run, TableName table, TableResult result, long rowsBefore)
+      Session session,
+      String run,
+      TableName table,
+      TableResult result,
+      long rowsBefore,
+      boolean hasActions)
       throws SQLException {
     RowCounts counts = result.counts();
     List<@Nullable Object> row =
@@ -92,8 +101,33 @@ public record Ledger(Catalog catalog) {
             counts.updated(),
             counts.deleted() < 0 ? null : counts.deleted(),
             counts.unchanged(),
-            counts.outdated());
+            counts.outdated(),
+            hasActions ? 1 : 0);
     LedgerTables.TABLES.insert(session, catalog, List.of(row));
+  }
+
+  /** Records that a run has deleted the rows of another from a table. */
+  public void recordUndo(Session session, String run, TableName table, long rows)
+      throws SQLException {
+    LedgerTables.TABLES.insert(
+        session,
+        catalog,
+        List.of(
+            List.of(
+                run, table.toString(), table.key(), UNDO, 0L, -1L, 0L, 0L, 0L, rows, 0L, 0L, 0)));
+  }
+
+  /** The one run whose id is this text, or begins or ends with it. */
+  public String find(Session session, String part) throws SQLException {
+    List<String> ids =
+        session.query("SELECT run_id FROM " + catalog.quoted("runs"), row -> row.getString(1));
+    ids.removeIf(id -> part.isBlank() || (!id.startsWith(part) && !id.endsWith(part)));
+    if (ids.size() != 1) {
+      String found = ids.isEmpty() ? "no run" : "more than one run";
+      throw new InvalidJobException(
+          found + " has an id like " + Wording.quoted(part) + ". penstock history lists them.");
+    }
+    return ids.get(0);
   }
 
   public void recordRejects(Session session, String run, List<Reject> rejects) throws SQLException {
@@ -109,7 +143,11 @@ public record Ledger(Catalog catalog) {
               text(it.reason(), 4000),
               text(it.raw(), Integer.MAX_VALUE),
               it.table(),
-              it.rule() == null ? null : text(it.rule(), 300)));
+              it.rule() == null ? null : text(it.rule(), 300),
+              it.layout().format(),
+              it.layout().encoding(),
+              text(it.layout().header(), Integer.MAX_VALUE),
+              it.layout().footer()));
     }
     LedgerTables.REJECTS.insert(session, catalog, rows);
   }

@@ -55,7 +55,7 @@ public record LedgerTables(Catalog catalog) {
           OF_TABLE
               + "write_mode nvarchar(20), rows_written bigint, rows_before bigint, rows_rejected"
               + " bigint, rows_inserted bigint, rows_updated bigint, rows_deleted bigint,"
-              + " rows_unchanged bigint, rows_outdated bigint",
+              + " rows_unchanged bigint, rows_outdated bigint, has_actions int",
           "",
           "run_id");
   static final Shape FILES =
@@ -72,7 +72,8 @@ public record LedgerTables(Catalog catalog) {
           "rejects",
           "run_id nvarchar(40), file_url nvarchar(4000), line_number bigint, column_name"
               + " nvarchar(4000), reason nvarchar(4000), raw_text nvarchar(max), table_name"
-              + " nvarchar(300), rule_name nvarchar(300)",
+              + " nvarchar(300), rule_name nvarchar(300), raw_format nvarchar(10), raw_encoding"
+              + " nvarchar(60), raw_header nvarchar(max), raw_footer nvarchar(max)",
           "",
           "run_id");
   static final Shape COLUMNS =

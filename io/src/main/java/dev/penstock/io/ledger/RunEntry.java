@@ -5,10 +5,14 @@ import dev.penstock.io.scan.FileResult;
 import dev.penstock.io.scan.FileScan;
 import dev.penstock.io.scan.Reject;
 import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.Collection;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.stream.Stream;
 
 /**
@@ -22,6 +26,13 @@ public record RunEntry(
     Instant started,
     Map<FileScan, List<FileResult>> results,
     List<RuleResult> rules) {
+  /** An id that sorts by the run's start. */
+  public static String newId(Instant started) {
+    return DateTimeFormatter.ofPattern("uuuuMMdd-HHmmss-", Locale.ROOT)
+            .format(started.atOffset(ZoneOffset.UTC))
+        + UUID.randomUUID().toString().substring(24);
+  }
+
   /** Those of the readers and the rules. */
   public List<Reject> rejects() {
     return Stream.concat(

@@ -6,6 +6,7 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.commit.LoadTransaction;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.run.NoNewFilesException;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.table.TableResult;
@@ -47,7 +48,8 @@ public final class DryRun {
             rules.minAge(),
             rules.changedMillis(),
             all -> List.of(),
-            any -> true);
+            any -> true,
+            Reloading.NOTHING);
     try {
       return !check(none, null).problems().isEmpty();
     } catch (NoNewFilesException e) {
@@ -109,6 +111,7 @@ public final class DryRun {
     List<TableResult> tables = List.of();
     try {
       problems.addAll(open.mistakes(attempt.writes));
+      warnings.addAll(open.doubtfulActions(attempt.writes, !offline));
       attempt.problems.forEach(problem);
       var known = builder.newFiles().known(attempt.writes);
       open.plan(attempt.writes.stream().filter(not(TableWrite::isOutline)).toList(), attempt, known)

@@ -29,7 +29,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
   static IncrementalChecks of(List<TableWrite> writes, ScanRules rules) {
     IncrementalChecks found = new IncrementalChecks(new ArrayList<>(), new LinkedHashSet<>());
     writes.forEach(write -> found.checkMode(write, write.lineage(), rules));
-    writes.forEach(found::checkReload);
+    writes.forEach(write -> found.mistakes.addAll(ReloadChecks.of(write)));
     Map<Lineage.Match<FileScan>, Lineage<FileScan>> joins = new LinkedHashMap<>();
     writes.stream()
         .map(TableWrite::lineage)
@@ -66,12 +66,15 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
    * They would empty an overwritten table, or use up new files that find no match in them.
    */
   static void requireAnyAccepted(TableWrite write, RunEntry run) {
-    boolean atRisk = write.overwrites() || !write.incrementalReaders().isEmpty();
+    boolean atRisk = write.emptiesTable() || !write.incrementalReaders().isEmpty();
     for (FileScan reader : write.lineage().readers()) {
       List<FileResult> files = run.filesOf(List.of(reader));
       List<Reject> rejects = files.stream().flatMap(file -> file.rejects().stream()).toList();
-      if (atRisk && !reader.onlyNewFiles() && !rejects.isEmpty() && noneAccepted(files)) {
-        String owner = write.overwrites() ? " of its reader" : " of its lookup";
+      if (atRisk
+          && (!reader.onlyNewFiles() || write.isRefreshed())
+          && !rejects.isEmpty()
+          && noneAccepted(files)) {
+        String owner = write.emptiesTable() ? " of its reader" : " of its lookup";
         String records =
             rejects.size() == 1
                 ? "the only record" + owner + " was"
@@ -81,7 +84,7 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                 "table %s was not %s, since %s rejected. Correct the files or the reader's keys.\n"
                     + "%s",
                 write.table(),
-                write.overwrites() ? "overwritten" : "written",
+                write.emptiesTable() ? "overwritten" : "written",
                 records,
                 rejects.get(0).describe()));
       }
@@ -148,38 +151,6 @@ record IncrementalChecks(List<InvalidJobException> mistakes, Set<String> warning
                   + write.table()
                   + ", so a watch would append the same rows at each run. Set only_new_files on its"
                   + " reader, or use mode overwrite or merge."));
-    }
-  }
-
-  private void checkReload(TableWrite write) {
-    for (FileScan reader : write.reloadingReaders()) {
-      String cannot =
-          "on_changed_file: reload cannot tell which rows of table "
-              + write.table()
-              + " came from a file";
-      Optional<String> step = write.lineage().mixedBy(reader);
-      if (write.spec().mode == WriteMode.HISTORY || !write.spec().accumulate.isEmpty()) {
-        mistakes.add(
-            new InvalidJobException(
-                String.format(
-                    "on_changed_file: reload cannot take back what a file has added to the %s of"
-                        + " table %s. Set it to report or fail, and send corrections as new files.",
-                    write.merges() ? "totals (accumulate)" : "history", write.table()),
-                "on_changed_file"));
-      } else if (step.isPresent()) {
-        mistakes.add(
-            new InvalidJobException(
-                cannot
-                    + ", since step "
-                    + Wording.quoted(step.get())
-                    + " works across files. Leave that step out, or set on_changed_file to report"
-                    + " or fail.",
-                "on_changed_file"));
-      } else if (!write.spec().lineage) {
-        mistakes.add(
-            new InvalidJobException(
-                cannot + ". Set lineage: true on its write.", "on_changed_file"));
-      }
     }
   }
 

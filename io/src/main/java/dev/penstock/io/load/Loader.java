@@ -159,6 +159,7 @@ public final class Loader {
   /** False if the pipeline must be built again, now that more is known. */
   private boolean attempt(LoadAttempt attempt, ScanRules rules, PipelineBuilder.Memory memory) {
     if (!memory.isProvisional()) {
+      rules.reloading().requireMatches(attempt.scans);
       IncrementalChecks checks = IncrementalChecks.of(attempt.writes, rules);
       refuse(checks.mistakes());
       checks.warnings().forEach(record::note);

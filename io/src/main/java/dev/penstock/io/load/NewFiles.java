@@ -11,6 +11,7 @@ import dev.penstock.io.ledger.FileLedger.LoadedFile;
 import dev.penstock.io.ledger.FileLedger.LoadedFiles;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.retry.RunStoppedException;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.run.TableWrite;
 import dev.penstock.io.scan.FileIndex;
 import dev.penstock.io.scan.FileResult;
@@ -51,7 +52,7 @@ final class NewFiles {
     Map<String, Map<TableName, LoadedFiles>> fresh = new HashMap<>();
     for (TableWrite write : writes) {
       List<FileScan> sources = write.incrementalReaders();
-      if (!sources.isEmpty()) {
+      if (!sources.isEmpty() && !write.isRefreshed()) {
         LoadedFiles loaded =
             transaction.loaded(write, byTable.getOrDefault(write.table(), LoadedFiles.NOTHING));
         byTable.put(write.table(), loaded);
@@ -84,7 +85,8 @@ final class NewFiles {
    * The files to load. One that only some tables have had is left out too, and named among the
    * problems.
    */
-  List<StoredFile> among(String source, FileIndex index, ReadOptions options, Findings findings) {
+  List<StoredFile> among(
+      String source, FileIndex index, ReadOptions options, Reloading told, Findings findings) {
     Map<TableName, LoadedFiles> tables = bySource.getOrDefault(source, Map.of());
     if (index.followsLog()) {
       Map<String, String> versions = new HashMap<>();
@@ -117,14 +119,19 @@ final class NewFiles {
               .toList();
       if (having.isEmpty()) {
         fresh.add(file);
+      } else if (told.names(index, file)) {
+        if (reloadsAsTold(file, tables, findings)) {
+          fresh.add(file);
+        }
       } else if (having.size() < tables.size()) {
         List<TableName> lacking = tables.keySet().stream().filter(not(having::contains)).toList();
         findings
             .problems()
             .add(
                 String.format(
-                    "%s has been loaded into %s, but not into %s. Run a copy of the job that writes"
-                        + " only the tables that lack it, and then this one again.",
+                    "%s has been loaded into %s, but not into %s. Run the job once with"
+                        + " --full-refresh. Or run a copy of the job that writes only the tables"
+                        + " that lack it, and then this one again.",
                     file.name(), Wording.list(having), Wording.list(lacking)));
       } else if (others.apply(file).stream().anyMatch(loaded -> !hasContentOf(file, loaded))
           && reloads(file, tables, options.onChangedFile(), findings)) {
@@ -160,23 +167,45 @@ final class NewFiles {
         && checksumOf(file).filter(checksum -> checksum.equals(loaded.checksum())).isPresent();
   }
 
+  private static List<TableName> untraced(StoredFile file, Map<TableName, LoadedFiles> tables) {
+    return tables.keySet().stream()
+        .filter(
+            table ->
+                requireNonNull(tables.get(table))
+                    .find(file.url())
+                    .filter(not(LoadedFile::hasLineage))
+                    .isPresent())
+        .toList();
+  }
+
+  private static boolean reloadsAsTold(
+      StoredFile file, Map<TableName, LoadedFiles> tables, Findings findings) {
+    findings.changed().add(file.url());
+    List<TableName> untraced = untraced(file, tables);
+    if (!untraced.isEmpty()) {
+      findings
+          .problems()
+          .add(
+              String.format(
+                  "%s cannot be reloaded: it went into %s without lineage, so its rows cannot be"
+                      + " told from the others. Use --full-refresh.",
+                  file.name(), Wording.list(untraced)));
+    }
+    return untraced.isEmpty();
+  }
+
   private static boolean reloads(
       StoredFile file, Map<TableName, LoadedFiles> tables, String action, Findings findings) {
     findings.changed().add(file.url());
     String changed = file.name() + " has changed since it was loaded";
-    List<TableName> untraced =
-        tables.keySet().stream()
-            .filter(
-                table ->
-                    !requireNonNull(tables.get(table)).find(file.url()).orElseThrow().hasLineage())
-            .toList();
+    List<TableName> untraced = untraced(file, tables);
     if (action.equals("report")) {
       findings
           .notes()
           .add(
               changed
-                  + ", and was not loaded again. To load its new rows, save them under a new name,"
-                  + " or see on_changed_file.");
+                  + ", and was not loaded again. To replace its rows, run the job with --reload, or"
+                  + " see on_changed_file.");
     } else if (action.equals("fail")) {
       findings
           .problems()
@@ -190,8 +219,8 @@ final class NewFiles {
           .add(
               String.format(
                   "%s, but cannot be reloaded: it went into %s without lineage, so its rows cannot"
-                      + " be told from the others. Delete them by hand and save the file under a"
-                      + " new name, or set on_changed_file to report.",
+                      + " be told from the others. Run the job once with --full-refresh, or set"
+                      + " on_changed_file to report.",
                   changed, Wording.list(untraced)));
     } else {
       findings.notes().add(changed + ", and is to be reloaded.");

@@ -125,23 +125,24 @@ record PipelineBuilder(
                 index.files,
                 memory.outlines ? Inference.SKIPPED : Inference.IF_POSSIBLE);
           }
-          Choice choice =
-              choose(
-                  index.files,
-                  newFiles.among(key, index, reader, findings),
-                  oldEnough,
-                  rules,
-                  memory);
-          if (!rules.watching()) {
+          List<StoredFile> fresh = newFiles.among(key, index, reader, rules.reloading(), findings);
+          Choice choice = choose(index.files, fresh, oldEnough, rules, memory);
+          if (!rules.reloading().globs().isEmpty()) {
+            Set<StoredFile> chosen = Set.copyOf(choice.files());
+            fresh.stream()
+                .filter(file -> rules.reloading().names(index, file) && !chosen.contains(file))
+                .forEach(
+                    file ->
+                        findings
+                            .problems()
+                            .add(
+                                file.name()
+                                    + " is younger than min_age, and may still be written. Reload"
+                                    + " it later."));
+          } else if (!rules.watching()) {
             new MinFiles(index, reader)
                 .shortfall(choice.files().size(), true)
-                .ifPresent(
-                    problem -> {
-                      if (!memory.isDryRun) {
-                        throw new PenstockException(problem);
-                      }
-                      findings.notes().add("Warning: a run would fail now: " + problem);
-                    });
+                .ifPresent(problem -> lack(problem, findings, memory));
           }
           choice.files().forEach(file -> attempted.add(file.url()));
           record.attempted = List.copyOf(attempted);
@@ -178,6 +179,14 @@ record PipelineBuilder(
       throw Database.embeddedOnCluster();
     }
     return Optional.of(attempt);
+  }
+
+  /** That nothing has arrived yet is no fault of a job that is only being checked. */
+  private static void lack(String problem, NewFiles.Findings findings, Memory memory) {
+    if (!memory.isDryRun) {
+      throw new PenstockException(problem);
+    }
+    findings.notes().add("Warning: a run would fail now: " + problem);
   }
 
   private static Choice choose(

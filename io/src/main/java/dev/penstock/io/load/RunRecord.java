@@ -11,8 +11,6 @@ import dev.penstock.io.table.TableResult;
 import dev.penstock.io.worker.ProgressMeter;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -21,7 +19,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.beam.sdk.PipelineResult;
 import org.jspecify.annotations.Nullable;
@@ -72,10 +69,7 @@ public final class RunRecord {
 
   public RunRecord(String job) {
     this.job = job;
-    id =
-        DateTimeFormatter.ofPattern("uuuuMMdd-HHmmss-", Locale.ROOT)
-                .format(started.atOffset(ZoneOffset.UTC))
-            + UUID.randomUUID().toString().substring(24);
+    id = RunEntry.newId(started);
   }
 
   synchronized void enter(Phase next) {

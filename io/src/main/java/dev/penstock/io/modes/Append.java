@@ -6,7 +6,7 @@ import java.sql.SQLException;
 import java.util.Map;
 
 /** Inserts all rows. */
-sealed class Append extends TableLoad permits Overwrite, Replace {
+sealed class Append extends TableLoad permits Replace {
   Append(StagedRows rows, Context context) {
     super(rows, context);
   }

@@ -12,6 +12,7 @@ import dev.penstock.io.table.WriteMapping;
 import dev.penstock.rows.Records;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +27,8 @@ public record LineageColumns(OutputTable output, String runId) {
   private static final List<Column> SPLITS =
       Stream.concat(
               Stream.of(Column.of("split", SqlType.parse("bigint"), false, 0)),
-              Column.list("file_url nvarchar(4000), lines_before bigint, reloaded int").stream())
+              Column.list("file_url nvarchar(4000), lines_before bigint, reloaded int, turn bigint")
+                  .stream())
           .toList();
   private static final String LINES = "CAST(" + Records.LINES + " AS bigint)";
 
@@ -51,7 +53,8 @@ public record LineageColumns(OutputTable output, String runId) {
   }
 
   private boolean hasRecords() {
-    return output.spec().lineage && output.mapping.tags().contains(WriteMapping.RECORD);
+    return (output.spec().lineage || output.write.replaysRuns())
+        && output.mapping.tags().contains(WriteMapping.RECORD);
   }
 
   private TableName splits() {
@@ -69,21 +72,36 @@ public record LineageColumns(OutputTable output, String runId) {
       List<List<?>> rows = new ArrayList<>();
       for (FileScan reader : output.write.lineage().readers()) {
         long number = reader.firstSplit();
+        Map<String, Long> turns = turnsOf(reader);
         for (Records.Split split : reader.splits(!session.isOffline())) {
           rows.add(
               List.of(
                   number++,
                   split.url(),
                   split.linesBefore(),
-                  reader.onlyNewFiles() && isReloadedHere(split.url()) ? 1 : 0));
+                  reader.onlyNewFiles() && isReloadedHere(split.url()) ? 1 : 0,
+                  turns.getOrDefault(split.url(), Long.MAX_VALUE)));
         }
       }
       for (String archive : reloadedArchives()) {
-        rows.add(List.of(-1L - rows.size(), archive + StoredFile.WITHIN, 0L, ARCHIVE));
+        rows.add(List.of(-1L - rows.size(), archive + StoredFile.WITHIN, 0L, ARCHIVE, 0L));
       }
       session.execute("DELETE FROM " + output.dialect.quote(splits()));
       output.dialect.insert(session, splits(), SPLITS, rows);
     }
+  }
+
+  /** When the file of each part was loaded. A new file comes after all of these. */
+  private Map<String, Long> turnsOf(FileScan reader) {
+    Map<String, Long> turns = new HashMap<>();
+    reader
+        .parts()
+        .forEach(
+            (file, parts) ->
+                Optional.ofNullable(output.loadedAt.get(file.url()))
+                    .ifPresent(
+                        time -> parts.forEach(part -> turns.put(part.url(), time.toEpochMilli()))));
+    return turns;
   }
 
   /** Each column, with its value for the staged row s. None without lineage. */
@@ -111,7 +129,9 @@ public record LineageColumns(OutputTable output, String runId) {
 
   /** The file of the staged row s, or an empty text. */
   String file() {
-    return hasRecords() ? "COALESCE(" + of("s", "file_url") + ", '')" : "''";
+    return hasRecords() && output.spec().lineage
+        ? "COALESCE(" + of("s", "file_url") + ", '')"
+        : "''";
   }
 
   /** The _file of a row of the table, to be compared letter for letter. */

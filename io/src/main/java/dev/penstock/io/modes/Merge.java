@@ -39,7 +39,7 @@ final class Merge extends TableLoad {
   }
 
   @Override
-  public void clear() throws SQLException {
+  void clearSome() throws SQLException {
     reload.forget(session, true);
     if (reload.isDue()) {
       dropReloaded();

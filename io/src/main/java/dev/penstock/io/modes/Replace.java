@@ -22,8 +22,8 @@ final class Replace extends Append {
    * statement.
    */
   @Override
-  public void clear() throws SQLException {
-    super.clear();
+  void clearSome() throws SQLException {
+    super.clearSome();
     replaced = Math.max(0, replaced);
     if (output.spec().maxRejects > 0) {
       spareRefusedSlices();

@@ -65,7 +65,7 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
               "table %s was to get %s, but its min_rows is %s. Check that the input is whole, or"
                   + " lower min_rows.",
               output.table, Wording.count(rows, "row"), least));
-    } else if (rows == 0 && !rejects.isEmpty() && output.write.overwrites()) {
+    } else if (rows == 0 && !rejects.isEmpty() && output.write.emptiesTable()) {
       throw output.write.refusal(
           String.format(
               "table %s was not overwritten, since all of its rows were rejected. Correct them.\n"

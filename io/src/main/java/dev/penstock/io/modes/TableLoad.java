@@ -5,15 +5,19 @@ import static java.util.Objects.requireNonNull;
 import dev.penstock.io.dialect.Catalog;
 import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.ledger.FileLedger;
 import dev.penstock.io.ledger.KeyLedger;
+import dev.penstock.io.ledger.LedgerTables;
 import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.io.table.RowCounts;
+import dev.penstock.io.table.TableName;
 import dev.penstock.io.table.TableResult;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -84,8 +88,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
 
   public static TableLoad of(StagedRows rows, Context context) {
     return switch (rows.output().spec().mode) {
-      case APPEND -> new Append(rows, context);
-      case OVERWRITE -> new Overwrite(rows, context);
+      case APPEND, OVERWRITE -> new Append(rows, context);
       case REPLACE -> new Replace(rows, context);
       case MERGE -> new Merge(rows, context);
       case HISTORY -> new History(rows, context);
@@ -93,7 +96,51 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   }
 
   /** Deletes the rows that the run replaces. */
-  public void clear() throws SQLException {
+  public final void clear() throws SQLException {
+    if (output.write.isRefreshed()) {
+      // Another run may have loaded a file since this one looked.
+      new FullRefresh(context.catalog(), output.write)
+          .requireNothingLost(session, LedgerTables.FORMAT);
+    }
+    if (output.write.emptiesTable()) {
+      empty();
+    } else {
+      clearSome();
+    }
+    if (output.write.isRefreshed()) {
+      session.defer(
+          later ->
+              new FileLedger(context.catalog())
+                  .forgetRejects(later, output.table, context.run().id()));
+    }
+    if (output.write.replaysRuns()) {
+      excluded.add(ExcludedRows.Reason.OUTDATED, FullRefresh.replacedLater(rows));
+    }
+  }
+
+  /** Deletes all rows, and what is known of their past. */
+  private void empty() throws SQLException {
+    truncated = output.dialect.truncates(session, output.table);
+    if (truncated) {
+      Long before = context.rowsBefore().get(output);
+      replaced =
+          before != null ? before : session.number("SELECT COUNT_BIG(*) FROM " + rows.table());
+      session.execute("TRUNCATE TABLE " + rows.table());
+    } else {
+      replaced = session.update("DELETE FROM " + rows.table());
+    }
+    Set<TableName> emptied = new LinkedHashSet<>(List.of(output.table));
+    if (output.bases.whole() && !output.bases.includes(output.table)) {
+      emptied.addAll(output.bases.tables());
+    }
+    for (TableName table : emptied) {
+      session.defer(
+          later -> new FileLedger(context.catalog()).supersede(later, table, context.run().id()));
+      new KeyLedger(context.catalog()).forget(session, table);
+    }
+  }
+
+  void clearSome() throws SQLException {
     if (reload.isDue()) {
       replaced = delete(reload.oldRows());
     }
@@ -210,7 +257,12 @@ public abstract sealed class TableLoad permits Append, Merge, History {
   private RowCounts counts() {
     long unchanged =
         output.spec().mode.takesChanges() ? written() - inserted - updated - deleted - outdated : 0;
-    return new RowCounts(inserted, updated, deleted + swept(), unchanged, outdated);
+    return new RowCounts(
+        inserted,
+        updated,
+        output.write.emptiesTable() ? replaced : deleted + swept(),
+        unchanged,
+        outdated);
   }
 
   public final TableResult result(boolean created, List<ColumnChange> changes) {

@@ -85,11 +85,15 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     } else if (index.matchesNothing()) {
       attempt.note(index.location.label() + " matches no file yet. If it should, check the path.");
     }
+    boolean reloads =
+        onlyNew
+            && index.files.stream()
+                .anyMatch(file -> attempt.run.rules().reloading().names(index, file));
     Function<List<StoredFile>, FileScan> from =
         typical ->
             FileScan.of(
                 index,
-                options,
+                reloads ? options.toldToReload() : options,
                 new FileTable.Request(choice.files(), typical, splitBytes, true),
                 run);
     if (options.schema().isPresent() || choice.inference() == Inference.NEEDED) {

@@ -23,14 +23,20 @@ public record ScanRules(
     Duration minAge,
     ToLongFunction<StoredFile> changedMillis,
     UnaryOperator<List<StoredFile>> choose,
-    Predicate<StoredFile> suspect) {
+    Predicate<StoredFile> suspect,
+    Reloading reloading) {
   public ScanRules() {
+    this(Reloading.NOTHING);
+  }
+
+  public ScanRules(Reloading reloading) {
     this(
         false,
         false,
         Duration.ZERO,
         StoredFile::modifiedMillis,
         UnaryOperator.identity(),
-        file -> false);
+        file -> false,
+        reloading);
   }
 }

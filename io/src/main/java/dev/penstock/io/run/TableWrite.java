@@ -1,5 +1,7 @@
 package dev.penstock.io.run;
 
+import static java.util.function.Predicate.not;
+
 import dev.penstock.BadDataException;
 import dev.penstock.PenstockException;
 import dev.penstock.engine.plan.FieldFlow;
@@ -31,6 +33,35 @@ public record TableWrite(
     LoadAttempt attempt) {
   public boolean overwrites() {
     return spec.mode == WriteMode.OVERWRITE;
+  }
+
+  /**
+   * Whether a full refresh empties its table first. It can only load again what came from files.
+   */
+  public boolean isRefreshed() {
+    return attempt.run.rules().reloading().fullRefresh()
+        && !overwrites()
+        && !lineage().readers().isEmpty();
+  }
+
+  public boolean emptiesTable() {
+    return overwrites() || isRefreshed();
+  }
+
+  /**
+   * Whether a full refresh must let later files replace the rows of earlier ones, as their runs
+   * did. That needs rows which still are their files' own.
+   */
+  public boolean replaysRuns() {
+    return isRefreshed()
+        && (spec.mode == WriteMode.REPLACE
+            || (merges()
+                && spec.sequenceBy.isEmpty()
+                && spec.accumulate.isEmpty()
+                && !spec.deleteMissing))
+        && lineage().readers().stream()
+            .filter(not(this::onlyLooksUp))
+            .allMatch(reader -> lineage().mixedBy(reader).isEmpty());
   }
 
   public boolean merges() {
@@ -79,7 +110,10 @@ public record TableWrite(
 
   public List<FileScan> reloadingReaders() {
     return incrementalReaders().stream()
-        .filter(reader -> reader.options().onChangedFile().equals("reload"))
+        .filter(
+            reader ->
+                reader.options().isToldToReload()
+                    || (reader.options().onChangedFile().equals("reload") && !isRefreshed()))
         .toList();
   }
 

@@ -226,16 +226,17 @@ public final class FileScan implements Scan {
                   each.getValue().stream()
                       .map(i -> rejects.get(i).line() % Records.LINES)
                       .collect(toSet()));
+          RecordLayout layout = texts.isEmpty() ? RecordLayout.VALUES : split.layout();
           for (int i : each.getValue()) {
             long line = rejects.get(i).line() % Records.LINES;
-            placed.set(
-                i,
+            Reject reject =
                 rejects
                     .get(i)
                     .at(
                         split.file(),
                         before + line,
-                        texts.getOrDefault(line, rejects.get(i).raw())));
+                        texts.getOrDefault(line, rejects.get(i).raw()));
+            placed.set(i, texts.containsKey(line) ? reject.withLayout(layout) : reject);
           }
         });
     return placed;
@@ -247,6 +248,11 @@ public final class FileScan implements Scan {
 
   private long linesOf(int split) {
     return lines.computeIfAbsent(split, unused -> splits.get(split).countLines());
+  }
+
+  /** Each file of the ledger, with the files that hold its rows. */
+  public Map<StoredFile, List<StoredFile>> parts() {
+    return parts;
   }
 
   public List<String> urls() {

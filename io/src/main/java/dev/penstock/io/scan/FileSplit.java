@@ -81,6 +81,11 @@ public interface FileSplit extends Serializable {
     return Map.of();
   }
 
+  /** How those texts stand in their file. */
+  default RecordLayout layout() {
+    return RecordLayout.VALUES;
+  }
+
   /** Whether it may well begin inside a record, and so give rows that fail a later step. */
   default boolean mayBeginWrong() {
     return false;

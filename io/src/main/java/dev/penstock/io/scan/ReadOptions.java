@@ -95,6 +95,15 @@ public record ReadOptions(Map<String, Object> values) implements Serializable {
     return text("on_changed_file").orElse("report");
   }
 
+  /** The options of a reader some of whose files --reload names. No job file has this key. */
+  public ReadOptions toldToReload() {
+    return with("told_to_reload", true);
+  }
+
+  public boolean isToldToReload() {
+    return has("told_to_reload");
+  }
+
   /** The options of a reader whose rows no step can filter. No job file has this key. */
   public ReadOptions stoppingInDoubt() {
     return with("stops_in_doubt", true);

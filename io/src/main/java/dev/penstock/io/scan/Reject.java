@@ -35,13 +35,14 @@ public record Reject(
     String raw,
     @Nullable String table,
     @Nullable String rule,
-    @Nullable RowBatch row)
+    @Nullable RowBatch row,
+    RecordLayout layout)
     implements Serializable {
   private static final int LONGEST_KEY = 8000;
 
   /** A reader's. */
   public Reject(String file, long line, @Nullable String column, String reason, String raw) {
-    this(file, "", line, column, reason, raw, null, null, null);
+    this(file, "", line, column, reason, raw, null, null, null, RecordLayout.VALUES);
   }
 
   /** A rule's or a table's. Its reason must say which, and name the column. */
@@ -62,13 +63,19 @@ public record Reject(
         raw,
         table,
         rule,
-        null);
+        null,
+        RecordLayout.VALUES);
   }
 
   public Reject withRow(StructType schema, List<@Nullable Object> values) {
     BatchBuilder batch = new BatchBuilder();
     new RowWriter(schema).addTo(batch, values.stream().map(Reject::ifKey).toList());
-    return new Reject(file, url, line, column, reason, raw, table, rule, batch.take(0, 0));
+    return new Reject(file, url, line, column, reason, raw, table, rule, batch.take(0, 0), layout);
+  }
+
+  /** The same, whose text is as a file of this layout has it. */
+  public Reject withLayout(RecordLayout ofFile) {
+    return new Reject(file, url, line, column, reason, raw, table, rule, row, ofFile);
   }
 
   private static @Nullable Object ifKey(@Nullable Object value) {
@@ -91,7 +98,7 @@ public record Reject(
 
   Reject at(StoredFile place, long lineOfFile, String text) {
     return new Reject(
-        place.name(), place.url(), lineOfFile, column, reason, text, table, rule, row);
+        place.name(), place.url(), lineOfFile, column, reason, text, table, rule, row, layout);
   }
 
   /** The failure for a row that is one too many for its rule's or its table's max_rejects. */

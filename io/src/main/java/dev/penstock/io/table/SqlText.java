@@ -68,6 +68,67 @@ public record SqlText(String sql, List<Object> values) implements Serializable {
         .toUpperCase(Locale.ROOT);
   }
 
+  /** False only for an action that sets an option or updates statistics. */
+  public boolean mayChangeRows() {
+    return !words()
+        .matches(
+            " ; ((SET|UPDATE STATISTICS) ((?!INSERT |UPDATE |DELETE |MERGE |EXEC|TRUNCATE |INTO"
+                + " |DROP )[^ ;]+ )*(; )+)+");
+  }
+
+  /** The statement with NULL for each value, which a server can parse without them. */
+  public String withoutValues() {
+    return Pattern.compile(TOKEN.pattern() + "|\\?")
+        .matcher(sql)
+        .replaceAll(token -> token.group().equals("?") ? "NULL" : "$0");
+  }
+
+  /**
+   * The tables that it reads or changes, as they are typed. It leaves out what it cannot be sure
+   * of: variables, temporary tables, functions, other databases, and any name that it also defines.
+   */
+  public List<String> tables() {
+    String bare =
+        TOKEN
+            .matcher(sql)
+            .replaceAll(token -> token.group().matches("(?s)(--|/\\*|').*") ? " " : "$0");
+    String part = "(?:\\[(?:[^]]|]])++]|\"[^\"]++\"|[\\p{L}_][\\p{L}\\w@#$]*+)";
+    Pattern use =
+        Pattern.compile(
+            "(?i)(?<![\\w.@#\\[\"])(?:(?<!ON"
+                + " )DELETE(?:\\s++FROM)?+|(?:INSERT|MERGE)(?:\\s++INTO)?+|(?<!ON |FOR"
+                + " )UPDATE(?:\\s++STATISTICS)?+|TRUNCATE\\s++TABLE|(?<!DISTINCT |NEXT"
+                + " )FROM|JOIN)\\s++("
+                + part
+                + "(?:\\."
+                + part
+                + ")?+)(?![.\\w])(?!\\()");
+    return use.matcher(bare)
+        .results()
+        .map(found -> found.group(1))
+        .distinct()
+        .filter(
+            name ->
+                !name.matches(
+                    "(?is)SET|TOP|WHEN|OUTPUT|VALUES|DEFAULT|(\\[?(sys|INFORMATION_SCHEMA|penstock)[._\\]].*)|.*\\.\\[?penstock_.*"))
+        .filter(
+            name -> {
+              String quoted = Pattern.quote(name);
+              return !Pattern.compile(
+                      "(?is)(\\b(CREATE\\s+\\w+|AS|(FROM|JOIN)\\s+\\S+)\\s+|\\)\\s*)"
+                          + quoted
+                          + "(?![\\w.])|"
+                          + quoted
+                          + "\\s*(\\([^()]*\\)\\s*)?AS\\s*\\(|\\bSELECT\\b[^;]*\\bINTO\\s+"
+                          + quoted
+                          + "|\\b(TRIM|EXTRACT|SUBSTRING)\\s*\\([^()]*\\bFROM\\s+"
+                          + quoted)
+                  .matcher(bare)
+                  .find();
+            })
+        .toList();
+  }
+
   public boolean namesOwnTables() {
     return sql.toLowerCase(Locale.ROOT).contains("penstock_");
   }

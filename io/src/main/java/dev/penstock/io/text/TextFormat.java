@@ -9,6 +9,7 @@ import dev.penstock.io.scan.FileTable;
 import dev.penstock.io.scan.Format;
 import dev.penstock.io.scan.NonData;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.scan.RecordLayout;
 import dev.penstock.io.storage.ByteSource;
 import dev.penstock.io.storage.Location;
 import dev.penstock.io.storage.StoredFile;
@@ -121,6 +122,11 @@ public interface TextFormat extends Format, Serializable {
     boolean spansLines();
 
     Records open(InputBuffer text, Target target);
+
+    /** What its records need around them to be a file again. */
+    default RecordLayout around(ReadOptions options) {
+      return RecordLayout.VALUES;
+    }
   }
 
   /** The records of a file, from the buffer's position on. */

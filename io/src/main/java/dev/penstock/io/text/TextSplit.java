@@ -3,6 +3,7 @@ package dev.penstock.io.text;
 import static java.util.Objects.requireNonNull;
 
 import dev.penstock.io.scan.FileSplit;
+import dev.penstock.io.scan.RecordLayout;
 import dev.penstock.io.storage.Checksum;
 import dev.penstock.io.storage.StoredFile;
 import java.util.List;
@@ -60,6 +61,11 @@ record TextSplit(
   @Override
   public Map<Long, String> textAt(Set<Long> lines) {
     return skimmer().textAt(lines);
+  }
+
+  @Override
+  public RecordLayout layout() {
+    return skimmer().layout();
   }
 
   @Override

@@ -13,6 +13,7 @@ import dev.penstock.io.scan.BadRecordException;
 import dev.penstock.io.scan.FileSplit;
 import dev.penstock.io.scan.NonData;
 import dev.penstock.io.scan.ReadOptions;
+import dev.penstock.io.scan.RecordLayout;
 import dev.penstock.io.scan.Reject;
 import dev.penstock.io.scan.SplitResult;
 import dev.penstock.io.scan.SplitResult.Outcome;
@@ -63,6 +64,7 @@ final class TextSplitReader implements FileSplit.Reader {
   private boolean atEnd;
   private Outcome outcome = Outcome.COMPLETE;
   private @Nullable Reject failure;
+  private @Nullable RecordLayout layout;
 
   /** A hidden field that is to hold the text of a column. */
   private record Text(int position, int column, Meaning meaning, ParseOptions parsing) {}
@@ -234,6 +236,12 @@ final class TextSplitReader implements FileSplit.Reader {
     return cursor.values();
   }
 
+  /** All of its rejects share one. */
+  RecordLayout layout() {
+    layout = layout != null ? layout : findings.layout().around(config.options());
+    return layout;
+  }
+
   private long line() {
     return linesBefore + records.lines() + 1;
   }
@@ -254,7 +262,9 @@ final class TextSplitReader implements FileSplit.Reader {
             .findFirst()
             .orElseGet(records::advice);
     Reject reject =
-        bad.advising(bad.isFatal() ? "" : advice).at(split.file().name(), line(), records.raw());
+        bad.advising(bad.isFatal() ? "" : advice)
+            .at(split.file().name(), line(), records.raw())
+            .withLayout(layout());
     if (bad.isFatal()) {
       failure = reject;
     } else {

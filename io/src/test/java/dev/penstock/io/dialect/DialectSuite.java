@@ -28,6 +28,8 @@ public abstract class DialectSuite
         SchemaContract,
         RejectContract,
         ReloadContract,
+        RefreshContract,
+        UndoContract,
         MergeContract,
         AccumulateContract,
         SnapshotContract,

@@ -35,10 +35,15 @@ interface MigrationContract extends Contract {
             "tables rows_deleted",
             "tables rows_unchanged",
             "tables rows_outdated",
+            "tables has_actions",
             "files file_checksum",
             "files has_lineage",
             "files loaded_at",
             "rejects table_name",
+            "rejects raw_format",
+            "rejects raw_encoding",
+            "rejects raw_header",
+            "rejects raw_footer",
             "rejects rule_name")) {
       database().execute("ALTER TABLE penstock_" + column.replace(" ", " DROP COLUMN "));
     }

@@ -15,6 +15,7 @@ import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.database.WriteToSqlServer.SchemaChanges;
 import dev.penstock.io.dialect.TestDatabase.Outcome;
 import dev.penstock.io.load.RunRecord;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.table.ColumnChange;
 import dev.penstock.rows.RowBatch;
 import dev.penstock.transforms.Deduplicate;
@@ -22,6 +23,7 @@ import dev.penstock.transforms.Filter;
 import dev.penstock.transforms.MapToFields;
 import dev.penstock.transforms.Rename;
 import dev.penstock.transforms.Select;
+import java.util.Map;
 import org.apache.beam.sdk.values.PCollection;
 import org.junit.jupiter.api.Test;
 
@@ -187,9 +189,11 @@ interface SchemaContract extends Contract {
     database().execute("DROP TABLE " + table());
     create("id int");
 
-    String warning = load(reader, write).ok().notes().get(0);
-    database().execute(warning.substring(warning.indexOf("UPDATE")));
-    load(reader, write).ok();
+    assertThat(
+        load(reader, write).ok().notes().get(0),
+        stringContainsInOrder("is empty", "--full-refresh"));
+    TestDatabase.run(new Reloading(Map.of(), true), pipeline -> pipeline.apply(reader).apply(write))
+        .ok();
 
     assertThat(content(table()), is("1"));
     assertThat(day("id,note\n2,x\n", write).failure(1), containsString("has no column \"note\""));

@@ -18,6 +18,7 @@ import dev.penstock.io.load.RowObserver;
 import dev.penstock.io.load.RunRecord;
 import dev.penstock.io.load.Runner;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.run.ScanRules;
 import dev.penstock.io.storage.Storage;
 import dev.penstock.io.table.SqlType;
@@ -138,9 +139,13 @@ public record TestDatabase(Kind kind, String url, UnaryOperator<WriteToSqlServer
   }
 
   public static Outcome run(Consumer<Pipeline> steps) {
+    return run(Reloading.NOTHING, steps);
+  }
+
+  public static Outcome run(Reloading reloading, Consumer<Pipeline> steps) {
     Loader loader = new Loader("test", options(), steps, Runner.PLAIN);
     try {
-      return new Outcome(loader.run(new ScanRules()), null);
+      return new Outcome(loader.run(new ScanRules(reloading)), null);
     } catch (PenstockException e) {
       return new Outcome(loader.record(), e);
     }
@@ -212,11 +217,13 @@ public record TestDatabase(Kind kind, String url, UnaryOperator<WriteToSqlServer
     return table(name).withMode(Mode.MERGE).withKeys(key);
   }
 
+  public DatabaseClient client() {
+    return new DatabaseClient(url, new Retries(2), new Cancellation());
+  }
+
   private String ask(BiConsumer<DatabaseClient, DatabaseClient.Results> question) {
     List<String> rows = new ArrayList<>();
-    question.accept(
-        new DatabaseClient(url, new Retries(2), new Cancellation()),
-        schema -> row -> rows.add(spell(row, schema)));
+    question.accept(client(), schema -> row -> rows.add(spell(row, schema)));
     return String.join(" / ", rows);
   }
 

@@ -13,11 +13,13 @@ import dev.penstock.io.embedded.JournaledFile;
 import dev.penstock.io.embedded.SpoolTable;
 import dev.penstock.io.jdbc.DatabaseUrl;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
 import dev.penstock.io.table.SqlType;
 import dev.penstock.io.table.TableName;
+import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
@@ -333,6 +335,21 @@ public final class H2Dialect implements Dialect {
   @Override
   public void begin(Session session, TableName runTable, List<String> names) throws SQLException {
     session.begin();
+  }
+
+  /**
+   * Preparing a statement runs nothing. A database that is yet to be made parses as an empty one
+   * does.
+   */
+  @Override
+  public Optional<String> syntaxError(Session session, String sql) throws SQLException {
+    try (Connection empty = session.isOffline() ? DatabaseUrl.emptyH2() : null) {
+      (empty != null ? empty : session.unwrap(Connection.class)).prepareStatement(sql).close();
+      return Optional.empty();
+    } catch (SQLException e) {
+      return Optional.of(SqlErrors.said(e))
+          .filter(any -> e.getErrorCode() == 42000 || e.getErrorCode() == 42001);
+    }
   }
 
   @Override

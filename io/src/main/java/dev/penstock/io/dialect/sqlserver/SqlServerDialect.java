@@ -8,6 +8,7 @@ import dev.penstock.io.dialect.OutputTable;
 import dev.penstock.io.dialect.Staging;
 import dev.penstock.io.dialect.TransactionalDdl;
 import dev.penstock.io.jdbc.Session;
+import dev.penstock.io.jdbc.SqlErrors;
 import dev.penstock.io.run.LoadAttempt;
 import dev.penstock.io.staging.JdbcStaging;
 import dev.penstock.io.table.Column;
@@ -16,6 +17,7 @@ import dev.penstock.io.table.TableName;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import org.apache.beam.sdk.transforms.View;
 import org.jspecify.annotations.Nullable;
@@ -230,6 +232,23 @@ public class SqlServerDialect implements Dialect {
   @Override
   public int mostRowBytes() {
     return 8060;
+  }
+
+  /** It asks only a server that is seen to obey PARSEONLY. The session is of no use afterwards. */
+  @Override
+  public Optional<String> syntaxError(Session session, String sql) throws SQLException {
+    if (session.isOffline() || sql.toUpperCase(Locale.ROOT).contains("PARSEONLY")) {
+      return Optional.empty();
+    }
+    session.execute("SET PARSEONLY ON");
+    try {
+      if (session.number("SELECT 1") == 0) {
+        session.execute(sql);
+      }
+      return Optional.empty();
+    } catch (SQLException e) {
+      return Optional.of(SqlErrors.said(e)).filter(any -> !SqlErrors.isTransient(e));
+    }
   }
 
   @Override

@@ -1,0 +1,3 @@
+/** Runs the tests that a job file holds. */
+@org.apache.beam.sdk.annotations.Internal
+package dev.penstock.job.testing;
