@@ -29,6 +29,8 @@ import org.junit.jupiter.api.io.TempDir;
 class ManualIT {
   private static final Pattern BLOCK = Pattern.compile("(?s)```(console|yaml)\n(.*?)```");
 
+  private static final Path TUTORIAL = Cli.ROOT.resolve("docs/tutorial.md");
+
   @TempDir Path folder;
 
   private static List<MatchResult> blocks(String kind) throws IOException {
@@ -37,7 +39,7 @@ class ManualIT {
         Stream.concat(
             Stream.of(Cli.ROOT.resolve("README.md")),
             Files.list(Cli.ROOT.resolve("docs"))
-                .filter(page -> page.toString().endsWith(".md"))
+                .filter(page -> page.toString().endsWith(".md") && !page.equals(TUTORIAL))
                 .sorted())) {
       for (Path page : pages.toList()) {
         BLOCK
@@ -51,9 +53,21 @@ class ManualIT {
     return blocks;
   }
 
-  /** A console block is commands after "$ ", each with lines that its output must hold. */
   @Test
   void everyCommandPrintsWhatTheManualShows() throws IOException, InterruptedException {
+    run(blocks("console"), "my tools");
+  }
+
+  @Test
+  void theTutorialWorksInAnEmptyFolder() throws IOException, InterruptedException {
+    List<MatchResult> blocks = BLOCK.matcher(Files.readString(TUTORIAL)).results().toList();
+    assertThat(blocks, is(not(empty())));
+    run(blocks, "empty");
+  }
+
+  /** A console block is commands after "$ ", each with lines that its output must hold. */
+  private void run(List<MatchResult> blocks, String directory)
+      throws IOException, InterruptedException {
     Path home = Files.createDirectories(folder.resolve("my tools"));
     Path log = folder.resolve("log");
     Cli shell =
@@ -77,20 +91,17 @@ class ManualIT {
             log)
         .ok();
     UnaryOperator<String> steady = text -> text.replaceAll("run \\d{8}-\\S+ in [\\d.]+ s", "run");
-    for (MatchResult block : blocks("console")) {
+    Path start = Files.createDirectories(folder.resolve(directory));
+    for (MatchResult block : blocks) {
       for (String example : block.group(2).substring(2).split("(?m)^\\$ ")) {
         List<String> lines = example.lines().toList();
+        int typed = lines.get(0).endsWith("<<'EOF'") ? lines.indexOf("EOF") + 1 : 1;
+        String command =
+            String.join("\n", lines.subList(0, typed)).replace("./penstock", "penstock");
         String output =
-            Cli.await(
-                    shell.start(
-                        log,
-                        home,
-                        List.of("bash", "-c", lines.get(0).replace("./penstock", "penstock"))),
-                    log)
-                .ok()
-                .err();
+            Cli.await(shell.start(log, start, List.of("bash", "-c", command)), log).ok().err();
         lines.stream()
-            .skip(1)
+            .skip(typed)
             .forEach(
                 line ->
                     assertThat(
@@ -123,6 +134,9 @@ class ManualIT {
                           + text);
       Cli.Outcome check = Cli.in(folder).run("check", job, "--offline");
       assertEquals(0, check.status(), text + check.err());
+      if (text.contains("\ntests:")) {
+        Cli.in(folder).run("test", job).ok();
+      }
     }
   }
 

@@ -47,7 +47,7 @@ final class ReaderTypes {
                     "two_digit_year_cutoff",
                     T::withTwoDigitYearCutoff,
                     "The last year that two digits can stand for. The default is 2049."),
-            "Leaves out the files that this step's tables have had.")
+            "Leaves out the files that are already loaded into this step's tables.")
         .text(
             "on_changed_file",
             (step, action) ->
@@ -95,15 +95,15 @@ final class ReaderTypes {
             "escape",
             ReadCsv::withEscape,
             "What stands before a quote within a field. Doubled quotes always work.")
-        .number("skip_lines", ReadCsv::withSkipLines, "Lines to pass over at the top of each file.")
+        .number("skip_lines", ReadCsv::withSkipLines, "Lines to skip at the top of each file.")
         .number(
             "skip_after_header",
             ReadCsv::withSkipAfterHeader,
-            "Lines to pass over below the header, such as a row of units.")
+            "Lines to skip below the header, such as a row of units.")
         .number(
             "skip_footer",
             ReadCsv::withSkipFooter,
-            "Lines to pass over at the end of each file, such as a row of totals.")
+            "Lines to skip at the end of each file, such as a row of totals.")
         .text(
             "trailer",
             ReadCsv::withTrailer,
@@ -112,7 +112,7 @@ final class ReaderTypes {
         .text(
             "comment",
             ReadCsv::withComment,
-            "What a line to pass over begins with, such as #. Empty for nothing.")
+            "What a line to skip begins with, such as #. Empty for nothing.")
         .text(
             "short_rows",
             (step, action) ->
@@ -164,7 +164,8 @@ final class ReaderTypes {
                 "timestamp",
                 ReadDelta::withTimestamp,
                 "Reads the version that was the latest then, such as 2024-01-31 18:00:00."),
-        "Reads what has been appended since the version that this step's tables have had.");
+        "Reads what has been appended since the version that was last loaded into this step's"
+            + " tables.");
   }
 
   static StepType<ReadExcel> excel() {
@@ -179,15 +180,15 @@ final class ReaderTypes {
         .number(
             "skip_lines",
             ReadExcel::withSkipLines,
-            "Rows to pass over at the top of the sheet, or of the range.")
+            "Rows to skip at the top of the sheet, or of the range.")
         .number(
             "skip_after_header",
             ReadExcel::withSkipAfterHeader,
-            "Rows to pass over below the header, such as a row of units.")
+            "Rows to skip below the header, such as a row of units.")
         .number(
             "skip_footer",
             ReadExcel::withSkipFooter,
-            "Rows to pass over at the end of the sheet or the range, such as a row of totals.")
+            "Rows to skip at the end of the sheet or the range, such as a row of totals.")
         .list(
             "null_values",
             TEXTS,

@@ -48,7 +48,7 @@ final class ReloadChecks {
               write.merges() ? "totals (accumulate)" : "history",
               write.table(),
               told
-                  ? "Use --full-refresh."
+                  ? "Send the corrections as new files, or try --full-refresh."
                   : "Set it to report or fail, and send corrections as new files."));
     } else if (step.isPresent()) {
       return Optional.of(

@@ -28,7 +28,8 @@ final class Unforeseen {
                 .explain(root)
                 .orElse(
                     "the pipeline failed: "
-                        + Secrets.mask(root.toString()).lines().findFirst().orElse("")),
+                        + Secrets.mask(root.toString()).lines().findFirst().orElse("")
+                        + " (--verbose shows where)"),
         failure);
   }
 }
