@@ -112,8 +112,11 @@ abstract class PublishingCommand extends PipelineCommand {
         failure = new CommandFailure(CommandFailure.of(e).message(), main.report(e));
       }
       if (loader == null && !main.isStopped()) {
-        String message = failure.message();
-        database.ifPresent(url -> RunLog.refused(run, url, message));
+        CommandFailure early = failure;
+        database.ifPresent(
+            url ->
+                RunLog.refused(
+                    run, url, early.message(), early.status() == CommandFailure.WRONG_CALL));
       }
       boolean counted = failure.status() == 0 && run.published();
       List<Report.StepRows> steps = new ArrayList<>();

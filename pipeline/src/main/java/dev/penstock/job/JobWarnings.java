@@ -20,7 +20,7 @@ final class JobWarnings {
 
   private JobWarnings() {}
 
-  /** A query may leave one of its inputs alone. */
+  /** A query gets the step above it as its input, whether or not it reads it. */
   static List<String> inputsUsedBy(Step step) {
     String query = step.transform() instanceof Sql sql ? sql.asSql().orElseThrow() : null;
     Predicate<String> named =

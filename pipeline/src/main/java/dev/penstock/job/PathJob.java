@@ -83,6 +83,11 @@ public record PathJob(String path, Map<String, String> options, Map<String, Stri
   private List<Part> parts(String pattern, List<String> warnings) {
     ReadJson unused = ReadJson.from(path); // It refuses an empty path.
     Location whole = storage().resolve(path, Retries.DEFAULT);
+    if (whole.path().matches("(?is).*\\.zip!?/.*")) {
+      throw new InvalidJobException(
+          "{folder} and {file} cannot name tables for a path that goes into an archive. Unpack it,"
+              + " or load each table by itself.");
+    }
     FileIndex index = Contents.list(whole).requireFiles();
     TableName template = TableName.parse(pattern);
     Map<String, Part> byTable = new LinkedHashMap<>();

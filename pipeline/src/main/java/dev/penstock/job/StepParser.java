@@ -74,7 +74,13 @@ final class StepParser {
       } catch (JobFileException e) {
         mistakes.add(e);
       }
-      used.addAll(steps.size() > before ? JobWarnings.inputsUsedBy(steps.get(before)) : earlier);
+      Step added = steps.size() > before ? steps.get(before) : null;
+      used.addAll(
+          added == null
+              ? earlier
+              : step.entries("a step").containsKey("input")
+                  ? added.inputs()
+                  : JobWarnings.inputsUsedBy(added));
     }
     // A rule that ends a branch can still fail the run.
     steps.stream()

@@ -173,4 +173,13 @@ class RepairCommandsTest {
         cli().query("SELECT COUNT(*) FROM t UNION ALL SELECT COUNT(*) FROM penstock_files"),
         is("1 / 1"));
   }
+
+  @Test
+  void aRecordThatWasStoredWithASecretMaskedIsNamed() {
+    Cli.write(folder.resolve("a.csv"), "id,v\n1,a\nx,https://h/p?sig=abcdefgh\n");
+    load("a.csv", "schema=id INT, v STRING").ok();
+    assertThat(
+        cli().run("rejects", "--out", folder + "/out").ok().err(),
+        stringContainsInOrder("a.csv, line 3", "masked"));
+  }
 }

@@ -101,4 +101,23 @@ class BlameTest extends Feeds {
         cli().query("SELECT status FROM penstock_runs ORDER BY started_at"),
         is("published / failed"));
   }
+
+  @Test
+  void soIsOneThatBreaksAConstraintWhichOnlyTheDatabaseCanTest() throws IOException {
+    cli()
+        .run(
+            "query",
+            "CREATE TABLE ta (id int PRIMARY KEY, n int CHECK (n >= 0)); INSERT INTO ta VALUES (1,"
+                + " 1)")
+        .ok();
+    arrive("a/2.csv", "id,n\n1,-5\n", 600);
+    assertThat(
+        watch(
+                Cli.job(
+                    folder,
+                    read("a", NEW),
+                    write("ta, mode: merge, keys: id, accumulate: {n: sum}")))
+            .failure(1),
+        containsString("2.csv is set aside"));
+  }
 }

@@ -10,6 +10,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.penstock.cli.Cli;
+import dev.penstock.services.Samples;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -225,5 +226,30 @@ class SchedulerTest extends Feeds {
     assertThat(
         cli().quick("load", folder + "/lake/a", "--table", "{folder}").failure(2),
         containsString("Use {file}"));
+  }
+
+  @Test
+  void neitherAnEmptyArchiveNorAJoinWithAnEmptyFolderEmptiesATable() throws IOException {
+    cli().run("query", "CREATE TABLE t (id int); INSERT INTO t VALUES (7)").ok();
+    arrive("b/1.csv", "id\n1\n", 600);
+    String empty = read("a", "min_files: 0, schema: 'id INT'");
+    assertThat(
+        cli()
+            .quick(
+                "run",
+                Cli.job(
+                    folder,
+                    empty,
+                    read("b", ""),
+                    sql("a, b", "SELECT id FROM a JOIN b USING (id)"),
+                    write("t, mode: overwrite")))
+            .failure(1),
+        containsString("min_rows: 0"));
+    Samples.write(folder.resolve("a/1.zip"), Samples.zip("x.csv", ""));
+    cli().quick("run", Cli.job(folder, empty, write("t, mode: overwrite"))).failure(1);
+    assertThat(cli().query("SELECT id FROM t"), is("7"));
+    assertThat(
+        cli().quick("load", folder + "/a/*.zip/x.csv", "--table", "{file}").failure(2),
+        containsString("archive"));
   }
 }

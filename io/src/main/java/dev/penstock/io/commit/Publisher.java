@@ -16,6 +16,7 @@ import dev.penstock.io.ledger.RunEntry;
 import dev.penstock.io.modes.StagedRows;
 import dev.penstock.io.modes.TableLoad;
 import dev.penstock.io.reject.TooManyRejectsException;
+import dev.penstock.io.retry.OutageException;
 import dev.penstock.io.retry.RunStoppedException;
 import dev.penstock.io.table.SqlText;
 import dev.penstock.io.table.TableResult;
@@ -53,6 +54,8 @@ final class Publisher implements CommitProtocol.Steps {
   // The table that refused a row, and whose constraints are searched in one more try to say which
   // row it was.
   private @Nullable OutputTable suspect;
+  // The same, whether or not a search can be made.
+  private @Nullable OutputTable violated;
   private RunAccount account;
   private boolean explaining;
   private boolean keepsCreated;
@@ -110,10 +113,11 @@ final class Publisher implements CommitProtocol.Steps {
       if (inDoubt) {
         return settle(failure);
       }
+      OutputTable refuser = failure instanceof OutageException ? null : violated;
       if (suspect != null) {
         explain();
       }
-      throw failure;
+      throw refuser == null ? failure : refuser.write.refusal(failure.getMessage());
     }
   }
 
@@ -307,6 +311,7 @@ final class Publisher implements CommitProtocol.Steps {
       try {
         load(output).fill();
       } catch (SQLException e) {
+        violated = SqlErrors.isViolation(e) ? output : null;
         // With max_rejects, the search has been made.
         suspect =
             SqlErrors.isViolation(e) && output.spec().maxRejects == 0 && dialect.hasKeys()

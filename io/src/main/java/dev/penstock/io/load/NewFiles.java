@@ -129,9 +129,9 @@ final class NewFiles {
             .problems()
             .add(
                 String.format(
-                    "%s has been loaded into %s, but not into %s. Run the job once with"
-                        + " --full-refresh. Or run a copy of the job that writes only the tables"
-                        + " that lack it, and then this one again.",
+                    "%s has been loaded into %s, but not into %s. Run a copy of the job that writes"
+                        + " only the tables that lack it, and then this one again. Or run this one"
+                        + " with --full-refresh.",
                     file.name(), Wording.list(having), Wording.list(lacking)));
       } else if (others.apply(file).stream().anyMatch(loaded -> !hasContentOf(file, loaded))
           && reloads(file, tables, options.onChangedFile(), findings)) {

@@ -76,8 +76,9 @@ final class ReloadChecks {
               + " other tables with a copy of the job that leaves this one out.");
     } else if (spec.mode == WriteMode.REPLACE && !write.replaysRuns()) {
       return Optional.of(
-          "a step works across files, so a slice that was sent twice would be loaded twice. Leave"
-              + " that step out, or load the table with mode overwrite.");
+          "its rows cannot be traced to their deliveries, after a step that works across files or"
+              + " from a Delta table. So a slice that was sent twice would be loaded twice. Load"
+              + " the table with mode overwrite.");
     } else if (!spec.accumulate.isEmpty() && write.lineage().aggregated().isEmpty()) {
       return Optional.of(
           "accumulate takes each key once in a run, and several files may have it. Add up the rows"

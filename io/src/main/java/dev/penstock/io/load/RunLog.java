@@ -21,11 +21,11 @@ public final class RunLog {
     this.retries = retries;
   }
 
-  /** Records a run whose job could not be read. */
-  public static void refused(RunRecord run, String url, String message) {
+  /** Records a run whose job could not be made. A mere mistake in it creates no database. */
+  public static void refused(RunRecord run, String url, String message, boolean isMistake) {
     try {
       DatabaseUrl database = DatabaseUrl.parse(url);
-      if (!database.isYetToBeMade()) {
+      if (!isMistake || !database.isYetToBeMade()) {
         new UnpublishedRuns(List.of(), Retries.DEFAULT)
             .record(database, run.entry(), Ledger.FAILED, message);
       }

@@ -32,14 +32,19 @@ public record FullRefresh(Catalog catalog, TableWrite write) {
         : new FileLedger(catalog).loads(session, format, catalog.resolve(write.table()));
   }
 
-  /** When each of the table's files was last loaded. */
+  /** When each of the table's files was last loaded. None, if each run reads them all together. */
   public Map<String, Instant> loadedAt(Session session, long format) throws SQLException {
-    return loads(session, format).stream()
-        .collect(
-            toMap(
-                Map.Entry::getKey,
-                load -> load.getValue().loadedAt(),
-                (one, other) -> one.isAfter(other) ? one : other));
+    Map<String, Instant> times =
+        loads(session, format).stream()
+            .collect(
+                toMap(
+                    Map.Entry::getKey,
+                    load -> load.getValue().loadedAt(),
+                    (one, other) -> one.isAfter(other) ? one : other));
+    // A watch takes new files even from a reader that does not say so.
+    return write.incrementalReaders().isEmpty() && Set.copyOf(times.values()).size() <= 1
+        ? Map.of()
+        : times;
   }
 
   /** Refuses to delete rows of a table, which must exist, that this run could not load again. */
@@ -60,7 +65,12 @@ public record FullRefresh(Catalog catalog, TableWrite write) {
     Map<String, LoadedFile> seen = new HashMap<>();
     for (Map.Entry<String, LoadedFile> load : loads(session, format)) {
       if (load.getValue().rows() > 0) {
-        LoadedFile earlier = seen.put(load.getKey(), load.getValue());
+        LoadedFile earlier =
+            seen.put(
+                load.getKey().endsWith("+")
+                    ? load.getKey()
+                    : FileLedger.withoutVersion(load.getKey()),
+                load.getValue());
         if (!read.contains(FileLedger.withoutVersion(load.getKey()))) {
           gone.add(load.getKey());
         } else if (earlier != null && !hasSameContent(earlier, load.getValue())) {

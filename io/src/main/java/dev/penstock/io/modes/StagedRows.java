@@ -71,6 +71,16 @@ public record StagedRows(OutputTable output, Staging.Staged staged, LineageColum
               "table %s was not overwritten, since all of its rows were rejected. Correct them.\n"
                   + "%s",
               output.table, rejects.get(0).describe()));
+    } else if (rows == 0
+        && least == null
+        && output.write.emptiesTable()
+        && output.write.lineage().readers().stream()
+            .anyMatch(reader -> reader.index().listed.isEmpty())) {
+      throw new PenstockException(
+          String.format(
+              "table %s would be left with no rows, and one of its readers found no file. Check the"
+                  + " delivery. If the table may be emptied, set min_rows: 0.",
+              output.table));
     } else if (rows == 0 && least == null && output.spec().deleteMissing) {
       throw output.write.refusal(
           String.format(

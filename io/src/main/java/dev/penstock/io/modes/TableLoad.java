@@ -156,7 +156,15 @@ public abstract sealed class TableLoad permits Append, Merge, History {
 
   /** Thoroughly, it holds the rows to the table's constraints even though none may be rejected. */
   public final void sift(boolean thoroughly) throws SQLException {
+    int before = refusals.found.size();
     choose(thoroughly || output.spec().maxRejects > 0);
+    // A row that the table refuses replaces none, so an earlier run's gets its turn.
+    while (output.write.replaysRuns() && refusals.found.size() > before) {
+      before = refusals.found.size();
+      excluded.remove(ExcludedRows.Reason.OUTDATED);
+      excluded.add(ExcludedRows.Reason.OUTDATED, FullRefresh.replacedLater(rows));
+      choose(true);
+    }
     refused = output.write.attempt().place(refusals.found);
     if (reload.isDue()) {
       reload.requireAnyGood(session, context.run(), refused);

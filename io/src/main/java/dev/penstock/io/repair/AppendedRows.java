@@ -79,6 +79,9 @@ record AppendedRows(Catalog catalog, String run, TableName table, BaseTables bas
               BaseTables.of(session, catalog.dialect(), table),
               entry.inserted()));
     }
+    if (all.isEmpty()) {
+      throw refusal(run, "it is being pruned, and its tables are no longer known.");
+    }
     List<Dialect.Reference> references = catalog.dialect().references(session);
     List<AppendedRows> ordered = new ArrayList<>();
     while (!all.isEmpty()) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.penstock.PenstockException;
+import dev.penstock.Secrets;
 import dev.penstock.io.connect.DatabaseClient;
 import dev.penstock.io.ledger.RunHistory;
 import dev.penstock.io.scan.Limits;
@@ -104,15 +105,24 @@ public final class RejectExport {
         && !(first.equals(refuser) && (isByReader || layout.equals(RecordLayout.VALUES)))) {
       return;
     }
+    String place =
+        record.url().isEmpty()
+            ? "a row of run " + refuser.run()
+            : record.url() + ", line " + record.line() + ",";
     if (wasCut(record.raw(), layout)) {
       warnings.add(
           "Warning: "
-              + (record.url().isEmpty()
-                  ? "a row of run " + refuser.run()
-                  : record.url() + ", line " + record.line() + ",")
+              + place
               + " was too long, and only its start was stored. It was not written: take it from its"
               + " file.");
       return;
+    } else if (record.raw().contains(Secrets.MASK)) {
+      warnings.add(
+          "Warning: "
+              + place
+              + " holds "
+              + Secrets.MASK
+              + ", which may be a secret that was masked. Compare it with its file.");
     }
     if (layout.equals(UNKNOWN)) {
       warnings.add(

@@ -53,9 +53,12 @@ public record ScanInRun(LoadAttempt attempt, ReadOptions options, long splitByte
     boolean mayBeEmpty = options.isZero("min_files") || (onlyNew && minAge.watching());
     Supplier<FileIndex> ready = onlyNew ? lister : () -> minAge.whole(lister);
     Supplier<FileIndex> listing =
-        mayBeEmpty
-            ? ready
-            : onlyNew ? () -> ready.get().requireFiles() : () -> ready.get().requireData();
+        () -> {
+          FileIndex found = ready.get();
+          return mayBeEmpty && found.listed.isEmpty()
+              ? found
+              : onlyNew ? found.requireFiles() : found.requireData();
+        };
     FileIndex earlier = attempt.run.indexes().get(key);
     FileIndex index = earlier != null ? earlier.select(filter) : listing.get();
     attempt.run.indexes().put(key, index);

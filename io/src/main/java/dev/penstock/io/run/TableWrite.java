@@ -50,7 +50,8 @@ public record TableWrite(
 
   /**
    * Whether a full refresh must let later files replace the rows of earlier ones, as their runs
-   * did. That needs rows which still are their files' own.
+   * did. That needs rows which still are their files' own, and a Delta table's version does not say
+   * which commit gave them.
    */
   public boolean replaysRuns() {
     return isRefreshed()
@@ -61,7 +62,10 @@ public record TableWrite(
                 && !spec.deleteMissing))
         && lineage().readers().stream()
             .filter(not(this::onlyLooksUp))
-            .allMatch(reader -> lineage().mixedBy(reader).isEmpty());
+            .allMatch(
+                reader ->
+                    lineage().mixedBy(reader).isEmpty()
+                        && !(reader.onlyNewFiles() && reader.index().followsLog()));
   }
 
   public boolean merges() {

@@ -18,7 +18,9 @@ import dev.penstock.PenstockException;
 import dev.penstock.io.database.WriteToSqlServer;
 import dev.penstock.io.dialect.Contract;
 import dev.penstock.io.dialect.TestDatabase;
+import dev.penstock.io.repair.Undo;
 import dev.penstock.io.retry.Retries;
+import dev.penstock.io.run.Reloading;
 import dev.penstock.io.scan.FilePreview;
 import dev.penstock.services.Samples;
 import java.io.IOException;
@@ -30,6 +32,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -271,5 +274,48 @@ class DeltaTest implements Contract {
     commit(add("c", true, "3 id"));
     commit(add("d", true, "4 id"));
     assertThat(follow().failure(1), containsString("no longer has version 1 as it was loaded"));
+  }
+
+  private TestDatabase.Outcome refresh(ReadDelta reader, WriteToSqlServer write) {
+    return TestDatabase.run(
+        new Reloading(Map.of(), true), pipeline -> pipeline.apply(reader).apply(write));
+  }
+
+  @Test
+  void aFollowedTableIsUndoneFromItsEndAndRefreshedWhole() {
+    ReadDelta followed = delta().withOnlyNewFiles(true);
+    WriteToSqlServer write = database().table("t").withLineage(true);
+    create();
+    String first = load(followed, write).ok().id();
+    commit(add("b", true, "2 id"));
+    String second = load(followed, write).ok().id();
+    assertThat(
+        assertThrows(PenstockException.class, () -> Undo.of(database().client(), first))
+            .getMessage(),
+        containsString("later commits"));
+    Undo.of(database().client(), second).orElseThrow();
+    assertThat(ids(), is("1"));
+    load(followed, write).ok();
+    commit(remove("a", true));
+    refresh(followed, write).ok();
+    commit(add("c", true, "3 id"));
+    load(followed, write).ok();
+    assertThat(ids(), is("2 / 3"));
+  }
+
+  @Test
+  void aRefreshThatWouldDoubleSlicesOrLoseVersionsIsRefused() {
+    create();
+    load(delta(), database().table("t")).ok();
+    commit(remove("a", true), add("b", true, "2 id"));
+    load(delta(), database().table("t")).ok();
+    assertThat(
+        refresh(delta(), database().table("t")).failure(1), containsString("several versions"));
+    assertThat(
+        refresh(
+                delta().withOnlyNewFiles(true),
+                database().table("u").withMode(WriteToSqlServer.Mode.REPLACE).withKeys("day"))
+            .failure(2),
+        containsString("loaded twice"));
   }
 }

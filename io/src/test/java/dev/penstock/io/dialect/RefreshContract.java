@@ -8,6 +8,7 @@ import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.penstock.PenstockException;
 import dev.penstock.io.csv.ReadCsv;
@@ -162,5 +163,31 @@ interface RefreshContract extends Contract {
     assertThat(
         refresh(database().table(other()).withMode(Mode.HISTORY).withKeys("id")).failure(2),
         containsString("its periods"));
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"MERGE", "REPLACE"})
+  default void inAFullRefreshARowThatIsRefusedReplacesNone(Mode mode) {
+    assumeTrue(database().hasConstraints());
+    create("id int, v nvarchar(9) CHECK (v <> 'bad')");
+    WriteToSqlServer write =
+        database().table(table()).withMode(mode).withKeys("id").withMaxRejects(5);
+    night("a.csv", "1,good\n2,early\n", write);
+    night("b.csv", "1,bad\n2,late\n", write);
+    assertThat(refresh(write).ok().rejects().size(), is(1));
+    assertThat(sorted(), is("1,good / 2,late"));
+  }
+
+  @Test
+  default void filesThatEachRunReadsTogetherShareTheirSlicesInAFullRefresh() {
+    assumeKeyedModes();
+    WriteToSqlServer write = database().table(table()).withMode(Mode.REPLACE).withKeys("id");
+    csv("a.csv", "id,v\n1,a\n");
+    load(feed().withOnlyNewFiles(false), write).ok();
+    csv("b.csv", "id,v\n1,b\n");
+    for (int round = 0; round < 2; round++) {
+      again(List.of(), feed().withOnlyNewFiles(false), write).ok();
+      assertThat(sorted(), is("1,a / 1,b"));
+    }
   }
 }

@@ -105,6 +105,8 @@ interface UndoContract extends Contract {
         whyNot(delivered("e.csv", "5,d\n", traced.withMode(Mode.MERGE).withKeys("id"))),
         containsString("mode merge"));
     assertThat(whyNot(confirmed), containsString("has since merged"));
+    database().execute("DELETE FROM penstock_tables WHERE run_id = '" + confirmed.id() + "'");
+    assertThat(whyNot(confirmed), containsString("pruned"));
   }
 
   @Test
