@@ -175,17 +175,20 @@ public final class LoadTransaction implements AutoCloseable {
     Map<String, String> reloaded = new LinkedHashMap<>();
     Map<String, Instant> loadedAt = new HashMap<>();
     for (String url : write.newFiles()) {
-      loaded.find(url).ifPresent(file -> reloaded.put(url, file.run()));
-      // Under merge, a corrected file does not overtake the files that came after it.
       loaded
           .find(url)
-          .filter(any -> write.merges())
-          .ifPresent(file -> loadedAt.put(url, file.loadedAt()));
+          .ifPresent(
+              file -> {
+                reloaded.put(url, file.run());
+                loadedAt.put(url, file.loadedAt());
+              });
     }
 
-    if (write.isRefreshed() && !catalog.dialect().describe(session, table).isEmpty()) {
+    if (write.isRefreshed()) {
       FullRefresh refresh = new FullRefresh(catalog, write);
-      refresh.requireNothingLost(session, format);
+      if (!catalog.dialect().describe(session, table).isEmpty()) {
+        refresh.requireNothingLost(session, format);
+      }
       loadedAt.putAll(refresh.loadedAt(session, format));
     }
     return new OutputTable.Known(

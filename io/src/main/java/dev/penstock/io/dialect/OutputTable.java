@@ -136,13 +136,13 @@ public final class OutputTable {
     WriteSpec spec = spec();
     boolean mayRefuse = spec.mode.takesChanges() || (exists && dialect.hasKeys());
     List<String> tags = new ArrayList<>();
-    if ((mayRefuse || spec.lineage || write.replaysRuns())
+    if ((mayRefuse || spec.lineage || replaysRuns())
         && Hidden.positionOf(write.schema(), Hidden.RECORD) >= 0) {
       tags.add(WriteMapping.RECORD);
     }
     if ((mayRefuse && spec.maxRejects > 0)
         || spec.ordersOrDeletes()
-        || write.replaysRuns()
+        || replaysRuns()
         || (write.merges() && !reloaded.isEmpty())) {
       tags.add(WriteMapping.ROW);
     }
@@ -158,6 +158,15 @@ public final class OutputTable {
   /** Whether it merges into a table whose rows name their files, even if this write's do not. */
   public boolean mergesWithLineage() {
     return write.merges() && (spec().lineage || !plan.unfilled.staleLineage().isEmpty());
+  }
+
+  /**
+   * Whether rows give way to those of a file that was loaded later. A merge's reload has its own
+   * rules.
+   */
+  public boolean replaysRuns() {
+    return (write.isRefreshed() || (!write.merges() && !reloaded.isEmpty()))
+        && write.canReplayRuns();
   }
 
   public WriteSpec spec() {

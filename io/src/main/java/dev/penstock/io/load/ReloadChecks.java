@@ -74,7 +74,7 @@ final class ReloadChecks {
       return Optional.of(
           "its periods depend on when each file was loaded, which the files do not say. Refresh the"
               + " other tables with a copy of the job that leaves this one out.");
-    } else if (spec.mode == WriteMode.REPLACE && !write.replaysRuns()) {
+    } else if (spec.mode == WriteMode.REPLACE && !write.canReplayRuns()) {
       return Optional.of(
           "its rows cannot be traced to their deliveries, after a step that works across files or"
               + " from a Delta table. So a slice that was sent twice would be loaded twice. Load"

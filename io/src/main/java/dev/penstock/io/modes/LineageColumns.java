@@ -53,7 +53,7 @@ public record LineageColumns(OutputTable output, String runId) {
   }
 
   private boolean hasRecords() {
-    return (output.spec().lineage || output.write.replaysRuns())
+    return (output.spec().lineage || output.replaysRuns())
         && output.mapping.tags().contains(WriteMapping.RECORD);
   }
 

@@ -113,7 +113,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
               new FileLedger(context.catalog())
                   .forgetRejects(later, output.table, context.run().id()));
     }
-    if (output.write.replaysRuns()) {
+    if (output.replaysRuns()) {
       excluded.add(ExcludedRows.Reason.OUTDATED, FullRefresh.replacedLater(rows));
     }
   }
@@ -159,7 +159,7 @@ public abstract sealed class TableLoad permits Append, Merge, History {
     int before = refusals.found.size();
     choose(thoroughly || output.spec().maxRejects > 0);
     // A row that the table refuses replaces none, so an earlier run's gets its turn.
-    while (output.write.replaysRuns() && refusals.found.size() > before) {
+    while (output.replaysRuns() && refusals.found.size() > before) {
       before = refusals.found.size();
       excluded.remove(ExcludedRows.Reason.OUTDATED);
       excluded.add(ExcludedRows.Reason.OUTDATED, FullRefresh.replacedLater(rows));

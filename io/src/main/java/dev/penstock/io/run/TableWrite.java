@@ -49,13 +49,12 @@ public record TableWrite(
   }
 
   /**
-   * Whether a full refresh must let later files replace the rows of earlier ones, as their runs
-   * did. That needs rows which still are their files' own, and a Delta table's version does not say
-   * which commit gave them.
+   * Whether a run that loads files again must let later ones replace the rows of earlier ones, as
+   * their runs did. That needs rows which still are their files' own, and a Delta table's version
+   * does not say which commit gave them.
    */
-  public boolean replaysRuns() {
-    return isRefreshed()
-        && (spec.mode == WriteMode.REPLACE
+  public boolean canReplayRuns() {
+    return (spec.mode == WriteMode.REPLACE
             || (merges()
                 && spec.sequenceBy.isEmpty()
                 && spec.accumulate.isEmpty()

@@ -190,4 +190,19 @@ interface RefreshContract extends Contract {
       assertThat(sorted(), is("1,a / 1,b"));
     }
   }
+
+  @Test
+  default void aSliceThatWasSentTwiceIsNeverDoubled() {
+    assumeKeyedModes();
+    WriteToSqlServer write =
+        database().table(table()).withMode(Mode.REPLACE).withKeys("id").withLineage(true);
+    night("z.csv", "1,early\n2,early\n", write);
+    night("a.csv", "1,late\n1,too\n", write);
+    String rows = "1,late / 1,too / 2,early";
+    again(List.of("*.csv"), feed(), write).ok();
+    assertThat(sorted(), is(rows));
+    database().execute("DROP TABLE " + table());
+    refresh(write).ok();
+    assertThat(sorted(), is(rows));
+  }
 }
