@@ -23,7 +23,7 @@ public final class Durations {
     if (!parts.matches()) {
       throw new InvalidJobException(
           String.format(
-              "%s is %s, but must be a time such as 500ms, 5s, 2m or 1h.",
+              "%s is %s, but must be a time such as 500ms, 5s, 2m, 1h or 90d.",
               name, Wording.quoted(text)));
     }
     return Duration.ofMillis(

@@ -51,14 +51,25 @@ public record PathJob(String path, Map<String, String> options, Map<String, Stri
     Map<String, YamlValue> keys = new HashMap<>();
     write.forEach((key, items) -> keys.put(key, FlagValues.ofWriter(key, items)));
     String table = requireNonNull(write.get("table")).get(0);
-    if (!MARKER.matcher(table).find()) {
-      return bind(
-          List.of(
-              reader(retries -> storage().resolve(path, retries), path),
-              step("WriteToSqlServer", keys)),
-          url);
-    }
     List<String> warnings = new ArrayList<>();
+    Pattern.compile("\\$?\\{(?!(folder|file)})\\w+}")
+        .matcher(table)
+        .results()
+        .forEach(
+            other ->
+                warnings.add(
+                    "Warning: "
+                        + other.group()
+                        + " in --table is not replaced. Only {folder} and {file} are."));
+    if (!MARKER.matcher(table).find()) {
+      JobFile.Draft one =
+          bind(
+              List.of(
+                  reader(retries -> storage().resolve(path, retries), path),
+                  step("WriteToSqlServer", keys)),
+              url);
+      return new JobFile.Draft(one.job(), one.mistakes(), warnings, one.database());
+    }
     List<Part> parts = parts(table, warnings);
     List<YamlValue> written = new ArrayList<>();
     for (Part part : parts) {

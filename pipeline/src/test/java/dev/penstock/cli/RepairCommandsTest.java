@@ -2,9 +2,11 @@ package dev.penstock.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.hamcrest.MatcherAssert.assertThat;
+import static org.hamcrest.Matchers.allOf;
 import static org.hamcrest.Matchers.contains;
 import static org.hamcrest.Matchers.containsString;
 import static org.hamcrest.Matchers.is;
+import static org.hamcrest.Matchers.not;
 import static org.hamcrest.Matchers.stringContainsInOrder;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -181,5 +183,28 @@ class RepairCommandsTest {
     assertThat(
         cli().run("rejects", "--out", folder + "/out").ok().err(),
         stringContainsInOrder("a.csv, line 3", "masked"));
+  }
+
+  @Test
+  void anExportWarnsOfWhatItsCorrectionsCouldGetWrong() {
+    Cli.write(folder.resolve("a.csv"), "id;day\n1;13/01/2024\nx;01/02/2024\n");
+    load("a.csv", "schema=id INT, day DATE", "--mode=replace", "--key=day").ok();
+    assertThat(
+        cli().run("rejects", "--out", folder + "/out").ok().err(),
+        stringContainsInOrder("date_format: \"d/M/yyyy\"", "table t has mode replace"));
+  }
+
+  @Test
+  void slipsInADeliveryOrInATablesNameAreNamed() {
+    Cli.write(folder.resolve("in/blank.csv"), "\n");
+    assertThat(load("in").failure(1), containsString("blank.csv has no records"));
+    Cli.write(folder.resolve("in/a.csv"), "id,day\n1,01/02/2024\n");
+    Cli.write(folder.resolve("in/b.csv"), "id,day\n2,01/14/2024\n");
+    assertThat(
+        cli().quick("load", folder + "/in", "--table", "{filename}").ok().err(),
+        allOf(
+            containsString("Warning: {filename}"),
+            containsString("column day is read with the month"),
+            not(containsString("column id is read"))));
   }
 }

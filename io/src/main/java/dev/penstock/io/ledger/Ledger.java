@@ -147,7 +147,8 @@ public record Ledger(Catalog catalog) {
               it.layout().format(),
               it.layout().encoding(),
               text(it.layout().header(), Integer.MAX_VALUE),
-              it.layout().footer()));
+              it.layout().footer(),
+              it.layout().guesses()));
     }
     LedgerTables.REJECTS.insert(session, catalog, rows);
   }

@@ -73,7 +73,8 @@ public record LedgerTables(Catalog catalog) {
           "run_id nvarchar(40), file_url nvarchar(4000), line_number bigint, column_name"
               + " nvarchar(4000), reason nvarchar(4000), raw_text nvarchar(max), table_name"
               + " nvarchar(300), rule_name nvarchar(300), raw_format nvarchar(10), raw_encoding"
-              + " nvarchar(60), raw_header nvarchar(max), raw_footer nvarchar(max)",
+              + " nvarchar(60), raw_header nvarchar(max), raw_footer nvarchar(max), raw_guesses"
+              + " nvarchar(200)",
           "",
           "run_id");
   static final Shape COLUMNS =

@@ -70,7 +70,9 @@ public record RunHistory(Catalog catalog, long format) {
             + REJECT
             + since2(
                 "table_name, rule_name"
-                    + (withLayouts ? ", raw_format, raw_encoding, raw_header, raw_footer" : ""));
+                    + (withLayouts
+                        ? ", raw_format, raw_encoding, raw_header, raw_footer, raw_guesses"
+                        : ""));
     String order = " ORDER BY run_id, file_url, line_number";
     return run == null
         ? new SqlText("SELECT " + columns + " FROM " + catalog.quoted("rejects") + order, List.of())

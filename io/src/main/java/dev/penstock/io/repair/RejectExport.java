@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** Writes rejects as files of their own format, so that they can be corrected and loaded. */
 public final class RejectExport {
   // Format 1 kept no layout.
-  private static final RecordLayout UNKNOWN = new RecordLayout("", "", "", "");
+  private static final RecordLayout UNKNOWN = new RecordLayout("", "", "", "", "");
 
   private final Map<Source, List<String>> records = new LinkedHashMap<>();
   private final Map<Identity, Refuser> seen = new HashMap<>();
@@ -73,6 +73,17 @@ public final class RejectExport {
                       export.add(rows, format);
                     }
                   });
+              for (String each :
+                  export.records.keySet().stream().map(Source::run).distinct().toList()) {
+                session
+                    .query(
+                        "SELECT table_name, write_mode FROM "
+                            + catalog.quoted("tables")
+                            + " WHERE run_id = ?",
+                        row -> warningOf(row.getString(1), row.getString(2)),
+                        each)
+                    .forEach(warning -> warning.ifPresent(export.warnings::add));
+              }
               return export;
             })
         .map(export -> export.write(folder));
@@ -96,7 +107,8 @@ public final class RejectExport {
                 row.getString("raw_format"),
                 row.getString("raw_encoding"),
                 row.getString("raw_header"),
-                row.getString("raw_footer"));
+                row.getString("raw_footer"),
+                row.getString("raw_guesses"));
     // Another run or table may have refused the same record, and one record may give several rows.
     // Only in JSON can equal records share a line.
     Refuser first = seen.putIfAbsent(record, refuser);
@@ -137,6 +149,15 @@ public final class RejectExport {
               + (refuser.table() != null ? "table " + refuser.table() : "rule " + refuser.rule())
               + ", after the steps before it. Do not send them through those steps again.");
     }
+    if (!layout.guesses().isEmpty()) {
+      warnings.add(
+          "Warning: "
+              + record.url()
+              + " was read with "
+              + layout.guesses()
+              + ". A few of its records may not show that, so set it on the reader before you load"
+              + " them.");
+    }
     String name =
         record.url().isEmpty()
             ? requireNonNullElse(refuser.table(), requireNonNullElse(refuser.rule(), "rows"))
@@ -145,6 +166,26 @@ public final class RejectExport {
         .computeIfAbsent(
             new Source(refuser.run(), record.url(), name, layout), unused -> new ArrayList<>())
         .add(record.raw());
+  }
+
+  private static Optional<String> warningOf(String table, String mode) {
+    String start = "Warning: table " + table + " has mode " + mode + ", so ";
+    String instead = " Correct the original file instead, and load that again.";
+    return switch (mode) {
+      case "replace" ->
+          Optional.of(
+              start
+                  + "loading only these records would delete the other rows of their slices."
+                  + instead);
+      case "overwrite" ->
+          Optional.of(start + "loading only these records would delete all other rows." + instead);
+      case "merge", "history" ->
+          Optional.of(
+              start
+                  + "a corrected record replaces any later row of its key, unless the write has"
+                  + " sequence_by.");
+      default -> Optional.empty();
+    };
   }
 
   /** Part of a record could load as a whole one. */

@@ -80,8 +80,9 @@ public record Reloading(Map<String, Predicate<StoredFile>> globs, boolean fullRe
             throw new InvalidJobException(
                 "--reload "
                     + Wording.quoted(text)
-                    + " matches no file of a reader with only_new_files. Check the glob. For any"
-                    + " other reader, and for a Delta table, use --full-refresh.");
+                    + " matches no file of a reader with only_new_files. Check the glob, and that"
+                    + " the file is not empty. For any other reader, and for a Delta table, use"
+                    + " --full-refresh.");
           }
         });
   }

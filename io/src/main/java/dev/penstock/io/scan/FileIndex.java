@@ -150,7 +150,8 @@ public class FileIndex {
               + (matchesNothing()
                   ? " matches no file. Check the path; names that begin with . or _ are passed"
                       + " over."
-                  : " has no data: it is empty, or holds only empty files. Check what wrote it."),
+                  : " has no data: it is empty, or holds only empty files. Check what wrote it, or"
+                      + " set min_files: 0 if it may be empty."),
           null);
     }
     return this;

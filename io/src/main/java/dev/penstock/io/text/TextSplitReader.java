@@ -39,6 +39,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.commons.lang3.StringUtils;
+import org.apache.spark.sql.types.NumericType;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one split of a text file into batches. */
@@ -168,7 +169,13 @@ final class TextSplitReader implements FileSplit.Reader {
             ? new ValueFormat(ValueFormat.Mark.UNKNOWN, hint.order())
             : hint;
     ValueFormat format = findings.complete() ? own.or(fitting) : own;
-    if (format.order() != own.order()) {
+    boolean isNumber =
+        Arrays.stream(config.schema().fields())
+            .anyMatch(
+                field ->
+                    field.name().equalsIgnoreCase(column)
+                        && field.dataType() instanceof NumericType);
+    if (format.order() != own.order() && !isNumber) {
       notes.add(
           String.format(
               "column %s is read with the %s first, as the other files have it",
@@ -238,7 +245,10 @@ final class TextSplitReader implements FileSplit.Reader {
 
   /** All of its rejects share one. */
   RecordLayout layout() {
-    layout = layout != null ? layout : findings.layout().around(config.options());
+    layout =
+        layout != null
+            ? layout
+            : findings.layout().around(config.options()).guessing(findings.guesses());
     return layout;
   }
 

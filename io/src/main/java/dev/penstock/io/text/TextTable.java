@@ -205,7 +205,7 @@ final class TextTable implements FileTable {
     }
     if (options.schema().isEmpty() && all.names().isEmpty()) {
       throw new PenstockException(
-          place.label()
+          (files.size() == 1 ? files.get(0).name() : place.label())
               + " has no records to infer a schema from. Check the path"
               + options.text("range").map(range -> " and the range " + range).orElse("")
               + ", or give a schema.");

@@ -44,6 +44,7 @@ interface MigrationContract extends Contract {
             "rejects raw_encoding",
             "rejects raw_header",
             "rejects raw_footer",
+            "rejects raw_guesses",
             "rejects rule_name")) {
       database().execute("ALTER TABLE penstock_" + column.replace(" ", " DROP COLUMN "));
     }
