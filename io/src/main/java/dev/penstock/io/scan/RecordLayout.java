@@ -33,7 +33,7 @@ public record RecordLayout(
         footer,
         Stream.of("date_format", "decimal_separator")
             .filter(all::containsKey)
-            .map(key -> key + ": " + Wording.quoted(all.get(key)))
+            .map(key -> key + ": " + Wording.quoted(all.getOrDefault(key, "")))
             .collect(joining(", ")));
   }
 }
