@@ -44,10 +44,8 @@ final class HistoryCommand extends DatabaseCommand {
             : List.of("Run", "\nTables", "\nFiles", "\nRejects", "\nSchema changes");
     try (ResultPrinter printer = new ResultPrinter(console(), output.format, 300, titles)) {
       // A list with each run's message would not fit a terminal.
-      boolean found =
-          run == null && output.format == RowPrinter.Format.TABLE
-              ? client().history(null, printer.withoutLastColumn())
-              : client().history(run, printer);
+      boolean isBrief = run == null && output.format == RowPrinter.Format.TABLE;
+      boolean found = client().history(run, isBrief ? printer.withoutLastColumn() : printer);
       return found ? 0 : noRun(run != null);
     }
   }
