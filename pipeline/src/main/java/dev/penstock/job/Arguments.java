@@ -34,29 +34,38 @@ final class Arguments {
   // once.
   private final Map<String, JobFileException> faults;
 
+  /** A value from the caller, with the name of its --params file if it has one. */
+  record Given(YamlValue value, String file) {
+    JobFileException mistake(String message) {
+      return value.mistake(message).placedIn(file);
+    }
+  }
+
   /** What was given wins over the environment, and that over a default. */
   Arguments(
       List<Parameter> parameters,
-      Map<String, YamlValue> given,
+      Map<String, Given> given,
       Map<String, String> environment,
       JobFile.Purpose purpose,
       Map<String, JobFileException> misdeclared,
       Set<JobFileException> mistakes) {
     faults = new HashMap<>(misdeclared);
     List<String> names = parameters.stream().map(Parameter::name).toList();
-    for (String name : given.keySet()) {
-      if (!names.contains(name) && !faults.containsKey(name)) {
-        mistakes.add(
-            new JobFileException(0, "the job has no parameter " + Wording.unknown(name, names)));
-      }
-    }
+    given.forEach(
+        (name, each) -> {
+          if (!names.contains(name) && !misdeclared.containsKey(name)) {
+            mistakes.add(each.mistake("the job has no parameter " + Wording.unknown(name, names)));
+          }
+        });
     for (Parameter parameter : parameters) {
       String name = parameter.name();
       boolean secret = parameter.type() == Parameter.Type.SECRET;
       String variable = environment.get(parameter.variable());
+      Given caller = given.get(name);
       YamlValue value =
-          given.getOrDefault(
-              name, variable != null ? YamlValue.of(variable) : parameter.fallback());
+          caller != null
+              ? caller.value()
+              : variable != null ? YamlValue.of(variable) : parameter.fallback();
       value =
           value == null && secret && purpose != JobFile.Purpose.RUN
               ? YamlValue.of(Secrets.MASK)
@@ -69,6 +78,9 @@ final class Arguments {
                   : "Give it with -p " + name + "=VALUE.";
           throw new JobFileException(
               parameter.line(), "parameter " + name + " has no value. " + remedy);
+        } else if (caller != null && value.scalar() == null) {
+          throw caller.mistake(
+              "parameter " + name + " must be a single value. Put quotes around it.");
         } else if (secret) {
           Secrets.keep(value.text(name));
           secrets.add(name);

@@ -196,12 +196,20 @@ public final class JobFile {
 
   private Arguments arguments(
       Map<String, YamlValue> template, Call call, Set<JobFileException> mistakes) {
-    Map<String, YamlValue> given = new LinkedHashMap<>();
+    Map<String, Arguments.Given> given = new LinkedHashMap<>();
     for (String location : call.parameterFiles()) {
       YamlFile values = YamlFile.read(location, Storage.fromEnvironment(environment));
-      given.putAll(values.root().entries("the --params file, which"));
+      try {
+        values
+            .root()
+            .entries("the --params file")
+            .forEach((name, value) -> given.put(name, new Arguments.Given(value, values.name())));
+      } catch (JobFileException e) {
+        throw e.placedIn(values.name());
+      }
     }
-    call.parameters().forEach((name, value) -> given.put(name, YamlValue.of(value)));
+    call.parameters()
+        .forEach((name, value) -> given.put(name, new Arguments.Given(YamlValue.of(value), "")));
     Map<String, JobFileException> misdeclared = new HashMap<>();
     List<Parameter> parameters = parameters(template, misdeclared, mistakes);
     return new Arguments(parameters, given, environment, call.purpose(), misdeclared, mistakes);

@@ -105,6 +105,20 @@ class JobFileTest {
         allOf(containsString("line 1: this is not valid YAML"), not(containsString("MARKED"))));
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "'dya: 1', the job has no parameter \"dya\"",
+    "'n: [1]', parameter n must be a single value",
+    "'- 1', the --params file"
+  })
+  void aMistakeInAParameterFileIsPlacedInThatFile(String text, String complaint) {
+    String common = Cli.write(folder.resolve("common.yaml"), "n: 1\nday: 2024-02-28\n");
+    String local = Cli.write(folder.resolve("local.yaml"), "# local\n\n" + text);
+    assertThat(
+        Cli.in(folder).run("check", template(), "--params", common, "--params", local).failure(2),
+        containsString("local.yaml, line 3: " + complaint));
+  }
+
   @Test
   void aJobThatWritesToTwoDatabasesIsRefused() {
     assertThat(

@@ -22,6 +22,11 @@ public final class JobFileException extends RuntimeException {
     }
   }
 
+  /** The same fault, where its line is one of another file than the job's. */
+  public JobFileException placedIn(String file) {
+    return new JobFileException(0, in(file));
+  }
+
   public String in(String file) {
     return (line > 0 ? file + ", line " + line + ": " : "")
         + getMessage()
