@@ -39,6 +39,14 @@ final class Arguments {
     JobFileException mistake(String message) {
       return value.mistake(message).placedIn(file);
     }
+
+    void requireSingle(String what) {
+      try {
+        value.text(what);
+      } catch (JobFileException e) {
+        throw e.placedIn(file);
+      }
+    }
   }
 
   /** What was given wins over the environment, and that over a default. */
@@ -78,10 +86,11 @@ final class Arguments {
                   : "Give it with -p " + name + "=VALUE.";
           throw new JobFileException(
               parameter.line(), "parameter " + name + " has no value. " + remedy);
-        } else if (caller != null && value.scalar() == null) {
-          throw caller.mistake(
-              "parameter " + name + " must be a single value. Put quotes around it.");
-        } else if (secret) {
+        }
+        if (caller != null) {
+          caller.requireSingle("parameter " + name);
+        }
+        if (secret) {
           Secrets.keep(value.text(name));
           secrets.add(name);
         }
